@@ -9,6 +9,7 @@ import pytest
 from tests import factory
 from tests.factory import analyse, assert_same
 from xtrend import timeaxis
+from xtrend.models.calendars import months_and_days
 
 YEAR_LENGTHS = {  # of 1900 and 2000
     "standard": (365, 366),
@@ -44,7 +45,7 @@ def test_every_day_of_every_calendar(calendar, year):
     days = days_of(year, calendar)
     years = timeaxis.decimal_years(days)
     np.testing.assert_allclose(years, year + np.arange(len(days)) / len(days), 1e-15)
-    months, day_numbers = timeaxis.months_and_days(years, calendar)
+    months, day_numbers = months_and_days(years, calendar)
     assert months.tolist() == [12 * year + day.month - 1 for day in days]
     assert day_numbers.tolist() == [day.day - 1 for day in days]
 

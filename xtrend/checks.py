@@ -1,7 +1,9 @@
 """Checks the plain arguments of a call. Each message says what to pass instead."""
 
+import inspect
 import numbers
 import secrets
+import warnings
 from collections.abc import Callable
 from typing import Any, NoReturn, get_args
 
@@ -21,6 +23,17 @@ Check = Callable[[str, Any], Any]
 def refuse(name: str, value: Any, wanted: str) -> NoReturn:
     shown = repr(value) if len(repr(value)) < 60 else f"this {type(value).__name__}"
     raise ValueError(f"{name} cannot be {shown}; pass {wanted}.")
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """From the user's own line, however deep in the package the cause was found."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (
+        "xtrend",
+        "contextlib",
+    ):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
 
 
 def is_number(value: Any) -> bool:

@@ -9,23 +9,24 @@ import xarray as xr
 
 from xtrend import timeaxis
 from xtrend.arrays import Floats, Ints
+from xtrend.checks import warn
+from xtrend.models.calendars import AGES, DECIMAL, months_and_days, months_of, on_twelfths
 from xtrend.record import Record
 
 _SPACINGS = {"year": (0.95, 1.05), "month": (27 / 366, 32 / 360), "day": (0.95 / 366, 1.05 / 360)}
-_DECIMAL = "decimal"
 _OWN_TIME = "its own time"
+MONTH_ENDS = (
+    "the times of {} fall on the turn of a month, and were taken as the start of each value's "
+    "month. If they mark its end, as in CESM's output, move them back 15 days first."
+)
 
 
 def _periods(years: Floats, calendar: str, unit: str) -> Ints:
     """The number of the calendar year, month or day in which each time falls."""
-    months, days = timeaxis.months_and_days(years, calendar)
-    if calendar == _DECIMAL and unit != "day":
-        # year + month / 12, perhaps to two decimals, is a convention and not a Gregorian date.
-        twelfths = np.rint(12 * years)
-        on_twelfth = np.abs(12 * years - twelfths) < 0.007
-        on_twelfth |= np.abs(years - (twelfths / 12).round(2)) < 1e-9
-        months = np.where(on_twelfth.all(axis=-1, keepdims=True), twelfths, months)
-    return {"year": months // 12, "month": months, "day": 31 * months + days}[unit].astype(int)
+    months, days = months_and_days(years, calendar)
+    if unit == "day":
+        return 31 * months + days
+    return months_of(years, calendar) // (12 if unit == "year" else 1)
 
 
 def _unit(years: Floats, calendar: str) -> str | None:
@@ -56,22 +57,56 @@ def _look_up(
 
 
 def _calendar(record: Record) -> str:
-    return _DECIMAL if record.time.dtype.kind in "fiu" else timeaxis.known(record.calendar)
+    return timeaxis.known(record.reckoning)
 
 
-def _local_years(record: Record) -> xr.DataArray:
-    """By the clock of any time zone: midnight on 1 May in Berlin is not a time in April."""
-    if getattr(record.time.dtype, "tz", None) is None:
+def local_years(record: Record) -> xr.DataArray:
+    """By the clock of any time zone: midnight on 1 May in Berlin is not a time in April.
+
+    Whole seconds keep the last instant of a month from rounding into the next.
+    """
+    if record.time.dtype.kind != "M" or record.time.chunks:
         return record.years
-    clock = pd.DatetimeIndex(record.time.variable.data).tz_localize(None)
-    return record.years.copy(data=timeaxis.decimal_years(clock))
+    clock = record.time.variable.data
+    if getattr(record.time.dtype, "tz", None) is not None:
+        clock = pd.DatetimeIndex(clock).tz_localize(None)
+    return record.years.copy(data=timeaxis.decimal_years(np.asarray(clock).astype("M8[s]")))
+
+
+def stamps_may_end_months(record: Record) -> bool:
+    """Whether monthly values, stamped at the turn of a month, may be of the month before.
+
+    Some models stamp a mean with the end of its interval. Only the bounds could tell, which a
+    DataArray names but does not hold; whole years from February to January are a sign too.
+    """
+    if record.years.ndim > 1 or record.years.chunks or record.calendar == AGES:
+        return False
+    years = np.unique(record.years.values[np.isfinite(record.years.values)])
+    if len(years) < 12 or _unit(years, record.reckoning) != "month":
+        return False
+    months = months_of(years, record.reckoning)
+    if record.is_dated:
+        at_turn = (months_of(years - 1e-6, record.reckoning) < months).all()
+    else:
+        at_turn = on_twelfths(years).all()
+    bounded = "bounds" in record.time.attrs or "bounds" in record.time.encoding
+    return bool(at_turn and (bounded or (months[0] % 12, months[-1] % 12) == (1, 0)))
+
+
+def _middles_of_end_stamps(years: Floats, calendar: str) -> Floats:
+    """Quarters and the like, stamped on their last day as pandas does, dated at their middle."""
+    step = np.median(np.diff(years))
+    last_days = months_of(years + 1.01 / 360, calendar) > months_of(years, calendar)
+    regular = np.ptp(np.diff(months_of(years, calendar))) == 0
+    ends = calendar not in (DECIMAL, AGES) and last_days.all() and regular and step < 1
+    return years + 1 / 365 - step / 2 if ends else years
 
 
 def _check_not_finer(record: Record, own: Floats, what: str) -> None:
     """One day of a daily index does not stand for a monthly mean."""
     if record.years.chunks:
         return
-    rows = _local_years(record).transpose(..., record.dim).values
+    rows = local_years(record).transpose(..., record.dim).values
     for row in rows.reshape(-1, rows.shape[-1]):
         years = np.unique(row[np.isfinite(row)])
         finer = len(years) > 1 and np.median(np.diff(own)) < 0.4 * np.median(np.diff(years))
@@ -88,6 +123,7 @@ def _at_data_times(record: Record, covariate: xr.DataArray, what: str) -> xr.Dat
     if not isinstance(covariate, xr.DataArray):
         raise TypeError(f"{what} must be a DataArray with a time coordinate.")
     index = Record.of(covariate, name if name in covariate.coords else None, what)
+    covariate = index.data
     if _same_times(index, record):
         return record.aligned(covariate, what, along=record.dim)
     if index.years.ndim > 1 or index.years.chunks:
@@ -98,20 +134,24 @@ def _at_data_times(record: Record, covariate: xr.DataArray, what: str) -> xr.Dat
     if len(own) < 2 or not np.diff(own).all():
         raise ValueError(f"{what} needs one value at each of two or more times; average repeats.")
     _check_not_finer(record, own, what)
-    local = _local_years(index).values[order]
+    local = local_years(index).values[order]
     unit = _unit(local, _calendar(index))
+    doubtful = [each for each in (record, index) if stamps_may_end_months(each)]
+    if len(doubtful) == 1:
+        whose = "the data" if doubtful[0] is record else "the covariate"
+        warn(f"{what} may be a month out: {MONTH_ENDS.format(whose)}")
     ordered = covariate.isel({index.dim: order})
     # Its times are not the data's, so they take no part in the alignment.
     ordered = ordered.drop_vars([key for key, c in ordered.coords.items() if index.dim in c.dims])
     values = record.aligned(ordered.rename({index.dim: _OWN_TIME}), what, along=_OWN_TIME)
     return xr.apply_ufunc(
         _look_up,
-        xr.DataArray((_local_years(record) if unit else record.years).variable),
+        xr.DataArray((local_years(record) if unit else record.years).variable),
         xr.DataArray(values.variable),
         input_core_dims=[[record.dim], [_OWN_TIME]],
         output_core_dims=[[record.dim]],
         kwargs={
-            "own": local if unit else own,
+            "own": local if unit else _middles_of_end_stamps(own, _calendar(index)),
             "unit": unit,
             "calendars": (_calendar(record), _calendar(index)),
         },

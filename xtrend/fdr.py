@@ -1,7 +1,6 @@
 """Control of the false discovery rate over the series of a result."""
 
 import math
-import warnings
 from collections.abc import Hashable, Sequence
 from functools import partial
 
@@ -9,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from xtrend.arrays import Floats
-from xtrend.checks import CHECKS, refuse
+from xtrend.checks import CHECKS, refuse, warn
+from xtrend.naming import alias, making_room
 
 
 def _q_values(p_values: Floats, *, n_axes: int, pairs: bool) -> Floats:
@@ -56,10 +56,13 @@ def with_q_values(
             "This result has no p_value to adjust; use linear_trend, break_test or another test, "
             "with n_boot above 0."
         )
+    if "fdr_alpha" not in result.attrs:
+        result = making_room(result, ["q_value", "significant"])
     pairs = "difference_p_value" in result
     p_values = result["difference_p_value" if pairs else "p_value"]
     series_dims = list(result["status"].dims)
     family = series_dims if dim is None else list(dim) if isinstance(dim, list | tuple) else [dim]
+    family = [alias(each) if alias(each) in series_dims else each for each in family]
     if not set(family) <= set(series_dims):
         refuse("dim", dim, f"some of {series_dims}")
     size = math.prod(result.sizes[each] for each in family)
@@ -96,9 +99,8 @@ def warn_if_unresolved(*results: xr.Dataset) -> None:
     attrs = max((result.attrs for result in results), key=lambda a: a["fdr_fewest_discoveries"])
     if attrs["fdr_fewest_discoveries"] > 1:
         enough = math.ceil(attrs["fdr_tests"] / attrs["fdr_alpha"] - 1e-9) - 1
-        warnings.warn(
+        warn(
             f"n_boot={attrs['n_boot']} is too small to resolve fewer than "
             f"{attrs['fdr_fewest_discoveries']} discoveries among {attrs['fdr_tests']} tests; "
-            f"n_boot={enough} would resolve one.",
-            stacklevel=3,
+            f"n_boot={enough} would resolve one."
         )

@@ -21,6 +21,11 @@ DEFAULT_BANDWIDTHS = tuple(round(0.01 + 0.005 * i, 3) for i in range(49))
 class Options:
     """What is the same for every series. The rest travels in ``Series.parameters``."""
 
+    calendar: str = "decimal years"
+    full_turn: float | None = None
+    """The value at which the data wrap, if they are angles."""
+    true_zero: bool = True
+    """Whether percentages of the data's own level mean anything."""
     harmonics: int | Literal["auto"] = "auto"
     covariates: tuple[str, ...] = ()
     n_boot: int = 0

@@ -11,18 +11,15 @@ import xarray as xr
 
 from xtrend import timeaxis
 from xtrend.arrays import Floats
+from xtrend.inputs.time_units import CALENDAR_YEARS, YearScale, year_scale
+from xtrend.inputs.values import plain_values
+from xtrend.models.calendars import AGES, DECIMAL, GREGORIAN, UNKNOWN
 
 _HEIGHT = re.compile(r"(intake|inlet|sampl\w*)_?(height|ht|alt)|^inlet$", re.IGNORECASE)
-_OTHER_TIME_UNIT = re.compile(
-    r"\bsince\b|mjd|%|\b(\w*seconds?|minutes?|hours?|days?|weeks?|months?)\b|^([mun]?s|min|hr?|d)$",
-    re.IGNORECASE,
-)
-_YEAR_UNIT = re.compile(r"year|^(yrs?|a)\b", re.IGNORECASE)
-_LATEST_UNDECLARED_YEAR = 10_000
 
 
 def _holds_dates(coordinate: xr.DataArray) -> bool:
-    if coordinate.dtype.kind == "M":
+    if coordinate.dtype.kind == "M" or isinstance(coordinate.dtype, pd.PeriodDtype):
         return True
     if coordinate.dtype != object:
         return False
@@ -39,14 +36,21 @@ def _is_time_like(coordinate: xr.DataArray) -> bool:
     return coordinate.ndim > 0 and bool(named or declared or _holds_dates(coordinate))
 
 
-def _time_coordinate(da: xr.DataArray, dim: Hashable | None, what: str) -> xr.DataArray:
+def _is_distinct(coordinate: xr.DataArray) -> bool:
+    return coordinate.ndim == 1 and not coordinate.chunks and pd.Index(coordinate.values).is_unique
+
+
+def _time_coordinate(
+    da: xr.DataArray | xr.Dataset, dim: Hashable | None, what: str
+) -> xr.DataArray:
     if not isinstance(dim, Hashable):
         raise ValueError(f"dim cannot be {dim!r}; pass the name of the one time dimension.")
     if dim is None and ("time" in da.dims or ("time" in da.coords and da["time"].ndim)):
         dim = "time"
     if dim is not None and dim in da.coords and da[dim].ndim:
         # A dimension that merely numbers the observations yields to the dates along it.
-        dated = [c for c in da.coords.values() if dim in c.dims and _holds_dates(c)]
+        along = [c for c in da.coords.values() if dim in c.dims and _is_time_like(c)]
+        dated = [c for c in along if _holds_dates(c)] or [c for c in along if _is_distinct(c)]
         numbered = dim in da.dims and da[dim].dtype.kind in "iu" and not _is_time_like(da[dim])
         return dated[0] if numbered and len(dated) == 1 else da[dim]
     if dim is not None and dim not in da.dims:
@@ -55,6 +59,7 @@ def _time_coordinate(da: xr.DataArray, dim: Hashable | None, what: str) -> xr.Da
             f"pass one of {sorted({*map(str, da.dims), *map(str, da.coords)})}."
         )
     found = [c for c in da.coords.values() if _is_time_like(c) and (dim is None or dim in c.dims)]
+    found = [each for each in found if _holds_dates(each)] or found  # a helper "year" gives way
     if len(found) == 1:
         return found[0]
     if found:
@@ -81,23 +86,24 @@ def _time_dimension(time: xr.DataArray, dim: Hashable | None) -> Hashable:
     )
 
 
-def _check_decimal_years(time: xr.DataArray) -> None:
-    """Counts of days, or dates such as 20060519, would give a slope "per year" that is not."""
-    units = str(time.attrs.get("units", "")).strip()
-    if time.dtype.kind not in "fiu" or _OTHER_TIME_UNIT.search(units):
+def time_axis(
+    data: xr.DataArray | xr.Dataset, dim: Hashable | None, what: str
+) -> tuple[xr.DataArray, Hashable]:
+    """The time coordinate, and the dimension that it runs along."""
+    time = _time_coordinate(data, dim, what)
+    return time, _time_dimension(time, dim)
+
+
+def _scale_of(time: xr.DataArray) -> YearScale:
+    if _holds_dates(time) or time.dtype.kind == "m":
+        return CALENDAR_YEARS
+    if time.dtype.kind not in "fiu":
         raise ValueError(
             f"The time coordinate {time.name!r} holds neither dates nor decimal years "
-            f"({units or time.dtype}); decode it with xr.decode_cf or pd.to_datetime, "
-            "or read the file with xtrend.open_series."
+            f"({time.dtype}); convert text with pd.to_datetime, giving its format=, or read the "
+            "file with xtrend.open_series."
         )
-    if not (time.chunks or _YEAR_UNIT.search(units)):
-        numbers = time.values[np.isfinite(time.values)]
-        if (np.abs(numbers) > _LATEST_UNDECLARED_YEAR).any():
-            raise ValueError(
-                f"The time coordinate {time.name!r} holds numbers beyond "
-                f"{_LATEST_UNDECLARED_YEAR:,}; convert them to dates with pd.to_datetime or, if "
-                "they really are years, set its attrs['units'] = 'year'."
-            )
+    return year_scale(time)
 
 
 def _as_codes(labels: Any) -> Floats:
@@ -106,21 +112,19 @@ def _as_codes(labels: Any) -> Floats:
     return np.where(pd.isna(labels), np.nan, hashes)
 
 
-def as_years(times: xr.DataArray) -> xr.DataArray:
+def as_years(times: xr.DataArray, scale: YearScale = CALENDAR_YEARS) -> xr.DataArray:
     """Decimal years, as lazy as ``times``."""
     bare = times.reset_coords(drop=True)
     if bare.dtype.kind == "M" and not isinstance(bare.dtype, np.dtype):  # has a time zone
         bare = xr.DataArray(pd.DatetimeIndex(bare.data).tz_convert(None).to_numpy(), dims=bare.dims)
-    return xr.apply_ufunc(
+    elif bare.dtype.kind == "m":  # time elapsed
+        bare = bare / np.timedelta64(1, "D") / timeaxis.year_length(GREGORIAN)
+    elif bare.dtype.kind in "fiu" and not isinstance(bare.dtype, np.dtype):  # nullable
+        bare = plain_values(bare, "The time coordinate")
+    years = xr.apply_ufunc(
         timeaxis.decimal_years, bare, dask="parallelized", output_dtypes=[float], keep_attrs=False
     )
-
-
-def check_numeric(array: xr.DataArray, what: str) -> None:
-    if array.dtype.kind not in "fiub":
-        raise TypeError(
-            f"{what} holds {array.dtype} values; pass real numbers, as from .astype(float)."
-        )
+    return years if scale == CALENDAR_YEARS else scale.origin + scale.factor * years
 
 
 @dataclass(frozen=True)
@@ -132,21 +136,31 @@ class Record:
     dim: Hashable
     years: xr.DataArray
     calendar: str
+    """In which date strings and durations are read."""
+    scale: YearScale
 
     @classmethod
     def of(cls, da: xr.DataArray, dim: Hashable | None, what: str = "The data") -> "Record":
-        check_numeric(da, what)
-        time = _time_coordinate(da, dim, what)
-        if not _holds_dates(time):
-            _check_decimal_years(time)
-        along = _time_dimension(time, dim)
+        da = plain_values(da, what)
+        time, along = time_axis(da, dim, what)
+        scale = _scale_of(time)
         if not da.sizes[along]:
             raise ValueError(f"{what} has no times along {along!r}; check the selection.")
-        calendar = timeaxis.GREGORIAN
+        calendar = AGES if scale.factor < 0 else GREGORIAN
         if time.dtype == object:
-            known = time.encoding.get("calendar", timeaxis.UNKNOWN)
+            known = time.encoding.get("calendar", UNKNOWN)
             calendar = known if time.chunks else timeaxis.calendar_of(time.values)
-        return cls(da, time, along, as_years(time), calendar)
+        return cls(da, time, along, as_years(time, scale), calendar, scale)
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether the times were given as dates, not as numbers."""
+        return self.time.dtype.kind not in "fium"
+
+    @property
+    def reckoning(self) -> str:
+        """The calendar, or what stands for one if the times are numbers."""
+        return self.calendar if self.is_dated or self.calendar == AGES else DECIMAL
 
     @property
     def other_dims(self) -> tuple[Hashable, ...]:

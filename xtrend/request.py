@@ -15,8 +15,11 @@ from xtrend.arrays import Floats
 from xtrend.checks import CHECKS, is_number, refuse
 from xtrend.covariates import aligned_covariates
 from xtrend.engine.cleaning import COVARIATE, HEIGHT, PARAMETER, SIGMA, VALUES, YEARS
+from xtrend.inputs.time_units import CALENDAR_YEARS, year_scale
+from xtrend.inputs.values import full_turn, has_true_zero, plain_values
+from xtrend.models.calendars import AGES, GREGORIAN
 from xtrend.options import Options
-from xtrend.record import Record, as_years, broadcastable, check_numeric
+from xtrend.record import Record, as_years, broadcastable
 
 Parameters = dict[str, xr.DataArray | float]
 
@@ -55,6 +58,9 @@ class Request:
         period = arguments.get("period")
         settings = arguments | {
             "covariates": tuple(covariates),
+            "calendar": record.reckoning,
+            "full_turn": full_turn(record.data),
+            "true_zero": has_true_zero(record.data),
             "step": _step(arguments.get("step"), record),
             "after": _AFTER.get(period) if isinstance(period, str) else None,
         }
@@ -72,7 +78,7 @@ class Request:
             **({} if options.after else _period(period, record)),
         }
         arrays: Parameters = {
-            VALUES: da,
+            VALUES: record.data,
             YEARS: record.years,
             **_sigma(arguments["sigma"], record),
             **{COVARIATE + name: values for name, values in covariates.items()},
@@ -111,7 +117,7 @@ def _width(name: str, value: Any, default: str | None, record: Record) -> Parame
         if width.dtype.kind == "m":
             width = width / np.timedelta64(1, "D") / timeaxis.year_length(record.calendar)
             name, most = f"{name}_years", np.inf
-        check_numeric(width, name)
+        width = plain_values(width, name)
         if ((_known_values(width) <= 0) | (_known_values(width) > most)).any():
             refuse(name, value, wanted)
         return {name: width}
@@ -132,8 +138,13 @@ def _moment(name: str, value: Any, record: Record) -> Parameters:
     if not isinstance(value, xr.DataArray):
         return {name: timeaxis.year_of(value, record.calendar, option, inclusive_end=is_end)}
     moments = record.aligned(value, option)
-    same_calendar = moments.dtype.kind == "M" and record.calendar == timeaxis.GREGORIAN
-    if moments.dtype.kind in "fiu" or same_calendar:
+    same_calendar = moments.dtype.kind == "M" and record.calendar == GREGORIAN
+    if moments.dtype.kind in "fiu":
+        if record.calendar == AGES and "units" not in moments.attrs:
+            refuse(option, value, "an array with attrs['units'], such as 'ka BP' or 'year'")
+        scale = year_scale(moments.rename("time")) if "units" in moments.attrs else CALENDAR_YEARS
+        return {name: as_years(moments, scale)}
+    if same_calendar:
         return {name: as_years(moments)}
     convert = partial(_years_of, calendar=record.calendar, option=option, is_end=is_end)
     return {name: xr.apply_ufunc(convert, moments, dask="parallelized", output_dtypes=[float])}
@@ -167,8 +178,7 @@ def _sigma(sigma: Any, record: Record) -> Parameters:
         return {}
     if not isinstance(sigma, xr.DataArray):
         refuse("sigma", sigma, "a DataArray of standard uncertainties, shaped like the data")
-    check_numeric(sigma, "sigma")
-    sigma = record.aligned(sigma, "sigma", along=record.dim)
+    sigma = record.aligned(plain_values(sigma, "sigma"), "sigma", along=record.dim)
     if not sigma.chunks and not (_known_values(sigma) > 0).any():
         refuse("sigma", sigma, "positive standard uncertainties; none of these is")
     return {SIGMA: sigma}

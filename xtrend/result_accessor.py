@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
 import xarray as xr
 
+from xtrend.datasets import DatasetAnalyses
 from xtrend.fdr import has_p_values, warn_if_unresolved, with_q_values
+from xtrend.naming import as_published
 from xtrend.report.summary import summarise
 from xtrend.report.view import parts_of
 
@@ -19,7 +21,6 @@ PlotKind = Literal["auto", "series", "distribution", "criterion", "estimates", "
 
 
 @xr.register_datatree_accessor("awb")
-@xr.register_dataset_accessor("awb")
 class ResultAccessor(Generic[Result]):
     """Summaries, plots and false discovery rates of a result of ``da.awb``."""
 
@@ -136,9 +137,15 @@ class ResultAccessor(Generic[Result]):
         tested = {path: each for path, each in parts.items() if has_p_values(each)} or parts
         adjusted = {path: with_q_values(each, alpha, dim) for path, each in tested.items()}
         warn_if_unresolved(*adjusted.values())
+        adjusted = {path: as_published(each) for path, each in adjusted.items()}
         if isinstance(self._result, xr.Dataset):
             return adjusted["."]
         tree = self._result.copy()
         for path, each in adjusted.items():
             (tree if path == "." else tree[path]).dataset = each
         return tree
+
+
+@xr.register_dataset_accessor("awb")
+class DatasetAccessor(ResultAccessor[xr.Dataset], DatasetAnalyses):
+    """A Dataset is either a result or data to analyse."""

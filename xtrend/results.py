@@ -1,20 +1,26 @@
 """Arrays to labelled Datasets: units, dates, status and provenance."""
 
-import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from xtrend import timeaxis
 from xtrend._version import __version__
 from xtrend.analyses.deseasonalize import Deseasonalize
-from xtrend.analyses.panel import OTHER
+from xtrend.analyses.panel import MEMBER, OTHER
 from xtrend.analyses.variables import TIME, Variable
 from xtrend.arrays import Named
+from xtrend.checks import warn
 from xtrend.engine.jobs import Part
+from xtrend.inputs.time_units import CALENDAR_YEARS
+from xtrend.models.calendars import DECIMAL, GREGORIAN
+from xtrend.naming import alias, making_room
 from xtrend.record import Record
 from xtrend.request import Request
 from xtrend.status import EXPLANATIONS, Status, UnusableSeriesError, UnusableSeriesWarning
@@ -31,7 +37,13 @@ _DIMENSION_NAMES = {
     "harmonic": "cycles per year",
     "candidate": "candidate bandwidth, as a fraction of the span",
     "probability": "cumulative probability",
+    "test": "test statistic",
+    "break": "breaks, in order",
+    "segment": "stretches between breaks, in order",
+    "covariate": "name of the covariate",
+    "replicate": "bootstrap replicate",
 }
+_gathered: ContextVar[list[Mapping[str, xr.Dataset]] | None] = ContextVar("gathered", default=None)
 
 
 def _attribute(value: Any) -> str | int | float:
@@ -70,10 +82,19 @@ def provenance(request: Request, analysis: str) -> dict[str, Any]:
         "variable_units": str(data.attrs.get("units", "")),
         "time_dimension": str(record.dim),
         "time_coordinate": str(record.time.name),
-        "calendar": record.calendar if record.time.dtype.kind not in "fiu" else "decimal years",
+        "calendar": record.calendar if record.is_dated else DECIMAL,
+        **_time_attrs(record),
         **given,
         "seed": str(request.options.seed),
     }
+
+
+def _time_attrs(record: Record) -> dict[str, Any]:
+    """How numbers along the time axis were read."""
+    if record.scale != CALENDAR_YEARS:
+        return {"time_origin": record.scale.origin, "time_factor": record.scale.factor}
+    declared = record.time.attrs.get("units") or "year" in str(record.time.name).lower()
+    return {"time_units": "assumed"} if record.time.dtype.kind in "fiu" and not declared else {}
 
 
 def _subject(data: xr.DataArray) -> str:
@@ -125,7 +146,7 @@ def _as_date(years: xr.Variable, record: Record) -> xr.Variable:
         "units": "milliseconds since 1970-01-01",
         "dtype": "int64",
         "_FillValue": _NETCDF_INT64_FILL,
-        "calendar": timeaxis.GREGORIAN,
+        "calendar": GREGORIAN,
     }
     return date
 
@@ -142,71 +163,82 @@ def _added_dims(part: Part, renamed: Mapping[str, Hashable]) -> list[str]:
     return [dim for dim in dict.fromkeys(dims) if dim != TIME and dim not in renamed]
 
 
-def _in_utc(coordinates: xr.Dataset) -> xr.Dataset:
-    """Times with a zone as plain UTC, like the result's dates: netCDF cannot hold a zone."""
-    plain = {
-        name: (each.dims, each.to_index().tz_convert(None), each.attrs)
-        for name, each in coordinates.coords.items()
-        if each.ndim == 1 and getattr(each.dtype, "tz", None) is not None
-    }
+def _storable(coordinates: xr.Dataset) -> xr.Dataset:
+    """netCDF holds neither zones nor periods: plain UTC, like the result's dates, and starts."""
+    plain = {}
+    for name, each in coordinates.coords.items():
+        if each.ndim == 1 and getattr(each.dtype, "tz", None) is not None:
+            plain[name] = (each.dims, each.to_index().tz_convert(None), each.attrs)
+        elif each.ndim == 1 and each.chunks is None and each.dtype.kind == "O":
+            index = each.to_index()
+            if isinstance(index, pd.PeriodIndex):
+                plain[name] = (each.dims, index.to_timestamp(), each.attrs)
     return coordinates.assign_coords(plain)
 
 
-def kept_coordinates(record: Record, part: Part, renamed: Mapping[str, Hashable]) -> xr.Coordinates:
-    """Those of the data that the result of ``part`` keeps. Raises if it needs one's name."""
-    kept, dims = record.data.coords.to_dataset(), record.data.dims
+def _frame(request: Request, part: Part, panel: Mapping[str, Hashable]) -> xr.Dataset:
+    """The data's coordinates that the result of ``part`` keeps, and its attributes."""
+    record = request.record
+    kept = record.data.coords.to_dataset()
     if not any(TIME in each.dims for each in part.variables):
-        kept, dims = kept.drop_dims([record.dim], errors="ignore"), record.other_dims
-    needed = [
-        *(each.name for each in part.variables),
-        *filter(None, (_date_name(each, record) for each in part.variables)),
-        *_added_dims(part, renamed),
-        *([renamed[OTHER]] if OTHER in renamed else []),
-    ]
+        kept = kept.drop_dims([record.dim], errors="ignore")
     # A scalar left by selecting from an earlier result, such as test="ave", gives way.
-    kept = kept.drop_vars([name for name in needed if name in kept and not kept[name].ndim])
-    if clashes := [name for name in needed if name in kept.coords or name in dims]:
-        raise ValueError(
-            f"The result needs the names {clashes} for itself; rename them in the data."
-        )
+    ours = [
+        dim
+        for dim in _added_dims(part, panel)
+        if dim in kept and not kept[dim].ndim
+        if kept[dim].attrs.get("long_name") == _DIMENSION_NAMES[dim] or dim == "test"
+        if dim != "test" or kept[dim].item() in ("ave", "sup", "u1", "u2")
+    ]
     # Deseasonalized data stand in for the input, so they must still align with it.
-    return (kept if part.analysis == Deseasonalize.name else _in_utc(kept)).copy().coords
+    kept = kept if part.analysis == Deseasonalize.name else _storable(kept)
+    return kept.drop_vars(ours).copy().assign_attrs(provenance(request, part.analysis))
 
 
 def labelled(
     request: Request,
     part: Part,
     arrays: Named,
-    coords: xr.Coordinates,
     leading: tuple[Hashable, ...],
-    renamed: Mapping[str, Hashable],
+    panel: Mapping[str, Hashable],
 ) -> xr.Dataset:
     """The Dataset of ``part``, whose arrays lie along ``leading`` and then their own dimensions.
 
-    ``renamed`` gives the real names of dimensions that stand for the input's.
+    ``panel`` gives the input's dimension that the members of a panel lie along. The user's names
+    that the result needs are under their aliases.
     """
     record = request.record
-    names = {TIME: record.dim, **renamed}
+    needed = {
+        "p_value",
+        *(each.name for each in part.variables),
+        *filter(None, (_date_name(each, record) for each in part.variables)),
+        *_added_dims(part, panel),
+    }
+    frame = making_room(_frame(request, part, panel), needed)
+    theirs = {dim: alias(dim) if dim in needed else dim for dim in record.data.dims}
+    names = {TIME: theirs[record.dim]}
+    if panel:
+        names |= {MEMBER: theirs[panel[MEMBER]], OTHER: f"{theirs[panel[MEMBER]]}_other"}
+        frame = making_room(frame, [names[OTHER]]).assign_attrs(over=names[MEMBER])
     variables: dict[Hashable, xr.Variable] = {}
     for variable in part.variables:
-        dims = (*leading, *(names.get(dim, dim) for dim in variable.dims))
+        dims = (*(theirs[dim] for dim in leading), *(names.get(d, d) for d in variable.dims))
         array = xr.Variable(dims, arrays[variable.name], _attrs(variable, request))
-        array = array.transpose(*(dim for dim in record.data.dims if dim in dims), ...)
+        array = array.transpose(*(dim for dim in theirs.values() if dim in dims), ...)
         variables[variable.name] = array
         if date_name := _date_name(variable, record):
             variables[date_name] = _as_date(array, record)
 
-    result = xr.Dataset(variables, coords, provenance(request, part.analysis))
-    for dim in _added_dims(part, renamed):
-        described = {"long_name": _DIMENSION_NAMES[dim]} if dim in _DIMENSION_NAMES else {}
-        result.coords[dim] = (dim, np.array(part.labels[dim]), described)
+    result = xr.Dataset(variables, frame.coords, frame.attrs | {"time_dimension": str(names[TIME])})
+    for dim in _added_dims(part, panel):
+        result.coords[dim] = (dim, np.array(part.labels[dim]), {"long_name": _DIMENSION_NAMES[dim]})
     for coordinate in result.coords.values():  # bounds variables do not come with a DataArray
         coordinate.attrs.pop("bounds", None)
         coordinate.encoding.pop("bounds", None)
-    return _in_time_order(result, record) if record.dim in result.dims else result
+    return _in_time_order(result, record, names[TIME]) if names[TIME] in result.dims else result
 
 
-def _in_time_order(result: xr.Dataset, record: Record) -> xr.Dataset:
+def _in_time_order(result: xr.Dataset, record: Record, dim: Hashable) -> xr.Dataset:
     """A time axis that all series share comes back sorted, each time once."""
     if record.years.ndim > 1 or record.years.chunks:
         return result
@@ -214,28 +246,45 @@ def _in_time_order(result: xr.Dataset, record: Record) -> xr.Dataset:
     if (np.diff(years) > 0).all():
         return result
     distinct, first = np.unique(years, return_index=True)
-    return result.isel({record.dim: first[np.isfinite(distinct)]})
+    return result.isel({dim: first[np.isfinite(distinct)]})
+
+
+@contextmanager
+def one_report() -> Iterator[None]:
+    """Take the calls within as one batch, whose unusable series are reported at its end."""
+    gathered: list[Mapping[str, xr.Dataset]] = []
+    token = _gathered.set(gathered)
+    try:
+        yield
+    finally:
+        _gathered.reset(token)
+    if gathered:
+        _report(gathered)
 
 
 def report_unusable(results: Mapping[str, xr.Dataset]) -> None:
     """Raise if a single series has no result at all; otherwise warn, once, of what is missing."""
-    statuses = np.stack([result["status"].values for result in results.values()])
+    gathered = _gathered.get()
+    _report([results]) if gathered is None else gathered.append(results)
+
+
+def _report(calls: list[Mapping[str, xr.Dataset]]) -> None:
+    statuses = np.hstack([[each["status"].values.ravel() for each in c.values()] for c in calls])
     if not statuses.any():
         return
-    if statuses.ndim == 1 and statuses.all():
-        raise UnusableSeriesError(Status(statuses[0]))
+    if len(calls) == 1 and statuses.all() and not next(iter(calls[0].values()))["status"].ndim:
+        raise UnusableSeriesError(Status(statuses[0, 0]))
     reasons = []
     for code in np.unique(statuses[statuses > 0]):
-        hit = (statuses == code).reshape(len(results), -1)
-        parts = [name for name, row in zip(results, hit, strict=True) if row.any()]
-        where = f" in {', '.join(parts)}" if len(parts) < len(results) else ""
+        hit = statuses == code
+        parts = [name for name, row in zip(calls[0], hit, strict=True) if row.any()]
+        where = f" in {', '.join(parts)}" if len(parts) < len(calls[0]) else ""
         status = Status(code)
         reasons.append(
             f"{hit.any(axis=0).sum()} {status.name.lower()}{where} ({EXPLANATIONS[status]})"
         )
-    warnings.warn(
+    warn(
         f"{statuses.any(axis=0).sum()} of {statuses[0].size} series got NaN and a status: "
         f"{'; '.join(reasons)}.",
         UnusableSeriesWarning,
-        stacklevel=5,
     )

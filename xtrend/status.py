@@ -23,6 +23,7 @@ class Status(IntEnum):
     NOTHING_TO_COMPARE = 14
     MIXED_HEIGHTS = 15
     OUT_OF_RANGE = 16
+    WRAPS = 17
 
 
 EXPLANATIONS = {
@@ -39,7 +40,7 @@ EXPLANATIONS = {
     ),
     Status.SUSPECT_FILL: (
         "it holds what looks like an undeclared fill value, such as -999.99; mask it, as in "
-        "da.where(da > -999), or pass fill_values to open_series"
+        "da.where(abs(da + 999.99) > 0.01), or pass fill_values to open_series"
     ),
     Status.EXACT_FIT: "a straight line fits it exactly, so it has no break; use linear_trend",
     Status.PERIOD_TOO_SHORT: (
@@ -54,15 +55,15 @@ EXPLANATIONS = {
     ),
     Status.MISSING_COVARIATE: (
         "a covariate is missing, or holds a fill value such as -99.99, at some of its "
-        "observations; extend or fill the covariate, or cut the data to the time that it covers"
+        "observations; use an index that covers them, or cut the data to the time that it covers"
     ),
     Status.COLLINEAR_COVARIATES: (
         "a covariate is constant, or collinear with the trend, the harmonics or another "
         "covariate; leave it out"
     ),
     Status.BAD_SIGMA: (
-        "sigma is missing, zero, negative or a fill value at some of its observations; fill "
-        "it, or drop them, as in da.where(sigma > 0)"
+        "sigma is missing, zero, negative or a fill value at some of its observations; give "
+        "them a realistic uncertainty, or leave sigma out"
     ),
     Status.MISSING_OPTION: (
         "its own bandwidth, break_date or period is missing; give every series a value"
@@ -70,10 +71,14 @@ EXPLANATIONS = {
     Status.NOTHING_TO_COMPARE: "fewer than two of the series are usable; add another",
     Status.MIXED_HEIGHTS: (
         "its values interleave or join several intake heights; select one, as in "
-        "da.where(da.intake_height == 100), or drop that coordinate to mix them"
+        "da.where(da.intake_height == 100)"
     ),
     Status.OUT_OF_RANGE: (
         "its values are too large or too small to square; mask any fill value, or change the units"
+    ),
+    Status.WRAPS: (
+        "its values are angles that point all round the circle, so they have no level; analyse "
+        "their sine and cosine, or the components of the vector"
     ),
 }
 

@@ -10,24 +10,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xtrend.arrays import Floats, Ints
+from xtrend.arrays import Floats
 from xtrend.checks import is_number
+from xtrend.inputs.time_units import scale_of_units
+from xtrend.models.calendars import AGES, GREGORIAN, UNKNOWN, YEAR_DAYS
 
-GREGORIAN = "proleptic_gregorian"
-UNKNOWN = "unknown"
-"""The calendar of lazy dates that do not declare one."""
-_YEAR_DAYS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
-_MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _ISO_DATE = re.compile(
     r"(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d*)?)?)?Z?)?)?)?"
 )
 _LONG_DURATION = re.compile(r"(\d+\.?\d*)\s*(Y|yr|years?|months?)")
+_WITH_UNITS = re.compile(r"(-?\d+\.?\d*)\s*([A-Za-z].*)")
 _JUST_BEFORE = 5e-9  # years; more than the tolerance with which periods are compared
 
 
 def is_date(value: Any) -> bool:
-    """Whether ``value`` is a datetime, a date or a cftime date."""
-    return isinstance(value, datetime.date) or hasattr(value, "calendar")
+    """Whether ``value`` is a datetime, a date, a pandas period or a cftime date."""
+    return isinstance(value, datetime.date | pd.Period) or hasattr(value, "calendar")
 
 
 def calendar_of(times: Any) -> str:
@@ -60,7 +58,8 @@ def decimal_years(times: Any) -> Floats:
     if times.dtype != object:
         return times.astype(float)
     if not any(hasattr(value, "calendar") for value in times.flat):
-        stamps = pd.to_datetime(times.ravel(), utc=True).tz_localize(None)
+        starts = [each.start_time if isinstance(each, pd.Period) else each for each in times.flat]
+        stamps = pd.to_datetime(starts, utc=True).tz_localize(None)
         return decimal_years(stamps.to_numpy().reshape(times.shape))
     bounds: dict[int, tuple[Any, Any]] = {}
     years = np.full(times.shape, np.nan)
@@ -89,24 +88,6 @@ def dates_of(years: Floats, dtype: Any = "M8[ms]") -> Any:
     return np.where(dated, dates, np.datetime64("NaT", "ms")).astype(dtype)
 
 
-def months_and_days(years: Floats, calendar: str) -> tuple[Ints, Ints]:
-    """Months since year 0 and zero-based days of the month, of finite decimal years."""
-    nudged = years + 1e-9
-    year = np.floor(nudged).astype(int)
-    if calendar == "360_day":
-        month, day = np.divmod(((nudged - year) * 360).astype(int), 30)
-        return 12 * year + month, day
-    if calendar in _YEAR_DAYS:
-        leap = np.full(year.shape, _YEAR_DAYS[calendar] == 366)
-    else:
-        julian = (calendar == "julian") | ((calendar == "standard") & (year < 1583))
-        leap = (year % 4 == 0) & (julian | (year % 100 != 0) | (year % 400 == 0))
-    day = ((nudged - year) * (365 + leap)).astype(int)
-    starts = np.cumsum(_MONTH_DAYS) - _MONTH_DAYS
-    month = np.searchsorted(starts, day - (leap & (day >= 59)), side="right") - 1
-    return 12 * year + month, day - starts[month] - (leap & (month >= 2))
-
-
 def year_of(value: Any, calendar: str, option: str, *, inclusive_end: bool = False) -> float:
     """The decimal year of a date, an ISO date string or a number.
 
@@ -115,8 +96,18 @@ def year_of(value: Any, calendar: str, option: str, *, inclusive_end: bool = Fal
     """
     import cftime
 
+    match = _WITH_UNITS.fullmatch(value.strip()) if isinstance(value, str) else None
+    if match and (scale := scale_of_units(match[2])):
+        return scale.origin + scale.factor * float(match[1])
+    if calendar == AGES:
+        raise ValueError(
+            f"{option} cannot be {value!r}, which on an axis of ages could be an age or a year; "
+            "give its units, as in '11.7 ka BP' or '1850 CE'."
+        )
     if is_number(value):
         return float(value)
+    if isinstance(value, pd.Period):
+        value = value.end_time.floor("s") if inclusive_end else value.start_time
     if isinstance(value, str) and re.fullmatch(r"\d+\.\d*", value.strip()):
         return float(value)
     if isinstance(value, np.datetime64):
@@ -151,7 +142,7 @@ def year_of(value: Any, calendar: str, option: str, *, inclusive_end: bool = Fal
 
 def year_length(calendar: str) -> float:
     """In days."""
-    return _YEAR_DAYS.get(known(calendar), 365.25)
+    return YEAR_DAYS.get(known(calendar), 365.25)
 
 
 def duration_years(value: Any, calendar: str) -> float | None:

@@ -28,9 +28,11 @@ from xtrend.engine.cleaning import PARAMETER
 from xtrend.engine.jobs import Job, SeriesJob
 from xtrend.engine.panels import PanelJob
 from xtrend.engine.run import run
+from xtrend.inputs.values import RANGES
+from xtrend.naming import as_published
 from xtrend.options import Options
 from xtrend.request import Request
-from xtrend.results import kept_coordinates, labelled, provenance, report_unusable
+from xtrend.results import labelled, provenance, report_unusable
 from xtrend.status import Status
 
 Call = Mapping[str, Any]
@@ -44,10 +46,9 @@ def _results(
 ) -> dict[str, xr.Dataset]:
     members = [panel[MEMBER]] if panel else []
     leading = tuple(dim for dim in request.record.other_dims if dim not in members)
-    coords = {n: kept_coordinates(request.record, part, panel) for n, part in job.parts.items()}
     outputs = run(job, request.bare_arrays((*leading, *members)))
     results = {
-        name: labelled(request, part, outputs[name], coords[name], leading, panel)
+        name: labelled(request, part, outputs[name], leading, panel)
         for name, part in job.parts.items()
     }
     if not quiet and all(result["status"].chunks is None for result in results.values()):
@@ -61,18 +62,17 @@ def _job(kind: type[Analysis], options: Options) -> Job:
 
 def single(kind: type[Analysis], da: xr.DataArray, call: Call) -> xr.Dataset:
     request = Request.parse(da, call)
-    return _results(request, _job(kind, request.options))[kind.name]
+    return as_published(_results(request, _job(kind, request.options))[kind.name])
 
 
 def deseasonalized(da: xr.DataArray, call: Call) -> xr.DataArray:
     request = Request.parse(da, call)
     results = _results(request, _job(Deseasonalize, request.options))
-    values = results[Deseasonalize.name]["deseasonalized"]
+    result = as_published(results[Deseasonalize.name][["deseasonalized"]])
+    (values,) = result.data_vars.values()
     # What described the stored or possible values no longer describes these.
-    stale = ("valid_min", "valid_max", "valid_range", "actual_range")
-    values.attrs = {
-        key: value for key, value in da.attrs.items() if key not in stale
-    } | values.attrs
+    kept = {key: value for key, value in request.record.data.attrs.items() if key not in RANGES}
+    values.attrs = kept | values.attrs
     values.name = da.name
     return values
 
@@ -88,6 +88,7 @@ def everything(da: xr.DataArray, call: Call) -> xr.DataTree:
     results[Extremum.name].attrs["kind"] = options.kind
     for kind in _AFTER_MINIMUM:
         results[kind.name].attrs["period"] = "after_minimum"
+    results = {name: as_published(each) for name, each in results.items()}
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=provenance(request, "analyze")), **results})
 
 
@@ -98,11 +99,10 @@ def segmented(da: xr.DataArray, call: Call) -> xr.Dataset:
     if request.arguments["n_breaks"] != "auto":
         if (options.n_breaks + 1) * options.trim >= 1:
             refuse("trim", options.trim, f"less than 1 / {options.n_breaks + 1}, or fewer breaks")
-        return _results(request, job)[SegmentedTrend.name]
+        return as_published(_results(request, job)[SegmentedTrend.name])
     # With fewer, no test could reject, and every series would seem to have no break.
     if options.n_boot < (fewest := max(math.ceil(1 / options.alpha - 1e-9) - 1, 1)):
         refuse("n_boot", options.n_boot, f"{fewest} or more, for the tests of n_breaks='auto'")
-    kept_coordinates(request.record, job.parts[SegmentedTrend.name], {})  # before the first pass
 
     bare = replace(options, components=False, keep_replicates=False)
     counts = range(1, options.n_breaks + 1)
@@ -110,25 +110,16 @@ def segmented(da: xr.DataArray, call: Call) -> xr.Dataset:
         {str(count): (NextBreakTest, replace(bare, n_breaks=count)) for count in counts}
     )
     tested = _results(request, tests, quiet=True)
-    steps = [each["p_value"].variable for each in tested.values()]
-    p_values = xr.DataArray(xr.Variable.concat(steps, "break").transpose(..., "break"))
-    n_breaks = xr.apply_ufunc(
-        breaks_supported,
-        p_values,
-        input_core_dims=[["break"]],
-        kwargs={"alpha": options.alpha},
-        dask="parallelized",
-        output_dtypes=[np.int64],
-        dask_gufunc_kwargs={"allow_rechunk": True},
-    )
+    p_values = np.stack([each["p_value"].data for each in tested.values()], axis=-1)
     # A series that could not be tested must not pass for one without a break. Asked for one,
     # the fit meets the same obstacle and gives the status.
-    decided = tested["1"]["status"].isin([Status.OK, Status.EXACT_FIT])
-    n_breaks = n_breaks.where(decided.variable, 1)
-    counted = replace(request, arrays={**request.arrays, PARAMETER + "n_breaks": n_breaks})
+    decided = np.isin(tested["1"]["status"].data, [Status.OK, Status.EXACT_FIT])
+    n_breaks = np.where(decided, breaks_supported(p_values, options.alpha), 1)
+    own = xr.DataArray(n_breaks, dims=request.record.other_dims)
+    counted = replace(request, arrays={**request.arrays, PARAMETER + "n_breaks": own})
     result = _results(counted, job)[SegmentedTrend.name]
-    p_values.attrs = {"long_name": "p-value of this many breaks against one fewer"}
-    return result.assign(p_value=p_values.variable)
+    attrs = {"long_name": "p-value of this many breaks against one fewer"}
+    return as_published(result.assign(p_value=((*result["status"].dims, "break"), p_values, attrs)))
 
 
 def compared(da: xr.DataArray, call: Call) -> xr.Dataset:
@@ -137,12 +128,11 @@ def compared(da: xr.DataArray, call: Call) -> xr.Dataset:
     if over not in choices:
         wanted = f"one of {choices}" if choices else "data with several series along a dimension"
         refuse("over", over, wanted)
-    other = f"{over}_other"
     job = PanelJob(CompareTrends, request.options, da.sizes[over])
-    result = _results(request, job, {MEMBER: over, OTHER: other})[CompareTrends.name]
-    if over not in da.coords:
-        return result
-    labels = da[over].values
-    if isinstance(da.indexes.get(over), pd.MultiIndex):  # a copy's levels would clash in name
-        labels = np.array([", ".join(map(str, levels)) for levels in labels])
-    return result.assign_coords({other: labels})
+    result = _results(request, job, {MEMBER: over, OTHER: over})[CompareTrends.name]
+    if over in da.coords:
+        labels = da[over].values
+        if isinstance(da.indexes.get(over), pd.MultiIndex):  # a copy's levels would clash in name
+            labels = np.array([", ".join(map(str, levels)) for levels in labels])
+        result = result.assign_coords({f"{result.attrs['over']}_other": labels})
+    return as_published(result)

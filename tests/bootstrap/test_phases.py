@@ -4,8 +4,8 @@ import pytest
 import xarray as xr
 
 from tests import factory
-from xtrend.analyses.series import fourier_terms
 from xtrend.bootstrap.phases import PhaseRows
+from xtrend.models.cycles import fourier_terms
 from xtrend.timeaxis import decimal_years
 
 MONTHS = pd.date_range("2030", periods=360, freq="MS")

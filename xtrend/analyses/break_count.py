@@ -34,5 +34,5 @@ def breaks_supported(p_values: Floats, alpha: float) -> Ints:
     over the number of tests: opposite breaks, as around a plateau, can hide each other.
     """
     clear = p_values <= alpha / p_values.shape[-1]
-    passed = (p_values <= alpha) | np.logical_or.accumulate(clear[..., ::-1], axis=-1)[..., ::-1]
+    passed = (p_values <= alpha) | (np.cumsum(clear[..., ::-1], axis=-1)[..., ::-1] > 0)
     return np.cumprod(passed, axis=-1).sum(axis=-1)

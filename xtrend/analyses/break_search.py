@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xtrend.analyses.series import Sampling, Series
-from xtrend.arrays import Floats, Ints
+from xtrend.arrays import Floats, Ints, Named
 from xtrend.bootstrap.regression import Regression
 from xtrend.kernels.hinges import best_hinge, best_hinge_set
 from xtrend.status import Status, UnusableSeriesError
@@ -17,6 +17,11 @@ _MOST_CANDIDATES = 600
 
 def shortest_segment(n: int, trim: float) -> int:
     return max(int(trim * n + 1e-9), 1)
+
+
+def searched_years(t: Floats, trim: float) -> Named:
+    margin = shortest_segment(len(t), trim)
+    return {"search_start_year": t[margin], "search_end_year": t[-1 - margin]}
 
 
 def hinge(x: Floats, knot: Floats | float) -> Floats:

@@ -1,9 +1,9 @@
 """Algorithm 1: is a line with one more break better than without it?"""
 
 from xtrend.analyses.base import Analysis, verdict
-from xtrend.analyses.break_search import best_breaks, movable_breaks, search_beside
+from xtrend.analyses.break_search import best_breaks, movable_breaks, search_beside, searched_years
 from xtrend.analyses.parametric import STUDENTISING_MEMORY, line_components
-from xtrend.analyses.variables import Variable, components, hypothesis_test
+from xtrend.analyses.variables import SEARCHED, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
 from xtrend.bootstrap.noise import Errors, Noise
 from xtrend.bootstrap.tally import Tally
@@ -21,6 +21,7 @@ class BreakTest(Analysis):
         return [
             *hypothesis_test(options, "fall in squared error from a break in {}", "squared"),
             Variable("break_year", "most likely break in {}", "year"),
+            *SEARCHED,
             *components(options),
         ]
 
@@ -46,6 +47,7 @@ class BreakTest(Analysis):
 
     def estimates(self) -> Named:
         results = {"statistic": self.statistic, "break_year": self.sampling.t[self.row]}
+        results |= searched_years(self.sampling.t, self.options.trim)
         if self.options.components:
             results |= line_components(self.series, self.broken, self.sampling.x[[self.row]])
         return results

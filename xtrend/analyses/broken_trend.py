@@ -4,7 +4,7 @@ import numpy as np
 
 from xtrend.analyses.parametric import slope_variables
 from xtrend.analyses.segmented_trend import SegmentedTrend
-from xtrend.analyses.variables import Variable, with_interval
+from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
@@ -25,6 +25,7 @@ class BrokenTrend(SegmentedTrend):
                 Variable("slope_change", "change in the slope of {} at the break", "slope"),
             ),
             Variable("at_edge", "break is in the outer 2% of the candidates", dtype=bool),
+            *SEARCHED,
             *cls.term_variables(options),
         ]
 

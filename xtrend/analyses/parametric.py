@@ -3,7 +3,7 @@
 import numpy as np
 
 from xtrend.analyses.base import Analysis
-from xtrend.analyses.series import Series, fourier_terms
+from xtrend.analyses.series import Series
 from xtrend.analyses.variables import Variable, bounds_of, components, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.bootstrap.regression import Regression
@@ -23,7 +23,7 @@ def padded(values: Floats, size: int) -> Floats:
 def seasonal_parts(series: Series, fourier: Floats, covariates: Floats) -> Named:
     """The ``seasonal`` and ``covariate_effect`` components that these coefficients give."""
     sampling = series.sampling
-    terms = sampling.shared("grid terms", lambda: fourier_terms(sampling.grid, sampling.harmonics))
+    terms = sampling.shared("grid terms", lambda: sampling.cycles_at(sampling.grid))
     return {
         "seasonal": fourier.T @ terms.T,
         "covariate_effect": sampling.on_grid(covariates.T @ sampling.covariates.T),
@@ -74,7 +74,7 @@ def baseline_of(series: Series, model: Regression, options: Options) -> Floats:
     meaningful = (baseline > series.rounding) & (
         one_signed | (baseline > series.values.std(axis=0))
     )
-    return np.where(meaningful, baseline, np.nan)
+    return np.where(meaningful & options.true_zero, baseline, np.nan)
 
 
 def percentages(results: Named, slopes: tuple[str, ...]) -> Named:
@@ -117,7 +117,10 @@ class ParametricTrend(Analysis):
 
     def terms(self, coefficients: Floats) -> Named:
         """Named results, linear in the coefficients; a stack or replicates trail."""
-        fourier = coefficients[self.sampling.seasonal_columns]
+        annual = self.sampling.annual
+        fourier = coefficients[2 : 2 + len(annual)]
+        if len(annual) % 2:
+            fourier = np.tensordot(annual.mix, fourier, 1)
         return {
             "intercept": coefficients[0],
             "fourier_cos": padded(fourier[0::2], self.options.most_harmonics),

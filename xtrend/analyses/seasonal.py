@@ -15,7 +15,7 @@ STUDENTISING_MEMORY = 0.1
 def flexible_model(sampling: Sampling, cosines: int = FLEXIBLE_COSINES) -> Regression:
     """The line's design and cos(pi j x): any slow trend, but nothing as fast as the seasons."""
     spare = sampling.n - sampling.line.design.shape[1] - SPARE_OBSERVATIONS
-    count = min(cosines, spare // 3, int(sampling.span) if sampling.harmonics else cosines)
+    count = min(cosines, spare // 3, int(sampling.span) if len(sampling.annual) else cosines)
 
     def make() -> Regression:
         columns = np.cos(np.pi * np.outer(np.arange(1, count + 1), sampling.x))

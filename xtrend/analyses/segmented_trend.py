@@ -3,7 +3,13 @@
 import numpy as np
 
 from xtrend.analyses.base import at_edge
-from xtrend.analyses.break_search import best_breaks, hinge, movable_breaks, search_beside
+from xtrend.analyses.break_search import (
+    best_breaks,
+    hinge,
+    movable_breaks,
+    search_beside,
+    searched_years,
+)
 from xtrend.analyses.parametric import (
     STUDENTISING_MEMORY,
     ParametricTrend,
@@ -11,7 +17,7 @@ from xtrend.analyses.parametric import (
     slope_variables,
 )
 from xtrend.analyses.series import Series
-from xtrend.analyses.variables import Variable, with_interval
+from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.bootstrap.inference import basic_interval, quantiles
 from xtrend.bootstrap.noise import Errors, Noise
@@ -85,6 +91,7 @@ class SegmentedTrend(ParametricTrend):
             Variable(
                 "at_edge", "break is near a limit of its candidates", dims=("break",), dtype=bool
             ),
+            *SEARCHED,
             *cls.term_variables(options),
         ]
 
@@ -121,7 +128,9 @@ class SegmentedTrend(ParametricTrend):
 
     def estimates(self) -> Named:
         edges = np.array([each.at_edge for each in self.breaks], float)
+        given = len(self.years) > len(self.breaks)
         return super().estimates() | {
+            **({} if given else searched_years(self.sampling.t, self.options.trim)),
             "n_breaks": len(self.years),
             "break_year": self.per_break(self.years),
             "at_edge": self.per_break(edges if self.breaks else 0 * self.years) == 1,

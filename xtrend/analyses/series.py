@@ -10,6 +10,14 @@ import numpy as np
 from xtrend.arrays import Floats, Ints
 from xtrend.bootstrap.regression import Regression
 from xtrend.bootstrap.wild import Multipliers
+from xtrend.models.cycles import (
+    Cycle,
+    annual_cycle,
+    daily_cycle,
+    hours_change,
+    months_observed,
+    time_of_day,
+)
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -19,10 +27,6 @@ FEWEST_OBSERVATIONS = 8
 SPARE_OBSERVATIONS = 4
 """Observations needed beyond the number of coefficients."""
 
-# The least singular value of the design, 1 when the year is evenly covered. Seven months of
-# each year give 0.04 for three harmonics; six give 0.01, and 0.07 for two.
-_LEAST_CONDITION = 0.02
-_SHORTEST_SEASONAL_SPAN = 0.9
 _LEAST_OWN_VARIATION = 1e-3
 
 
@@ -37,12 +41,6 @@ class Memo:
         if key not in self._kept:
             self._kept[key] = make()
         return self._kept[key]
-
-
-def fourier_terms(t: Floats, harmonics: int) -> Floats:
-    """Columns cos(2 pi j t), sin(2 pi j t) for j = 1, 2, ..."""
-    angles = 2 * np.pi * np.outer(t % 1, np.arange(1, harmonics + 1))
-    return np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(len(t), -1)
 
 
 class Sampling(Memo):
@@ -73,12 +71,12 @@ class Sampling(Memo):
         # Subtracting a value first makes a constant covariate exactly zero.
         self.covariates = covariates - covariates[0]
         self.covariates -= self.covariates.mean(axis=0)
-        self.fourier = self._identified_fourier_terms(options)
-        self.harmonics = self.fourier.shape[1] // 2
-        self.seasonal_columns = slice(2, 2 + 2 * self.harmonics)
-        self.covariate_columns = slice(
-            2 + 2 * self.harmonics, 2 + 2 * self.harmonics + len(covariates.T)
-        )
+        self.calendar, self.median_gap = options.calendar, float(np.median(np.diff(self.t)))
+        self._fit_cycles(options)
+        self.fourier = self.cycles_at(self.t)
+        self.seasonal_columns = slice(2, 2 + self.fourier.shape[1])
+        first = self.seasonal_columns.stop
+        self.covariate_columns = slice(first, first + covariates.shape[1])
         design = np.column_stack([np.ones(self.n), self.x, self.fourier, self.covariates])
         self.line = self.checked(Regression(design, self.weights))
         self.multipliers = Multipliers.for_times(self.t, options)
@@ -104,25 +102,23 @@ class Sampling(Memo):
         out[..., self.observed] = values
         return out
 
-    def _identified_fourier_terms(self, options: Options) -> Floats:
-        wanted, others = options.most_harmonics, 2 + self.covariates.shape[1]
-        automatic = options.harmonics == "auto"
-        if automatic:
-            wanted = max(min(wanted, (self.n // 2 - others) // 2), 0)
-        self.require(others + 2 * wanted)
-        terms = fourier_terms(self.t, wanted)
-        line = (self.x - self.x.mean()) / self.x.std()
-        design = np.column_stack([np.ones(self.n), line, np.sqrt(2) * terms])
-        gram = design.T @ design / self.n
-        count = wanted if self.span >= _SHORTEST_SEASONAL_SPAN else 0
-        while count:
-            size = 2 + 2 * count
-            if np.linalg.eigvalsh(gram[:size, :size])[0] >= _LEAST_CONDITION**2:
-                break
-            count -= 1
-        if count < wanted and not automatic:
-            raise UnusableSeriesError(Status.UNIDENTIFIABLE_HARMONICS)
-        return terms[:, : 2 * count]
+    def cycles_at(self, t: Floats) -> Floats:
+        """The annual terms, then any daily ones."""
+        if not len(self.daily):
+            return self.annual(t)
+        return np.column_stack([self.annual(t), self.daily(time_of_day(t, self.calendar))])
+
+    def _fit_cycles(self, options: Options) -> None:
+        t, x, others = self.t, self.x, 2 + self.covariates.shape[1]
+        if options.harmonics != "auto":
+            self.require(others + 2 * options.harmonics)
+        self.months_observed = months_observed(t, self.calendar)
+        room = self.n // 2 - others
+        self.annual = annual_cycle(t, x, self.months_observed, room, options)
+        self.hours_change = hours_change(t, x, self.median_gap, self.calendar)
+        self.daily = Cycle.whole(0)
+        if self.hours_change:
+            self.daily = daily_cycle(t, x, room - len(self.annual), self.calendar)
 
 
 @dataclass(eq=False)

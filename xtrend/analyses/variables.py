@@ -123,6 +123,11 @@ PERIOD = [
     Variable("period_end_year", "last observation of the period", "year"),
 ]
 
+SEARCHED = [
+    Variable("search_start_year", "first date searched for a break", "year"),
+    Variable("search_end_year", "last date searched for a break", "year"),
+]
+
 _RECORD = [
     Variable("n_obs", "number of observations", dtype=np.int32),
     Variable("n_duplicates", "values averaged into another at the same time", dtype=np.int32),
@@ -130,7 +135,10 @@ _RECORD = [
     Variable("n_infinite", "infinite values, taken as missing", dtype=np.int32),
     Variable("first_year", "first observation", "year"),
     Variable("last_year", "last observation", "year"),
-    Variable("harmonics", "number of annual Fourier pairs", dtype=np.int32),
+    Variable("harmonics", "highest annual harmonic fitted", dtype=np.int32),
+    Variable("months_observed", "calendar months observed in some year", dtype=np.int8),
+    Variable("hours_change", "the hours sampled change over the record", dtype=bool),
+    Variable("daily_harmonics", "highest daily harmonic fitted", dtype=np.int8),
     Variable("gamma", "correlation of the multipliers over one step"),
     Variable("step", "time step of the multipliers", "years"),
     Variable("persistence", "memory of the residuals over memory of the multipliers"),

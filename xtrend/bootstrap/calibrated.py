@@ -61,7 +61,7 @@ def plausible_models(noise: Noise, scale: Floats) -> tuple[Floats, Floats]:
     products, log_covariance = whitened_products(gaps, rates, rate_of, white, columns)
     squares, log_design = unexplained(products)
     freedom = len(t) - noise.model.basis.shape[1]
-    log_weight = -0.5 * (log_covariance + log_design + freedom * np.log(squares))
+    log_weight = -0.5 * (log_covariance + log_design + freedom * np.log(squares.clip(1e-300)))
     log_weight += np.where(white > 0, _HIDDEN_TILT, _PLAIN_TILT) * np.log(rates[0] / rates[rate_of])
     log_weight[~np.isfinite(log_weight)] = -np.inf
 

@@ -9,6 +9,7 @@ import numpy as np
 from xtrend.analyses.series import FEWEST_OBSERVATIONS, Sampling, Series
 from xtrend.arrays import Bools, Floats, Ints, Named
 from xtrend.fills import holds_suspect_fill
+from xtrend.models.directions import unwrapped
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -88,7 +89,8 @@ class Cleaner:
             for name, array in self._arrays.items()
             if name.startswith(PARAMETER)
         }
-        counts = ("n_obs", "n_duplicates", "n_unsorted", "n_infinite", "harmonics", "status")
+        counts = ["n_obs", "n_duplicates", "n_unsorted", "n_infinite", "harmonics", "status"]
+        counts += ["months_observed", "hours_change", "daily_harmonics"]
         self.record: Named = {name: np.zeros(self.n_series, int) for name in counts}
         for name in ("first_year", "last_year", "gamma", "step"):
             self.record[name] = np.full(self.n_series, np.nan)
@@ -128,6 +130,8 @@ class Cleaner:
         if record["n_infinite"].any() or not axis.is_clean:
             raw = np.where(present, raw, np.nan)
 
+        filled = holds_suspect_fill(raw)
+        raw, wraps = self._unwrapped(raw, axis)
         weights, bad_sigma = self._weights(rows, present)
         values = axis.means(raw, weights)
         observed = present if axis.is_clean else np.isfinite(values)
@@ -144,7 +148,8 @@ class Cleaner:
         size = np.maximum(np.abs(low), np.abs(high))
         faults = {
             Status.EMPTY: n_obs == 0,
-            Status.SUSPECT_FILL: holds_suspect_fill(raw),
+            Status.SUSPECT_FILL: filled,
+            Status.WRAPS: wraps,
             Status.MIXED_HEIGHTS: self._mixes_heights(rows, present),
             Status.BAD_SIGMA: bad_sigma,
             Status.TOO_SHORT: n_obs < FEWEST_OBSERVATIONS,
@@ -164,7 +169,10 @@ class Cleaner:
             except UnusableSeriesError as error:
                 record["status"][members] = error.status
                 continue
-            record["harmonics"][members] = sampling.harmonics
+            record["harmonics"][members] = sampling.annual.harmonics
+            record["months_observed"][members] = sampling.months_observed
+            record["hours_change"][members] = sampling.hours_change
+            record["daily_harmonics"][members] = sampling.daily.harmonics
             record["gamma"][members] = sampling.multipliers.gamma
             record["step"][members] = sampling.multipliers.step
             spanned = slice(*np.searchsorted(axis.place, [times[0], times[-1] + 1]))
@@ -174,6 +182,19 @@ class Cleaner:
             yield Group(
                 rows.start + np.array(members), sampling, placement, chosen, self._parameters
             )
+
+    def _unwrapped(self, raw: Floats, axis: _Axis) -> tuple[Floats, Bools]:
+        """Angles without their jumps, and for each series whether that was impossible."""
+        turn, wraps = self._options.full_turn, np.zeros(len(raw), bool)
+        if turn is None:
+            return raw, wraps
+        raw = raw.copy()
+        for row, angles in enumerate(raw):
+            places = axis.order[np.isfinite(angles[axis.order])]
+            mended = unwrapped(angles[places], turn)
+            wraps[row] = mended is None
+            angles[places] = angles[places] if mended is None else mended
+        return raw, wraps
 
     def _mixes_heights(self, rows: slice, present: Bools) -> Bools:
         """Several intakes in one series would pass for noise, or for a trend."""

@@ -29,6 +29,8 @@ _CHOOSE_RESIDUALS = ("break_test", "linearity_test", "shape_test")
 _FEWEST_IN_TAIL = 5
 _MOST_WITHOUT_EXTREMUM = 0.1  # share of the replicates
 _SHORTEST_RECORD = 2.0  # years
+_EARLIEST_LIKELY_YEAR = 1000
+_MOST_UNSEARCHED = 0.15  # of the span at one end, beyond trim
 
 _REMEDY = 'pass method="calibrated".'
 _NARROW_GRID = (
@@ -106,6 +108,17 @@ def _of_the_replicates(view: View) -> _Found:
 def _of_the_fit(view: View) -> _Found:
     if "at_edge" in view:
         yield _AT_EDGE.get(view.analysis, _BREAK_AT_EDGE), view["at_edge"]
+    if "search_start_year" in view:
+        margin = np.maximum(
+            view["search_start_year"] - view["first_year"],
+            view["last_year"] - view["search_end_year"],
+        )
+        yield (
+            "Much of the span was not searched for breaks, because trim counts observations and "
+            "they are unevenly spread; average to one step, as in da.resample(time='MS').mean(), "
+            "or pass a smaller trim.",
+            margin / view.span > float(view.option("trim")) + _MOST_UNSEARCHED,
+        )
     if view.option("bandwidth") == "mcv" and "bandwidth" in view and "criterion" not in view:
         given = view.option("bandwidths")
         grid = [float(each) for each in given.split(",")] if given else DEFAULT_BANDWIDTHS
@@ -133,8 +146,21 @@ def _of_the_record(view: View) -> _Found:
         "seasonal cycle; use a record that covers more of the year.",
         (view["harmonics"] < wanted)
         & (view.span >= _SHORTEST_RECORD)
+        & (view["months_observed"] == 12 if "months_observed" in view else True)
         & (view.option("harmonics") == "auto"),
     )
+    if view.option("time_units") == "assumed":
+        yield (
+            "The times are bare numbers, and were taken as years. If they count months, days or "
+            "anything else, give dates instead; if they are years, set attrs['units'] = 'year'.",
+            view["first_year"] < _EARLIEST_LIKELY_YEAR,
+        )
+    if "hours_change" in view:
+        yield (
+            "The hours of the day that were sampled change over the record, so any daily cycle "
+            "passes for a trend; keep only hours that were sampled throughout.",
+            view["hours_change"] & (view["daily_harmonics"] == 0),
+        )
     for name, message in _COUNTS.items():
         yield f"{message}: {int(view[name].where(view.usable).sum())} in all.", view[name] > 0
 

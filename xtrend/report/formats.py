@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from xtrend.timeaxis import UNKNOWN, months_and_days
+from xtrend.models.calendars import DECIMAL, UNKNOWN, months_and_days
 
 MISSING = "n/a"
-DECIMAL_YEARS = "decimal years"
 
 _PLAIN_EXPONENTS = range(-3, 6)
 _MOST_DIGITS = 8
@@ -58,7 +57,7 @@ def date(calendar: str, year: float, *limits: float) -> str:
         return MISSING
     if limits:
         return _bracketed(*(date(calendar, each) for each in (year, *limits)))
-    if calendar in (DECIMAL_YEARS, UNKNOWN):
+    if calendar in (DECIMAL, UNKNOWN):
         return f"{year:.3f}"
     (months,), (day,) = months_and_days(np.array([year]), calendar)
     return f"{months // 12:04d}-{months % 12 + 1:02d}-{day + 1:02d}"
@@ -72,6 +71,8 @@ def label(value: Any) -> str:
         return f"{value:.6g}"
     if isinstance(value, np.datetime64):
         return str(np.datetime_as_string(value, unit="auto"))
+    if isinstance(value, np.timedelta64):
+        return f"{value / np.timedelta64(1, 'h'):g} h"
     if isinstance(value, tuple):
         return " ".join(map(label, value))
     return " ".join(str(value).split())

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 
 from xtrend.arrays import Floats
-from xtrend.record import as_years
 from xtrend.report.view import View, parts_of
 
 _CURVES = {"smooth_trend": "trend", "growth_rate": "growth_rate"}
@@ -57,7 +56,7 @@ def _digests(view: View) -> dict[str, xr.Variable]:
     if "direction" in view:
         digests["periods"] = xr.apply_ufunc(
             _periods_of_each,
-            as_years(view.time).variable,
+            view.years.variable,
             view["direction"].variable,
             view.half_window.variable,
             input_core_dims=[[dim], [dim], []],

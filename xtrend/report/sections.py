@@ -121,7 +121,22 @@ def _notes(view: View) -> Iterator[str]:
     if "baseline" in view:
         yield f"The baseline is {_BASELINES.get(view.option('baseline'), 'as given')}."
         if (view.usable & view["baseline"].isnull()).any():
-            yield "Series without a positive level, such as anomalies, have no percentages."
+            yield (
+                "Series without a true zero or a positive level, such as anomalies and degrees "
+                "Celsius, have no percentages unless a baseline is given."
+            )
+    if "months_observed" in view:
+        months = view["months_observed"].where(view.usable & (view["harmonics"] > 0))
+        if (months < 12).any():
+            count = f" ({months.item():.0f} of the 12 months)" if not months.ndim else ""
+            yield (
+                f"Where only part of the year is observed{count}, the trend, its level and any "
+                "percentages refer to that part of the year."
+            )
+        if (view["daily_harmonics"] > 0).any():
+            yield "The hours sampled change over the record, so a daily cycle was fitted too."
+    if "time_origin" in view.data.attrs:
+        yield "Times were converted to calendar years (CE), and rates run forward in time."
     if "q_value" in view:
         attrs = view.data.attrs
         yield (

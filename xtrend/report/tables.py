@@ -42,7 +42,7 @@ def filled(view: View, layout: Layout, most_rows: int) -> Table | None:
     count = int(mask.sum())
     if not count:
         return None
-    keys = [str(dim) for dim in mask.dims]
+    keys = [str(dim).strip() for dim in mask.dims]
     units = [view.units(column.quantity) for column in columns]
     own_units = view.mixes_units and any("units" in each for each in units)
 

@@ -8,6 +8,9 @@ import numpy as np
 import xarray as xr
 
 from xtrend.analyses.variables import Quantity
+from xtrend.inputs.time_units import YearScale
+from xtrend.naming import as_computed
+from xtrend.record import as_years
 from xtrend.report import formats
 from xtrend.results import FORMAT_VERSION
 
@@ -31,7 +34,9 @@ def parts_of(result: xr.Dataset | xr.DataTree) -> dict[str, xr.Dataset]:
         if isinstance(result, xr.Dataset)
         else {path: node.to_dataset() for path, node in result.subtree_with_keys}
     )
-    parts = {path: each for path, each in nodes.items() if "analysis" in each.attrs and each}
+    parts = {
+        path: as_computed(each) for path, each in nodes.items() if "analysis" in each.attrs and each
+    }
     if not parts:
         raise ValueError(
             "This holds no xtrend result. Analyse one variable, as in "
@@ -123,8 +128,11 @@ class View:
         return self.option("time_dimension")
 
     @property
-    def time(self) -> xr.DataArray:
-        return self[self.option("time_coordinate")]
+    def years(self) -> xr.DataArray:
+        """The time coordinate, as decimal years."""
+        attrs = self.data.attrs
+        scale = YearScale(attrs.get("time_origin", 0.0), attrs.get("time_factor", 1.0))
+        return as_years(self[self.option("time_coordinate")], scale)
 
     def date(self, year: float, *limits: float) -> str:
         return formats.date(self.option("calendar"), year, *limits)
@@ -172,7 +180,8 @@ class View:
     def name(self, place: Place) -> str:
         """Such as "ALT" or "co2, lat=35"."""
         return ", ".join(
-            ("" if _holds_text(self._labels(dim)) else f"{dim}=") + self.key(dim, position)
+            ("" if _holds_text(self._labels(dim)) else f"{formats.label(dim)}=")
+            + self.key(dim, position)
             for dim, position in place.items()
         )
 
@@ -194,6 +203,7 @@ class View:
         ]
         scalars.sort(key=lambda each: not _holds_text(each))
         selected = ", ".join(
-            f"{each.name}={formats.label(each.values[()])}" for each in scalars[:_MOST_SELECTED]
+            f"{formats.label(each.name)}={formats.label(each.values[()])}"
+            for each in scalars[:_MOST_SELECTED]
         )
         return f"{self.subject} ({selected})" if selected else self.subject

@@ -8,7 +8,6 @@ from xtrend.arrays import Floats
 from xtrend.report.columns import Column
 from xtrend.report.plots.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, label, with_units
 from xtrend.report.view import View
-from xtrend.timeaxis import decimal_years
 
 # Years. A polar night is long for the seasonal fit, which nothing holds in place there.
 _LONG_SEASONAL_GAP = 0.125
@@ -21,7 +20,7 @@ class _Curves:
 
     def __init__(self, series: View) -> None:
         self._series = series
-        years = decimal_years(series.time.values)
+        years = series.years.values
         observed = series["residual" if "residual" in series else "growth_rate"].values
         rows = np.flatnonzero(np.isfinite(years) & np.isfinite(observed))
         self._rows = rows[np.argsort(years[rows])]

@@ -1,0 +1,185 @@
+"""The annual and the daily cycle, as far as a series' times identify them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xtrend.arrays import Floats
+from xtrend.models.calendars import AGES, DECIMAL, days_into_year, months_of
+from xtrend.options import AUTO_HARMONICS, Options
+from xtrend.status import Status, UnusableSeriesError
+
+# The least singular value of the design, 1 when the year is evenly covered. Seven months of
+# each year give 0.04 for three harmonics; six give 0.01, and 0.07 for two.
+_LEAST_CONDITION = 0.02
+_SHORTEST_SEASONAL_SPAN = 0.9
+_LEAST_SHARE_LEFT_TO_LINE = 0.05
+# As shares of a cycle. Monthly stamps are 28 to 31 days apart.
+_WIDEST_COVERED_GAP = 0.09
+_SAME_PHASE = 0.07
+
+_N_ERAS = 6
+_LEAST_CHANGE_OF_HOURS = 0.1  # in the mean of a unit vector on the clock
+_LONGEST_STEP_WITH_HOURS = 10 / 365  # values further apart are means, whose hour is a convention
+
+
+def fourier_terms(phase: Floats, harmonics: int) -> Floats:
+    """Columns cos(2 pi j phase), sin(2 pi j phase) for j = 1, 2, ..."""
+    turns = np.exp(2j * np.pi * (phase % 1))
+    powers = np.cumprod(np.repeat(turns[:, None], harmonics, axis=1), axis=1)
+    return powers.view(float)
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """Combinations ``mix`` of Fourier terms, less ``offset``.
+
+    Where part of the cycle is never observed, its mean over the whole cannot be known. The terms
+    are then centred on the observations, so that the trend keeps the level of the data.
+
+    Attributes
+    ----------
+    unobserved
+        (start, length) of each stretch of the cycle that has no observation.
+    """
+
+    mix: Floats
+    offset: Floats
+    unobserved: Floats
+
+    @classmethod
+    def whole(cls, harmonics: int) -> "Cycle":
+        return cls(np.eye(2 * harmonics), np.zeros(2 * harmonics), np.empty((0, 2)))
+
+    @classmethod
+    def partial(cls, phase: Floats, x: Floats, fewest: int, most: int) -> "Cycle":
+        """As many terms as there are distinct phases to tell apart, beside the line ``x``."""
+        gaps = _gaps(phase)
+        terms = fourier_terms(phase, (most + 1) // 2)
+        means = terms.mean(axis=0)
+        terms, line = terms - means, x - x.mean()
+        for count in range(max(min(most, _distinct_phases(gaps) - 1), fewest), -1, -1):
+            mix = _leading_terms(terms, count)
+            basis = np.linalg.qr(terms[:, : len(mix)] @ mix)[0]
+            left = 1 - ((line @ basis) ** 2).sum() / (line @ line)
+            if count <= fewest or left >= _LEAST_SHARE_LEFT_TO_LINE:
+                break
+        unobserved = gaps[(gaps[:, 1] > _WIDEST_COVERED_GAP) & (count > 0)]
+        return cls(mix, means[: len(mix)] @ mix, unobserved)
+
+    @property
+    def harmonics(self) -> int:
+        """The highest one that is fitted, wholly or in part."""
+        return len(self.mix) // 2
+
+    def __len__(self) -> int:
+        return self.mix.shape[1]
+
+    def __call__(self, phase: Floats) -> Floats:
+        """The regressors; NaN in the stretches where they could only be extrapolated."""
+        terms = fourier_terms(phase, self.harmonics) @ self.mix - self.offset
+        for start, length in self.unobserved:
+            into = (phase - start) % 1
+            terms[(into > _SAME_PHASE / 4) & (into < length - _SAME_PHASE / 4)] = np.nan
+        return terms
+
+
+def _gaps(phase: Floats) -> Floats:
+    """Each phase, in order, with the distance to the next one round the cycle."""
+    ordered = np.sort(phase % 1)
+    return np.column_stack([ordered, np.diff(ordered, append=ordered[0] + 1)])
+
+
+def _distinct_phases(gaps: Floats) -> int:
+    """How many windows of ``_SAME_PHASE`` it takes to cover them all."""
+    first = gaps[(gaps[:, 1].argmax() + 1) % len(gaps), 0]
+    along = np.sort((gaps[:, 0] - first) % 1)
+    count = place = 0
+    while place < len(along):
+        count, place = count + 1, int(np.searchsorted(along, along[place] + _SAME_PHASE))
+    return count
+
+
+def _leading_terms(terms: Floats, count: int) -> Floats:
+    """Whole pairs and, for an odd count, the combination of the next pair that adds most."""
+    mix = np.eye(count + count % 2, count)
+    if count % 2:
+        earlier, pair = terms[:, : count - 1], terms[:, count - 1 : count + 1]
+        new = pair - earlier @ np.linalg.lstsq(earlier, pair)[0]
+        mix[-2:, -1] = np.linalg.eigh(new.T @ new)[1][:, -1]
+    return mix
+
+
+def months_observed(t: Floats, calendar: str) -> int:
+    """The calendar months with an observation in some year."""
+    if _gaps(t)[:, 1].max() <= _WIDEST_COVERED_GAP:
+        return 12
+    return len(np.unique(months_of(t, calendar) % 12))
+
+
+def _whole_pairs(t: Floats, x: Floats, count: int) -> int:
+    """How many of the first ``count`` can be told from a constant, a line and each other."""
+    line = (x - x.mean()) / x.std()
+    design = np.column_stack([np.ones(len(t)), line, np.sqrt(2) * fourier_terms(t, count)])
+    gram = design.T @ design / len(t)
+    while count:
+        size = 2 + 2 * count
+        if np.linalg.eigvalsh(gram[:size, :size])[0] >= _LEAST_CONDITION**2:
+            break
+        count -= 1
+    return count
+
+
+def annual_cycle(t: Floats, x: Floats, n_months: int, room: int, options: Options) -> Cycle:
+    """With ``harmonics="auto"``, of at most ``room`` terms."""
+    most, automatic = 2 * options.most_harmonics, options.harmonics == "auto"
+    if automatic:
+        # The fraction of an age model's year is no season.
+        seasonless = options.calendar == AGES and np.median(np.diff(t)) > 0.9
+        most = 0 if seasonless else max(min(most, room), 0)
+    if not most or t[-1] - t[0] < _SHORTEST_SEASONAL_SPAN:
+        cycle = Cycle.whole(0)
+    else:
+        pairs = _whole_pairs(t, x, most // 2)
+        cycle = Cycle.whole(pairs) if n_months == 12 else Cycle.partial(t, x, 2 * pairs, most)
+    if not automatic and cycle.harmonics < options.most_harmonics:
+        raise UnusableSeriesError(Status.UNIDENTIFIABLE_HARMONICS)
+    return cycle
+
+
+def time_of_day(t: Floats, calendar: str) -> Floats:
+    """As a share of the day."""
+    return days_into_year(t, calendar)[1] % 1
+
+
+def hours_change(t: Floats, x: Floats, step: float, calendar: str) -> bool:
+    """Whether the hours sampled differ between eras of the record, by more than chance.
+
+    A daily cycle would then pass for a trend. ``step`` is the median gap.
+    """
+    if step > (0.9 / 366 if calendar in (DECIMAL, AGES) else _LONGEST_STEP_WITH_HOURS):
+        return False
+    hours = time_of_day(t, calendar)
+    if np.ptp(hours) < 1e-3:
+        return False
+    # The second harmonic too: 00 and 12 h have the same first harmonic as the whole day.
+    clock = fourier_terms(hours, 2)
+    clock -= clock.mean(axis=0)
+    starts = np.unique(np.searchsorted(x, np.arange(_N_ERAS) / _N_ERAS))
+    counts = np.diff(starts, append=len(t))[:, None]
+    means = np.add.reduceat(clock, starts) / counts
+    chance = 4 * clock.std(axis=0) / np.sqrt(counts)
+    return bool((np.abs(means) > np.maximum(chance, _LEAST_CHANGE_OF_HOURS)).any())
+
+
+def daily_cycle(t: Floats, x: Floats, room: int, calendar: str) -> Cycle:
+    """No terms unless enough days were observed at several hours, to tell it from the trend."""
+    year, elapsed, _ = days_into_year(t, calendar)
+    starts = np.flatnonzero(np.diff(366 * year + elapsed.astype(int), prepend=-np.inf))
+    counts, hours = np.diff(starts, append=len(t)), elapsed % 1
+    spread = hours[starts + counts - 1] - hours[starts]
+    if counts[spread > 0.1].sum() < 0.2 * len(t) or room < 1:
+        return Cycle.whole(0)
+    if _gaps(hours)[:, 1].max() <= _WIDEST_COVERED_GAP and room >= 2 * AUTO_HARMONICS:
+        return Cycle.whole(AUTO_HARMONICS)
+    return Cycle.partial(hours, x, 0, min(2 * AUTO_HARMONICS, room))
