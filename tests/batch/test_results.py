@@ -191,3 +191,12 @@ def test_a_cluster_gives_the_same_result(network, run):
         assert run(f"{QUICK} --scheduler {cluster.scheduler_address}", output="far.nc")[0] == 0
         assert sum(worker.state.executed_count for worker in cluster.workers.values())
     assert_same_numbers(saved("ch4/linear_trend", "far.nc"), saved("ch4/linear_trend"))
+
+
+def test_data_in_days_stay_numbers(station, run, folder):
+    station("A", 2.0, title="season_length (days)")
+    assert run(f"{QUICK} --table t.csv --report r.html --fdr 0.1")[0] == 0
+    row = pd.read_csv("t.csv").iloc[0]
+    assert row["linear_trend.slope"] == pytest.approx(2, abs=0.05)
+    assert row["linear_trend.baseline"] == pytest.approx(1812, abs=2)
+    assert "days" in (folder / "r.html").read_text()

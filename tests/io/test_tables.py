@@ -202,3 +202,20 @@ def test_twelfths_of_a_year_stay_in_their_own_months(read):
 
 def test_a_measurement_may_be_named_like_a_part_of_a_date(read):
     assert read("date,mm\n2020-01-01,12.5\n").item() == 12.5
+
+
+def test_model_years_count_from_one(read):
+    series = read("year,tas\n" + "".join(f"{year},{year / 4}\n" for year in range(1, 100)))
+    assert series.time.values.tolist() == list(range(1, 100))
+    assert series.time.units == "year"
+
+
+@pytest.mark.parametrize("years", [[98, 99, 0, 1], [0, 1, 98, 99], [*range(25, 100), *range(25)]])
+def test_years_that_lost_their_century_are_not_model_years(read, years):
+    with pytest.raises(ReadError, match="four digits"):
+        read("year,v\n" + "".join(f"{year:02},1\n" for year in years))
+
+
+def test_nobody_is_told_to_empty_a_cell_below_the_detection_limit(read):
+    with pytest.raises(ReadError, match="Leaving such values out biases a trend"):
+        read(PLAIN.replace("1921.5", "<0.05"))

@@ -58,7 +58,7 @@ def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome)
         if settings.fdr is not None:
             outcome.notes += _add_fdr(draft, list(groups.values()), settings.fdr)
 
-        with xr.open_datatree(draft, engine="netcdf4", cache=False) as tree:
+        with _open(draft) as tree:
             results = {f"{key[0]} / {key[1]}": _subtree(tree, groups[key]) for key in parts}
             for heading, result in results.items():
                 outcome.unusable += shortcomings(heading, result)
@@ -85,6 +85,11 @@ def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome)
         check_outputs(settings.outputs, settings.inputs, settings.overwrite)
 
 
+def _open(path: Path) -> xr.DataTree:
+    # Some versions of xarray would turn a result in "days" into timedeltas.
+    return xr.open_datatree(path, engine="netcdf4", cache=False, decode_timedelta=False)
+
+
 def _subtree(tree: xr.DataTree, path: str) -> xr.DataTree:
     node = tree[path]
     assert isinstance(node, xr.DataTree)
@@ -94,7 +99,7 @@ def _subtree(tree: xr.DataTree, path: str) -> xr.DataTree:
 def _add_fdr(path: Path, groups: Sequence[str], alpha: float) -> list[str]:
     """Only now are all the p-values of a family in one place."""
     additions = {}
-    with collected_warnings() as notes, xr.open_datatree(path, engine="netcdf4") as tree:
+    with collected_warnings() as notes, _open(path) as tree:
         for group in groups:
             result = _subtree(tree, group)
             if not has_p_values(result):

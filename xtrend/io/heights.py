@@ -38,8 +38,7 @@ def separate_heights(record: Record, rule: HeightRule | float) -> list[Record]:
     if any_overlap(parts):
         warn(
             f"{record.station}: {len(parts)} intake heights are interleaved ({listing(names, 5)}) "
-            f"and become separate series; pick one, or pool them with "
-            f"{option('intake_height', 'merge')}"
+            f"and become separate series; pick one with {option('intake_height')}"
         )
         return parts
     warn(

@@ -35,9 +35,8 @@ def require_compatible(descriptions: Sequence[Description]) -> None:
                 f"{pair} hold different variables, {first.name} and {other.name}; read them apart"
             )
         if not same_units(*units):
-            remedy = (
-                "convert one" if all(units) else f"state the missing one with {option('units')}"
-            )
+            label = f"if they are in fact the same, state the missing one with {option('units')}"
+            remedy = "convert one" if all(units) else label
             raise ReadError(
                 f"{pair} have conflicting units, {units[0]!r} and {units[1]!r}; {remedy}"
             )
@@ -61,6 +60,8 @@ def join(contents: Sequence[Content], options: ReadOptions, ragged: bool = False
         series = _join_grids(contents, options)
     else:
         series = _stack(_join_records(contents, options), ragged)
+    if series["time"].dtype.kind == "f":
+        series["time"].attrs["units"] = "year"
     series.name, series.attrs = contents[0].description.name, dict(contents[0].description.attrs)
     return series
 

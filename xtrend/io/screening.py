@@ -56,8 +56,8 @@ def passes_flags(source: Source, name: str, options: ReadOptions) -> xr.Variable
             keep = keep & labels.copy(data=good | np.isin(labels.values, _NO_FLAG))
         elif labels.chunks or len(pd.unique(labels.values.ravel())) > 1:
             warn(
-                f"{source.path}: the flag {flag!r} is not applied; name the values to keep with "
-                f"{option('select')}, or accept all with {option('quality', 'all')}"
+                f"{source.path}: the flag {flag!r} is not applied; look up which of its values "
+                f"mark good data, and keep those with {option('select')}"
             )
     if background and not understood:
         raise ReadError(

@@ -132,6 +132,6 @@ class TableSource(Source):
             if separates or (SPECIES.fullmatch(column) and len(kinds) > 1):
                 raise ReadError(
                     f"column {column!r} tells several series apart ({listing(kinds, 5)}); pass "
-                    f"{option('station_column', column)} to analyse each, or name those to keep "
-                    f"and pool with {option('select')}"
+                    f"{option('station_column', column)} to analyse each, or keep one "
+                    f"with {option('select')}"
                 )

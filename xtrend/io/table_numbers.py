@@ -1,10 +1,17 @@
 """Text cells to numbers, without guessing what a comma or a dot means."""
 
+import re
+
 import pandas as pd
 
 from xtrend.io.errors import ReadError, option
 
 _MISSING = ["", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "missing", "-", "--", "\u2013"]
+_CENSORED = re.compile(r"[<>\u2264\u2265].*|b?dl|b?lo[dq]|trace", re.I)
+BEYOND_A_LIMIT = (
+    "lies beyond a detection limit. Leaving such values out biases a trend, and so does putting "
+    "the limit in their place; ask the provider for the numbers as measured"
+)
 _GROUPING = "[ \xa0\u202f\u2009'\u2019]"
 # The whole of a number, by decimal mark: digits, perhaps grouped in threes, and an exponent.
 _NUMBER = {
@@ -35,9 +42,12 @@ def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> pd.S
     mark = max(fits, key=lambda mark: fits[mark].sum())
     if not fits[mark].all():
         line = fits[mark].idxmin()
+        cell = f"line {line}: {cells[line]!r} in column {cells.name!r}"
+        if _CENSORED.fullmatch(cells[line]):
+            raise ReadError(f"{cell} {BEYOND_A_LIMIT}")
         raise ReadError(
-            f"line {line}: {cells[line]!r} in column {cells.name!r} is not a number"
-            f" with the decimal mark {mark!r}; correct it, or empty the cell if it is missing"
+            f"{cell} is not a number with the decimal mark {mark!r}; write the number that it "
+            "stands for, or NA only if nothing was measured"
         )
     if decimal is None and all(fit.all() for fit in fits.values()):
         # Semicolons and tabs are what spreadsheets write where the dot groups thousands.

@@ -73,10 +73,22 @@ def parse_times(
         years = text.str.replace(",", ".").to_numpy(float)
         if looks_like_years(years):
             return years, used
+    alone = _role(name) == "year" and not {"month", "day", "day_of_year"} & columns.keys()
+    if alone and text.str.fullmatch(r"\d{1,4}(\.\d*)?").all():
+        return _model_years(text.to_numpy(float)), used
     dates = _parse_dates(text, options.date_format)
     if (hour := columns.get("hour")) and (dates == dates.dt.normalize()).all():
         dates, used = dates + _time_of_day(columns, numbers), [*used, hour]
-    return _checked(dates, text, "date_format"), used
+    return _checked(dates, text, f", or pass {option('date_format')}"), used
+
+
+def _model_years(years: NDArray) -> NDArray:
+    """Years that may count from 1, but are not two-digit years on both sides of 2000."""
+    hole = np.diff(np.unique(years)).max(initial=0) > 10
+    restart = np.any((np.diff(years) < -50) & (years[1:] < years[0]))
+    if 90 <= years.max() < 100 and (hole or restart):
+        raise ReadError("the years seem to have lost their century; write them with four digits")
+    return years
 
 
 def _only_date_column(cells: pd.DataFrame) -> str | None:
@@ -111,10 +123,10 @@ def _from_parts(
         dates = first + pd.to_timedelta(numbers(columns["day_of_year"]) - 1, unit="D")
         dates = dates.where(dates.dt.year == year)
     else:
-        raise ReadError("found a year and a day but no month; call a day of the year 'doy'")
+        raise ReadError("found a year and a day but no month; if it counts to 365, call it 'doy'")
     used = [columns[role] for role in (*roles, "hour", "minute", "second") if role in columns]
     text = cells[used[0]].str.cat(cells[used[1:]], sep=" ").rename(" ".join(used))
-    return _checked(dates + _time_of_day(columns, numbers), text, "time_column"), used
+    return _checked(dates + _time_of_day(columns, numbers), text, ""), used
 
 
 def _to_dates(text: pd.Series, format: str) -> pd.Series:
@@ -140,7 +152,7 @@ def _parse_dates(text: pd.Series, date_format: str | None) -> pd.Series:
         line = (day_first != month_first).idxmax()
         raise ReadError(
             f"line {line}: the date {text[line]!r} is ambiguous, as day or month may come first; "
-            f"say which, as in {option('date_format', '%d/%m/%Y')}"
+            f"pass {option('date_format', '%d/%m/%Y')} if the day does, and '%m/%d/%Y' if not"
         )
     return max(day_first, month_first, key=lambda dates: dates.notna().sum())
 
@@ -163,6 +175,6 @@ def _checked(dates: pd.Series, text: pd.Series, remedy: str) -> NDArray[np.datet
         line = dates.isna().idxmax()
         raise ReadError(
             f"line {line}: cannot read {text[line]!r} in {text.name!r} as a date with a "
-            f"four-digit year; correct or remove the line, or pass {option(remedy)}"
+            f"four-digit year; correct the line{remedy}"
         )
     return dates.to_numpy("datetime64[us]")

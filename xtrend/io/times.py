@@ -79,7 +79,7 @@ def _decode(numbers: NDArray, units: str, calendar: str) -> NDArray:
         return numbers.astype(np.float64)
     raise ReadError(
         f"times of {numbers.min():g} to {numbers.max():g} with units {units!r} are neither dates "
-        "nor decimal years; give the time variable units such as 'days since 2000-01-01'"
+        "nor decimal years; give the time variable its true unit and origin, as 'UNIT since DATE'"
     )
 
 
