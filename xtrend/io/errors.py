@@ -1,7 +1,8 @@
 """What the readers raise and warn."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class ReadError(ValueError):
@@ -14,6 +15,17 @@ class ReadWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, ReadWarning, stacklevel=2)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """A list that holds, once the block ends, what it warned the user about."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", UserWarning)
+        yield notes
+    notes.extend(dict.fromkeys(" ".join(str(each.message).split()) for each in caught))
 
 
 def listing(items: Iterable[object], limit: int = 12) -> str:

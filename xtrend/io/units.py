@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from xtrend.io.assembly.observations import Record
 from xtrend.io.errors import warn
-from xtrend.io.record import Record
 
 _SPELLINGS = {
     "mol mol-1": ["mol/mol", "mole mole-1"],

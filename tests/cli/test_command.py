@@ -1,0 +1,36 @@
+import xtrend
+from xtrend.cli import main
+from xtrend.cli.settings import ANALYSES, flag, keywords
+
+
+def test_version(capsys):
+    assert main(["--version"]) == 0
+    assert capsys.readouterr().out == f"xtrend {xtrend.__version__}\n"
+
+
+def test_help_offers_every_keyword_with_its_meaning(capsys):
+    assert main(["run", "--help"]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    names = {name for method in ANALYSES.values() for name in keywords(method)}
+    assert [n for n in names - {"dim", "covariates"} if flag(n) not in text] == []
+    assert "--n-boot N Bootstrap replicates" in text
+    assert "examples:" in text
+
+
+def test_info_shows_what_would_be_read(tmp_path, capsys):
+    rows = ["date,ch4 (ppb),unc", "2020-01-03,1900,1", "2020-02-01,-999,1", "2021-03-05,1910,1"]
+    (tmp_path / "good.csv").write_text("\n".join(rows) + "\n")
+    (tmp_path / "bad.nc").write_text("<html>not found</html>")
+    assert main(["info", str(tmp_path)]) == 1
+    out, err = capsys.readouterr()
+    for fact in ["ppb", "2020-01-03 to 2021-03-05", "2, from 1900 to 1910", "undeclared fill"]:
+        assert fact in out
+    assert "bad.nc: the file holds no data" in err
+
+    assert main(["info", str(tmp_path / "good.csv"), "--fill-values", "-999"]) == 0
+    assert "note" not in capsys.readouterr().out
+
+
+def test_missing_file(tmp_path, capsys):
+    assert main(["run", str(tmp_path / "absent.nc"), "-o", str(tmp_path / "out.nc")]) == 2
+    assert "no data file found" in capsys.readouterr().err

@@ -1,0 +1,195 @@
+"""Run a batch: survey the files, compute the parts that are missing, write the outputs."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from xtrend._version import __version__
+from xtrend.checks import CHECKS
+from xtrend.cli.checkpoints import NOTES_ATTRIBUTE, Checkpoints, fingerprints, save_part
+from xtrend.cli.finish import Outcome, has_p_values, write_outputs
+from xtrend.cli.outputs import check_outputs
+from xtrend.cli.parts import lazy_result, read_covariates, read_group
+from xtrend.cli.settings import Settings
+from xtrend.cli.survey import Survey, station_groups, survey_files
+from xtrend.io import ReadError
+from xtrend.io.errors import collected_warnings
+
+# Their result for one station depends on the others.
+_NEED_ALL_STATIONS = ("compare_trends",)
+# Larger results go from the workers straight to disk.
+_MAX_BYTES_IN_MEMORY = 256 * 2**20
+_Pending = tuple[Path, xr.DataTree]
+
+
+@dataclass(frozen=True)
+class Task:
+    """One reading of some files, and the part that each analysis makes of it."""
+
+    variable: str
+    paths: Sequence[Path]
+    ragged: bool
+    parts: dict[str, Path]
+
+
+def run_batch(settings: Settings) -> Outcome:
+    check_outputs(settings.outputs, settings.inputs, settings.overwrite)
+    if settings.fdr is not None:
+        CHECKS["alpha"]("--fdr", settings.fdr)
+    checkpoints = Checkpoints(settings.output, resume=settings.resume, overwrite=settings.overwrite)
+    with _scheduler(settings) as n_workers:
+        with collected_warnings() as notes:
+            covariates = read_covariates(settings.covariates)
+        paths = _progress(settings.paths, "reading", "file", settings)
+        survey = survey_files(paths, settings.variables, settings.reading)
+        outcome = Outcome(survey.skipped, notes)
+        seed = checkpoints.start(settings.options.get("seed"))
+        try:
+            tasks = list(_plan(survey, settings, seed, checkpoints))
+            pending = _set_up(tasks, settings, seed, covariates, outcome)
+            _compute(pending, n_workers, settings.progress if len(tasks) == 1 else False)
+            parts = _finished_parts(tasks, settings.analyses, outcome)
+            write_outputs(parts, settings, seed, outcome)
+        except BaseException:
+            if not checkpoints.has_parts():
+                checkpoints.remove()
+            raise
+    if not outcome.skipped:  # otherwise kept, so that mending a file costs only that file
+        checkpoints.remove()
+    return outcome
+
+
+def _progress(items: Sequence[Any], what: str, unit: str, settings: Settings) -> Iterable[Any]:
+    from tqdm import tqdm
+
+    hidden = None if settings.progress is None else not settings.progress
+    return tqdm(items, what, unit=unit, leave=False, disable=hidden) if len(items) > 1 else items
+
+
+@contextmanager
+def _scheduler(settings: Settings) -> Iterator[int]:
+    """Make dask use the threads or the cluster asked for, and say how many workers that is."""
+    import dask
+    from dask.system import CPU_COUNT
+
+    if settings.scheduler is None:
+        with dask.config.set(scheduler="threads", num_workers=settings.workers or CPU_COUNT):
+            yield settings.workers or CPU_COUNT
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("--scheduler needs: pip install distributed") from None
+    try:
+        client = Client(settings.scheduler)
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"no dask scheduler answers at {settings.scheduler}; check the address"
+        ) from error
+    with client:
+        yield max(1, sum(client.nthreads().values()))
+
+
+def _plan(survey: Survey, settings: Settings, seed: int, store: Checkpoints) -> Iterator[Task]:
+    covariates = [(c.name, c.variable, fingerprints(c.paths)) for c in settings.covariates]
+    common = (__version__, asdict(settings.reading), covariates)
+    together = [name for name in settings.analyses if name in _NEED_ALL_STATIONS]
+    apart = [name for name in settings.analyses if name not in together]
+    for variable, holdings in survey.holdings.items():
+        groups = station_groups(holdings)
+        everything = [holding.path for holding in holdings]
+        # The one task that needs them all goes first: it is the likeliest to be refused.
+        readings = [(everything, False, together), *((g, len(groups) > 1, apart) for g in groups)]
+        for paths, ragged, analyses in readings:
+            if analyses:
+                key = (*common, variable, fingerprints(paths), ragged)
+                parts = {a: store.path(key, a, settings.options_for(a, seed)) for a in analyses}
+                yield Task(variable, paths, ragged, parts)
+
+
+def _set_up(
+    tasks: Sequence[Task],
+    settings: Settings,
+    seed: int,
+    covariates: dict[str, xr.DataArray],
+    outcome: Outcome,
+) -> Iterator[_Pending]:
+    """The lazy result of each missing part. Files are read here, in the main thread alone."""
+    tested: dict[str, bool] = {}
+    for task in _progress(tasks, "analysing", "station", settings):
+        missing = {name: path for name, path in task.parts.items() if not path.exists()}
+        outcome.n_reused += len(task.parts) - len(missing)
+        if not missing:
+            continue
+        try:
+            with collected_warnings() as notes:
+                series, sigma = read_group(task.paths, task.variable, settings.reading, task.ragged)
+        except ReadError as error:
+            outcome.skipped.append(str(error))
+            continue
+        arrays = {"sigma": sigma, "covariates": covariates or None}
+        results = {
+            name: lazy_result(series, name, settings.options_for(name, seed) | arrays)
+            for name in missing
+        }
+        tested |= {name: has_p_values(result) for name, result in results.items()}
+        nothing_to_adjust = len(tested) == len(settings.analyses) and not any(tested.values())
+        if settings.fdr is not None and nothing_to_adjust:
+            raise ValueError(
+                "--fdr needs p-values; add a test such as --analysis linear_trend, "
+                "with --n-boot above 0"
+            )
+        outcome.n_computed += len(missing)
+        for name, path in missing.items():
+            results[name].attrs[NOTES_ATTRIBUTE] = json.dumps(notes)
+            yield path, results[name]
+
+
+def _compute(pending: Iterator[_Pending], n_workers: int, progress: bool | None) -> None:
+    """Compute a few parts at a time: enough to keep the workers busy, and no more."""
+    with ExitStack() as stack:
+        if progress is not False:
+            from tqdm.dask import TqdmCallback
+
+            hidden = None if progress is None else False
+            stack.enter_context(TqdmCallback(desc="analysing", leave=False, disable=hidden))
+        window: dict[Path, xr.DataTree] = {}
+        for path, result in pending:
+            if result.nbytes > _MAX_BYTES_IN_MEMORY:
+                save_part(result, path)
+                continue
+            window[path] = result
+            held = sum(each.nbytes for each in window.values())
+            if len(window) >= 2 * n_workers or held > _MAX_BYTES_IN_MEMORY:
+                _compute_together(window)
+                window = {}
+        _compute_together(window)
+
+
+def _compute_together(window: dict[Path, xr.DataTree]) -> None:
+    from dask.utils import key_split
+
+    forest = xr.DataTree(children={path.stem: part for path, part in window.items()}).compute()
+    for path in window:
+        save_part(forest.children[path.stem].copy(), path)
+    # dask remembers the name of every task, which adds up to 0.1 MiB a station.
+    if forget := getattr(key_split, "cache_clear", None):
+        forget()
+
+
+def _finished_parts(
+    tasks: Sequence[Task], analyses: Sequence[str], outcome: Outcome
+) -> dict[tuple[str, str], list[Path]]:
+    parts: dict[tuple[str, str], list[Path]] = {}
+    for analysis in analyses:
+        for task in tasks:
+            if analysis in task.parts and task.parts[analysis].exists():
+                parts.setdefault((task.variable, analysis), []).append(task.parts[analysis])
+    if not parts:
+        raise ValueError(outcome.skipped[-1])
+    return parts

@@ -1,0 +1,129 @@
+"""From finished parts to the result file, the table and the report."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import xarray as xr
+
+from xtrend._version import __version__
+from xtrend.cli.outputs import check_outputs, staged
+from xtrend.cli.settings import Settings
+from xtrend.cli.shortcomings import any_usable, shortcomings
+from xtrend.cli.spreadsheet import write_table
+from xtrend.io.errors import collected_warnings
+from xtrend.results import FORMAT_VERSION
+
+Parts = Mapping[tuple[str, str], Sequence[Path]]
+"""The finished parts of each (variable, analysis)."""
+
+
+@dataclass
+class Outcome:
+    """What the user must be told when the run ends."""
+
+    skipped: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What was changed or doubted in the data."""
+    unusable: list[str] = field(default_factory=list)
+    """Which series got no result, or none to rely on, and why."""
+    is_empty: bool = False
+    """Whether some analysis gave no result for any series."""
+    n_computed: int = 0
+    n_reused: int = 0
+
+    def sentences(self) -> list[str]:
+        skipped = (f"skipped {reason}" for reason in self.skipped)
+        return list(dict.fromkeys([*skipped, *self.unusable, *self.notes]))
+
+
+def group_name(variable: str) -> str:
+    """netCDF forbids a slash anywhere in a name, and punctuation at its start."""
+    return re.sub(r"/|^\W", "_", variable)
+
+
+def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome) -> None:
+    import netCDF4
+
+    from xtrend.cli.merge import merge_parts
+
+    groups = {key: f"{group_name(key[0])}/{key[1]}" for key in parts}
+    with staged(settings.outputs) as drafts:
+        draft = drafts[settings.output]
+        with netCDF4.Dataset(draft, "w") as file:
+            for key, paths in parts.items():
+                outcome.notes += merge_parts(paths, file.createGroup(groups[key]))
+        if settings.fdr is not None:
+            outcome.notes += _add_fdr(draft, list(groups.values()), settings.fdr)
+
+        with _open(draft) as tree:
+            results = {f"{key[0]} / {key[1]}": _subtree(tree, groups[key]) for key in parts}
+            for heading, result in results.items():
+                outcome.unusable += shortcomings(heading, result)
+                outcome.is_empty |= not any_usable(result)
+            if settings.table:
+                variables = {name: _subtree(tree, group_name(name)) for name, _ in parts}
+                write_table(variables, drafts[settings.table])
+            if settings.report:
+                drafts[settings.report].write_text(_report(results, outcome), encoding="utf-8")
+
+        reading = {key: value for key, value in asdict(settings.reading).items() if value}
+        with netCDF4.Dataset(draft, "a") as file:
+            file.setncatts(
+                {
+                    "xtrend_version": __version__,
+                    "format_version": FORMAT_VERSION,
+                    "seed": str(seed),
+                    "reading_options": json.dumps(reading),
+                    "input_files": "\n".join(map(str, settings.inputs)),
+                    "notes": "\n".join(outcome.sentences()),
+                }
+            )
+        # Again, since hours may have passed.
+        check_outputs(settings.outputs, settings.inputs, settings.overwrite)
+
+
+def _open(path: Path) -> xr.DataTree:
+    # Some versions of xarray would turn a result in "days" into timedeltas.
+    return xr.open_datatree(path, engine="netcdf4", cache=False, decode_timedelta=False)
+
+
+def _subtree(tree: xr.DataTree, path: str) -> xr.DataTree:
+    node = tree[path]
+    assert isinstance(node, xr.DataTree)
+    return node.copy()
+
+
+def _add_fdr(path: Path, groups: Sequence[str], alpha: float) -> list[str]:
+    """Only now are all the p-values of a family in one place."""
+    additions = {}
+    with collected_warnings() as notes, _open(path) as tree:
+        for group in groups:
+            result = _subtree(tree, group)
+            if not has_p_values(result):
+                continue
+            for inner, node in result.awb.fdr(alpha).subtree_with_keys:
+                if "q_value" in node.data_vars:
+                    added = node.to_dataset()[["q_value", "significant"]]
+                    where = f"{group}/{inner}".removesuffix("/.")
+                    additions[where] = added.drop_vars(list(added.coords)).compute()
+    for where, added in additions.items():
+        added.to_netcdf(path, mode="a", group=where, engine="netcdf4")
+    return notes
+
+
+def has_p_values(result: xr.DataTree) -> bool:
+    return any("p_value" in node.data_vars for node in result.subtree)
+
+
+def _report(results: Mapping[str, xr.DataTree], outcome: Outcome) -> str:
+    from xtrend.report.html import render_report
+
+    shown = {
+        heading: result if result.children else result.to_dataset()
+        for heading, result in results.items()
+        if "analysis" in result.attrs
+    }
+    return render_report(shown, notes=outcome.sentences())

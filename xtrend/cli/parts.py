@@ -1,0 +1,71 @@
+"""Read one group of files, and set up its analyses without computing them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xtrend import timeaxis
+from xtrend.cli.settings import Covariate
+from xtrend.io import open_series
+from xtrend.io.assembly.joining import join
+from xtrend.io.errors import warn
+from xtrend.io.keywords import ReadOptions
+from xtrend.io.reader import read_files
+
+# One encoding for every part, so that their numbers can be copied into one variable.
+_TIME_ENCODING = {
+    "units": "seconds since 1970-01-01",
+    "calendar": "proleptic_gregorian",
+    "dtype": "float64",
+}
+
+
+def _lazy(array: xr.DataArray) -> xr.DataArray:
+    """Lazy input makes a bad series a status rather than an error, and lets any scheduler work."""
+    return array if array.chunks else array.copy(deep=False, data=array.variable.chunk().data)
+
+
+def read_covariates(covariates: Sequence[Covariate]) -> dict[str, xr.DataArray]:
+    indices = {each.name: open_series(each.paths, each.variable) for each in covariates}
+    return {name: _lazy(index.reset_coords(drop=True)) for name, index in indices.items()}
+
+
+def read_group(
+    paths: Sequence[Path], variable: str, options: ReadOptions, ragged: bool
+) -> tuple[xr.DataArray, xr.DataArray | None]:
+    """The data, and their uncertainties if these were asked for."""
+    series = join(read_files(paths, variable, options), options, ragged)
+    if options.uncertainty is None:
+        return _lazy(series), None
+    sigma = series["uncertainty"].reset_coords(drop=True).rename(options.uncertainty)
+    series = series.drop_vars("uncertainty")
+    if unweighted := int((series.notnull() & ~(sigma > 0)).sum()):
+        warn(f"{paths[0]}: {unweighted} value(s) without a positive {sigma.name} are left out")
+    return _lazy(series.where(sigma > 0).assign_attrs(series.attrs)), _lazy(sigma)
+
+
+def lazy_result(series: xr.DataArray, analysis: str, options: Mapping[str, Any]) -> xr.DataTree:
+    """Any analysis's result, as a tree that netCDF can hold."""
+    result = getattr(series.awb, analysis)(**options)
+    if isinstance(result, xr.DataArray):
+        along = "time" if "time" in result.dims else "obs"
+        result = xr.Dataset({"deseasonalized": result, "n_obs": result.count(along)})
+    if isinstance(result, xr.Dataset):
+        return xr.DataTree(_storable(result))
+    return result.map_over_datasets(_storable)
+
+
+def _storable(result: xr.Dataset) -> xr.Dataset:
+    if "time" not in result.coords:
+        return result
+    time = result["time"].variable
+    if time.dtype.kind == "M":
+        time = xr.Variable(time.dims, time.values, time.attrs, dict(_TIME_ENCODING))
+    elif time.dtype.kind == "O" and time.ndim > 1:
+        # netCDF readers cannot decode a missing cftime date, and padding needs one.
+        years = np.asarray(timeaxis.decimal_years(time.values))
+        time = xr.Variable(time.dims, years, {"long_name": "decimal year", "units": "year"})
+    return result.assign_coords(time=time)

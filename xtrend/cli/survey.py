@@ -1,0 +1,67 @@
+"""A first pass over the files: what each holds, and which must be read together."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from xtrend.io.assembly.extract import Description, extract
+from xtrend.io.assembly.joining import require_compatible
+from xtrend.io.errors import ReadError, collected_warnings, listing
+from xtrend.io.formats import open_source
+from xtrend.io.keywords import ReadOptions
+
+
+@dataclass
+class Survey:
+    holdings: dict[str, list[Description]] = field(default_factory=dict)
+    skipped: list[str] = field(default_factory=list)
+
+
+def survey_files(paths: Iterable[Path], variables: Sequence[str], options: ReadOptions) -> Survey:
+    """Read each file once and let it go. A bad file is noted; a conflict between files raises."""
+    survey = Survey()
+    offered: dict[str, str] = {}
+    for path in paths:
+        try:
+            # The warnings come again when the file is read for its analysis.
+            with collected_warnings(), open_source(path, options) as source:
+                main = [source.public_name(name) for name in source.main_names()]
+                if not variables and len(main) > 1:
+                    offered |= {name.lower(): name for name in main}
+                    continue
+                wanted = [name for name in variables or main if source.find(name)]
+                if not wanted:
+                    source.choose(next(iter(variables), None))  # raises, listing what there is
+                contents = {name: extract(source, name, options) for name in wanted}
+        except ReadError as error:
+            survey.skipped.append(str(error))
+            continue
+        for name, content in contents.items():
+            name = name if variables else offered.setdefault(name.lower(), name)
+            survey.holdings.setdefault(name, []).append(content.description)
+
+    if not variables and offered and (len(offered) > 1 or not survey.holdings):
+        raise ValueError(
+            f"there are several variables; choose with --var among {listing(offered.values(), 40)}"
+        )
+    if not survey.holdings:
+        others = len(survey.skipped) - 1
+        raise ValueError(survey.skipped[0] + (f" (and {others} more files failed)" * bool(others)))
+    if absent := [name for name in variables if name not in survey.holdings]:
+        raise ValueError(f"no readable file holds {listing(absent)}; see `xtrend info FILE`")
+    for holdings in survey.holdings.values():
+        require_compatible(holdings)
+    return survey
+
+
+def station_groups(holdings: Sequence[Description]) -> list[list[Path]]:
+    """The smallest sets of files that each hold their stations whole, in the order given."""
+    from scipy.cluster.hierarchy import DisjointSet
+
+    linked = DisjointSet(range(len(holdings)))
+    first_holder: dict[str | None, int] = {}
+    for index, holding in enumerate(holdings):
+        for station in holding.stations or (None,):  # the files of a grid are all one
+            linked.merge(index, first_holder.setdefault(station, index))
+    groups = sorted(sorted(subset) for subset in linked.subsets())
+    return [[holdings[index].path for index in group] for group in groups]

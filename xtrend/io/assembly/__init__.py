@@ -1,0 +1,1 @@
+"""What follows reading: flags, fills, intake heights, means and the joining of files."""

@@ -1,0 +1,277 @@
+"""CF netCDF: grids, every timeSeries layout, and ObsPack."""
+
+import re
+import warnings
+from collections.abc import Hashable
+
+import numpy as np
+import xarray as xr
+
+from xtrend.io.errors import ReadError, listing, option, warn
+from xtrend.io.formats.ragged import find_ragged_layout
+from xtrend.io.formats.source import HEIGHT, LATITUDE, LONGITUDE, STATION, File, Source, first_match
+from xtrend.io.packing import unpack
+from xtrend.io.times import decode_time, is_time_unit
+
+_TIME_NAME = re.compile(r"time|date|year|time_decimal|decimal_year", re.I)
+# Station arrays above this size are treated like grids, and so stay on disk.
+_MAX_STATION_ARRAY_BYTES = 512 * 2**20
+_CHUNK_BYTES = 64 * 2**20
+
+
+def can_open(file: File) -> bool:
+    return file.head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def open_file(file: File) -> Source:
+    raw, classic = open_raw(file), file.head.startswith(b"CDF")
+    if classic:
+        _require_whole_netcdf3(file, raw)
+    return NetcdfSource(file, raw, "netCDF3" if classic else "netCDF4")
+
+
+def open_raw(file: File) -> xr.Dataset:
+    """The file's variables exactly as stored, not yet loaded."""
+    raw = xr.open_dataset(file.path, engine="netcdf4", decode_cf=False, cache=False)
+    return file.stack.enter_context(raw)
+
+
+def _require_whole_netcdf3(file: File, raw: xr.Dataset) -> None:
+    """The netCDF library reads the lost end of a classic file as zeros, without complaint."""
+    from scipy.io import netcdf_file
+
+    whole = file.path.stat().st_size >= raw.nbytes
+    if whole and file.head[3] in (1, 2):  # scipy checks to the byte, but does not know version 5
+        with warnings.catch_warnings(), file.path.open("rb") as stream:
+            warnings.simplefilter("ignore", RuntimeWarning)
+            try:
+                netcdf_file(stream, mmap=True).close()
+            except (ValueError, TypeError, IndexError):
+                whole = False
+    if not whole:
+        raise ReadError("the file is truncated: it is shorter than its header says; fetch it again")
+
+
+class NetcdfSource(Source):
+    """A dataset that follows the CF conventions, more or less."""
+
+    def __init__(self, file: File, raw: xr.Dataset, format: str) -> None:
+        self.path, self.format = file.path, format
+        self.attrs = {str(key): value for key, value in raw.attrs.items()}
+        self._raw = raw
+        self._variables = {str(name): variable for name, variable in raw.variables.items()}
+        self._options = options = file.options
+        # So that the series of a grid, joined over all the files, still fit in memory.
+        self._chunk_bytes = max(_CHUNK_BYTES // file.n_files, 2**18)
+        self._ragged = find_ragged_layout(self._variables)
+        self._time_names = self._rank_time_variables()
+        for name in (options.time_column, options.station_column):
+            if name is not None and name not in self._variables:
+                raise ReadError(f"no variable {name!r}; there are {listing(self._variables, 40)}")
+
+    def names(self) -> list[str]:
+        return list(self._variables)
+
+    def series_names(self) -> list[str]:
+        not_data = {*self._time_names, *map(str, self._raw.dims)}
+        not_data |= self._referenced("bounds", "climatology", "coordinates")
+        return [
+            name
+            for name, variable in self._variables.items()
+            if variable.dtype.kind in "fiu"
+            and name not in not_data
+            and not name.endswith(("_bnds", "_bounds", "_components"))
+            and "instance_dimension" not in variable.attrs
+            and self._time_name(name) is not None
+        ]
+
+    def main_names(self) -> list[str]:
+        main, ancillary = super().main_names(), self._referenced("ancillary_variables")
+        return [name for name in main if name not in ancillary] or main
+
+    def companions(self, name: str) -> list[str]:
+        dims = set(self._variables[name].dims)
+        return [other for other in self._variables if other != name and self._dims(other) <= dims]
+
+    def numbers(self, name: str) -> xr.Variable:
+        variable = self._variables[name]
+        if variable.dtype.kind not in "fiu":
+            raise ReadError(f"{name!r} holds text where numbers are needed")
+        if self._is_grid(name):
+            variable = self._chunked(name)
+        return self._per_observation(unpack(variable))
+
+    def labels(self, name: str) -> xr.Variable:
+        variable = self._variables[name]
+        if variable.dtype.kind in "fiu":
+            return self.numbers(name)
+        return self._per_observation(self._text(name))
+
+    def time(self, name: str) -> xr.Variable:
+        stored = self._variables[self._time_name(name) or ""]
+        numbers = unpack(stored).values
+        bounds = self._variables.get(stored.attrs.get("bounds", ""))
+        if bounds is not None and bounds.shape == (numbers.size, 2):
+            start, end = unpack(bounds).values.T
+            if np.array_equal(numbers, end) and np.all(start < end):
+                warn(f"{self.path}: times mark the end of each interval; using the middle instead")
+                numbers = (start + end) / 2
+        units, calendar = (str(stored.attrs.get(key, "")) for key in ("units", "calendar"))
+        return xr.Variable(stored.dims, decode_time(numbers, units, calendar))
+
+    def stations(self, name: str) -> xr.Variable | None:
+        if self._options.station_column is not None:
+            return self._per_observation(self._text(self._options.station_column))
+        dim = self._station_dim(name)
+        if dim is None:
+            identifier = self._identifier(self.companions(name))
+            return None if identifier is None else self._text(identifier)
+        along = [other for other in self._variables if self._stored_dims(other) == (dim,)]
+        identifier = self._identifier(along) or (str(dim) if dim in along else None)
+        labels = self._text(identifier).values if identifier else self._invent_labels(dim, along)
+        unique, counts = np.unique(labels[labels != ""], return_counts=True)
+        if np.any(counts > 1):
+            raise ReadError(
+                f"several stations share the label {listing(unique[counts > 1])}; name a variable "
+                f"that tells them apart with {option('station_column')}"
+            )
+        return self._per_observation(xr.Variable(dim, labels))
+
+    def grid_coordinates(self, name: str) -> dict[Hashable, xr.Variable] | None:
+        if not self._is_grid(name):
+            return None
+        variable, time = self._variables[name], self._variables[self._time_name(name) or ""]
+        if time.ndim > 1 or (self._ragged and self._ragged.sample_dim in variable.dims):
+            raise ReadError(
+                f"{name!r} has dimensions {variable.dims}, and times that differ by station; "
+                "extract one level into a file of its own"
+            )
+        named = str(variable.attrs.get("coordinates", "")).split()
+        coordinates: dict[Hashable, xr.Variable] = {}
+        for other in self.companions(name):
+            stored = self._variables[other]
+            wanted = other in variable.dims or other in named or "cf_role" in stored.attrs
+            fixed = other != "time" and time.dims[0] not in stored.dims
+            # Intake heights come along, so that the analysis refuses a mixture of them.
+            if (wanted and fixed) or HEIGHT.fullmatch(other):
+                coordinates[other] = self._coordinate(other)
+        return coordinates
+
+    def _coordinate(self, name: str) -> xr.Variable:
+        stored = self._variables[name]
+        if stored.dtype.kind not in "fiu":
+            return self._text(name)
+        coordinate = unpack(stored).load()
+        whole = stored.dtype.kind != "f" and np.array_equal(coordinate.values, stored.values)
+        return coordinate.astype(stored.dtype) if whole else coordinate
+
+    def _referenced(self, *attributes: str) -> set[str]:
+        return {
+            name
+            for variable in self._variables.values()
+            for attribute in attributes
+            for name in str(variable.attrs.get(attribute, "")).split()
+        }
+
+    def _rank_time_variables(self) -> list[str]:
+        """Variables that hold times, the likeliest time of observation first."""
+        if self._options.time_column in self._variables:
+            return [str(self._options.time_column)]
+        ranks = {}
+        for name, variable in self._variables.items():
+            attrs = variable.attrs
+            marked = attrs.get("standard_name") == "time" or attrs.get("axis") == "T"
+            dated = is_time_unit(str(attrs.get("units", "")))
+            # A variable "t" is a temperature unless it is also a dimension.
+            named = bool(_TIME_NAME.fullmatch(name)) or (name == "t" and name in variable.dims)
+            if variable.ndim and variable.dtype.kind in "fiu" and (marked or dated or named):
+                ranks[name] = (dated, marked, name.lower() == "time", name in variable.dims)
+        bounds = self._referenced("bounds", "climatology")
+        return sorted(sorted(ranks.keys() - bounds), key=ranks.__getitem__, reverse=True)
+
+    def _time_name(self, name: str) -> str | None:
+        dims = set(self._variables[name].dims)
+        return next((t for t in self._time_names if set(self._variables[t].dims) <= dims), None)
+
+    def _station_dim(self, name: str) -> Hashable | None:
+        variable, time = self._variables[name], self._variables[self._time_name(name) or ""]
+        if self._ragged and variable.dims == (self._ragged.sample_dim,):
+            return self._ragged.instance_dim
+        if variable.ndim != 2:
+            return None
+        identified = {
+            dim
+            for other, stored in self._variables.items()
+            if stored.attrs.get("cf_role") == "timeseries_id"
+            for dim in self._stored_dims(other)
+        }
+        free = [dim for dim in variable.dims if time.ndim == 2 or dim not in time.dims]
+        for dim in free:
+            if dim in identified or STATION.fullmatch(str(dim)):
+                return dim
+        is_series = str(self.attrs.get("featureType", "")).lower() == "timeseries"
+        return free[0] if free and (is_series or time.ndim == 2) else None
+
+    def _is_grid(self, name: str) -> bool:
+        variable = self._variables[name]
+        time_name = self._time_name(name)
+        if variable.ndim < 2 or time_name is None:
+            return False
+        shares_times = self._variables[time_name].ndim == 1
+        too_big = shares_times and variable.nbytes > _MAX_STATION_ARRAY_BYTES
+        return too_big or self._station_dim(name) is None
+
+    def _chunked(self, name: str) -> xr.Variable:
+        """Chunks that hold whole series, which is how every analysis reads them."""
+        from dask.array.core import normalize_chunks
+        from dask.base import tokenize
+
+        variable = self._variables[name]
+        time_dims = self._variables[self._time_name(name) or ""].dims
+        wanted = tuple(-1 if dim in time_dims else "auto" for dim in variable.dims)
+        chunks = normalize_chunks(wanted, variable.shape, self._chunk_bytes, np.dtype("float64"))
+        token = tokenize(str(self.path.resolve()), self.path.stat().st_mtime_ns, name, chunks)
+        return variable.chunk(dict(zip(variable.dims, chunks, strict=True)), name=f"read-{token}")
+
+    def _identifier(self, names: list[str]) -> str | None:
+        roles = (n for n in names if self._variables[n].attrs.get("cf_role") == "timeseries_id")
+        return next(roles, None) or first_match(STATION, names)
+
+    def _invent_labels(self, dim: Hashable, along: list[str]) -> np.ndarray:
+        """Without identifiers, only a position can show that two files share a station."""
+        latitude, longitude = first_match(LATITUDE, along), first_match(LONGITUDE, along)
+        if latitude and longitude:
+            north, east = (unpack(self._variables[name]).values for name in (latitude, longitude))
+            labels = [f"{y:g}N {x:g}E" for y, x in zip(north, east, strict=True)]
+            if len(set(labels)) == len(labels):
+                return np.array(labels)
+        return np.array([f"{self.path.stem} {index}" for index in range(self._raw.sizes[dim])])
+
+    def _is_character_array(self, name: str) -> bool:
+        """Whether the last dimension counts letters, rather than one-letter observations."""
+        variable = self._variables[name]
+        if variable.dtype != "S1" or not variable.ndim:
+            return False
+        last = variable.dims[-1]
+        return all(v.dtype == "S1" for v in self._variables.values() if last in v.dims)
+
+    def _stored_dims(self, name: str) -> tuple[Hashable, ...]:
+        dims = self._variables[name].dims
+        return dims[:-1] if self._is_character_array(name) else dims
+
+    def _dims(self, name: str) -> set[Hashable]:
+        dims = self._stored_dims(name)
+        if self._ragged and dims == (self._ragged.instance_dim,):
+            return {self._ragged.sample_dim}
+        return set(dims)
+
+    def _text(self, name: str) -> xr.Variable:
+        values = self._variables[name].values
+        if self._is_character_array(name):
+            values = np.ascontiguousarray(values).view(f"S{values.shape[-1]}")[..., 0]
+        if values.dtype.kind == "S":
+            values = np.char.decode(values, "utf-8", "backslashreplace")
+        return xr.Variable(self._stored_dims(name), np.char.strip(values.astype(str)))
+
+    def _per_observation(self, variable: xr.Variable) -> xr.Variable:
+        return self._ragged.spread(variable) if self._ragged else variable

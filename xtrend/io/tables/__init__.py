@@ -1,0 +1,1 @@
+"""From text to named columns of numbers and dates."""
