@@ -102,3 +102,11 @@ def test_gridded_files(shared, pattern, name):
     some = da.isel({dim: slice(None, None, 9) for dim in da.dims if dim != "time"})
     breaks = analyse_quietly(some, "break_test", method="calibrated")
     np.testing.assert_array_equal(breaks.p_value.notnull(), some.count("time") >= 8)
+
+
+def test_the_ozone_hole_refers_to_its_own_season(shared):
+    pole = load(shared, "ozone_dobson.nc", "o3").sel(station="South Pole")
+    spring = pole.sel(time=pole.time.dt.season == "SON")
+    fit = spring.awb.linear_trend(n_boot=0)
+    assert fit.baseline == pytest.approx(float(spring.mean()))
+    assert -15 < 10 * fit.slope_percent < -13

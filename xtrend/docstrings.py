@@ -13,12 +13,12 @@ OPTIONS = {
     "dim": (
         "hashable, optional",
         "The time dimension or coordinate: ``time``, else the only time-like one. It holds "
-        "datetime64, cftime dates or decimal years, and may vary by station. Dates with a time "
-        "zone are taken in UTC, as are date strings and the dates of the result.",
+        "dates, periods, decimal years or ages with units, and may vary by station. Dates with a "
+        "time zone are taken in UTC, as are date strings and the dates of the result.",
     ),
     "harmonics": (
         'int or "auto"',
-        'Annual Fourier pairs. "auto" takes 3, or as many as a series\' sampling identifies.',
+        'Annual Fourier pairs. "auto" takes 3, or every term that a series\' sampling identifies.',
     ),
     "covariates": (
         "mapping of str to DataArray, optional",

@@ -56,7 +56,7 @@ class Request:
         record = Record.of(da, arguments["dim"])
         covariates = aligned_covariates(record, arguments["covariates"])
         period = arguments.get("period")
-        settings = arguments | {
+        settings: dict[str, Any] = arguments | {
             "covariates": tuple(covariates),
             "calendar": record.reckoning,
             "full_turn": full_turn(record.data),

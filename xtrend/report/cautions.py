@@ -109,9 +109,8 @@ def _of_the_fit(view: View) -> _Found:
     if "at_edge" in view:
         yield _AT_EDGE.get(view.analysis, _BREAK_AT_EDGE), view["at_edge"]
     if "search_start_year" in view:
-        margin = np.maximum(
-            view["search_start_year"] - view["first_year"],
-            view["last_year"] - view["search_end_year"],
+        margin = (view["search_start_year"] - view["first_year"]).clip(
+            min=view["last_year"] - view["search_end_year"]
         )
         yield (
             "Much of the span was not searched for breaks, because trim counts observations and "
