@@ -8,8 +8,8 @@ from pathlib import Path
 import xtrend
 import xtrend.io
 from xtrend.accessor import TrendAccessor
-from xtrend.docstrings import OPTIONS
-from xtrend.result_accessor import ResultAccessor
+from xtrend.accessor.result_accessor import ResultAccessor
+from xtrend.accessor.signatures import OPTIONS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "api.md"
 

@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 from tests import factory
-from xtrend.results import FORMAT_VERSION
+from xtrend.results.labelling import FORMAT_VERSION
 from xtrend.status import Status
 
 FOLDER = Path(__file__).with_name("released_formats")

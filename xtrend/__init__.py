@@ -1,6 +1,6 @@
 """Trends, breaks and their uncertainty for xarray. Importing it adds ``da.awb``."""
 
-from xtrend import accessor, result_accessor, simulate  # noqa: F401
+from xtrend import accessor, simulate  # noqa: F401
 from xtrend._version import __version__
 from xtrend.io import open_series
 from xtrend.status import UnusableSeriesError, UnusableSeriesWarning

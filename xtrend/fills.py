@@ -8,8 +8,6 @@ pressure, and a cloudburst lies far from every other day's rain.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["holds_suspect_fill", "suspect_fills"]
-
 # Two units in the last place of a float32, in which most archives store their fills.
 _RELATIVE_TOLERANCE = 2.4e-7
 # In a nearly constant series any step is many ranges wide, so the step must also be a
@@ -65,11 +63,6 @@ def _judge_rows(rows: NDArray) -> NDArray[np.bool_]:
     return is_sentinel & (far | wrong_sign | nothing_but_fill)
 
 
-def _as_float(values: ArrayLike) -> NDArray:
-    array = np.atleast_1d(values)
-    return array if array.dtype.kind == "f" else array.astype(np.float64)
-
-
 def _worth_judging(values: NDArray) -> NDArray[np.bool_]:
     """Rows that end in a sentinel, or in an infinity that could hide one."""
     ends = np.stack(_extremes(values))
@@ -96,7 +89,8 @@ def suspect_fills(values: ArrayLike) -> NDArray[np.bool_]:
     >>> suspect_fills([1003.0, 999.0, 1011.0]).tolist()
     [False, False, False]
     """
-    array = _as_float(values)
+    array = np.atleast_1d(values)
+    array = array if array.dtype.kind == "f" else array.astype(np.float64)
     mask = np.zeros(array.shape, dtype=bool)
     candidates = _worth_judging(array)
     if candidates.any():
@@ -105,25 +99,5 @@ def suspect_fills(values: ArrayLike) -> NDArray[np.bool_]:
 
 
 def holds_suspect_fill(values: ArrayLike) -> NDArray[np.bool_]:
-    """Say which series hold a suspect value, at about the cost of a minimum and a maximum.
-
-    Parameters
-    ----------
-    values : array_like
-        Series along the last axis. NaN and infinities are missing.
-
-    Returns
-    -------
-    numpy.ndarray of bool
-        Of the shape of `values` without its last axis.
-
-    Examples
-    --------
-    >>> holds_suspect_fill([[2.1, 2.4, 1e20], [2.1, 2.4, 2.2]]).tolist()
-    [True, False]
-    """
-    array = _as_float(values)
-    holds = _worth_judging(array)
-    if holds.any():
-        holds[holds.copy()] = _judge_rows(array[holds]).any(axis=-1)
-    return holds
+    """Which series hold a suspect value, at about the cost of a minimum and a maximum."""
+    return np.asarray(suspect_fills(values).any(axis=-1))

@@ -10,7 +10,7 @@ import numpy as np
 from ci.benchmark import rival_timings, workloads
 from ci.benchmark.timing import Row, once, warm
 from tests.literal.lines import break_statistic
-from xtrend.timeaxis import decimal_years
+from xtrend.inputs.timeaxis import decimal_years
 
 _FOLDER = Path("output/rivals")
 _PACKAGES = ("numpy<2.4", "piecewise-regression==1.5.0", "pwlf==2.7.0", "PyTimeVar==1.1.0")

@@ -4,8 +4,8 @@ import pytest
 from tests import factory
 from tests.factory import assert_close
 from tests.literal import lines
-from xtrend.analyses import break_search
-from xtrend.bootstrap.regression import Regression
+from xtrend.models import break_search
+from xtrend.models.regression import Regression
 
 
 def search(t, w, candidates):

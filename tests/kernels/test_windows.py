@@ -5,7 +5,7 @@ import pytest
 
 from tests.factory import assert_close
 from tests.literal import curves
-from xtrend.bootstrap.smoother import Smoother
+from xtrend.models.smoother import Smoother
 
 each_kernel = pytest.mark.parametrize("kernel", curves.KERNELS)
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from xtrend.bootstrap.streams import normals
+from xtrend.methods.streams import normals
 
 
 def multipliers(t, seed, n_boot, theta=0.1, gamma=None, step=None):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from xtrend.timeaxis import decimal_years
+from xtrend.inputs.timeaxis import decimal_years
 
 OWN_OPTIONS = {
     "linear_trend": {},

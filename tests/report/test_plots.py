@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from xtrend.timeaxis import decimal_years
+from xtrend.inputs.timeaxis import decimal_years
 
 pytestmark = pytest.mark.filterwarnings("ignore::xtrend.UnusableSeriesWarning")
 

@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from xtrend.analyses.series import Series
 from xtrend.analyses.variables import NULL_PROBABILITIES, Variable, common_variables
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.inference import basic_interval, p_value, quantiles, symmetric_interval
-from xtrend.bootstrap.noise import Errors, Noise
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.inference import basic_interval, p_value, quantiles, symmetric_interval
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors, Noise
+from xtrend.models.sampling import Series
 from xtrend.options import Options
 
 EDGE_SHARE = 0.02

@@ -3,10 +3,10 @@
 import numpy as np
 
 from xtrend.analyses.break_test import BreakTest
-from xtrend.analyses.seasonal import STUDENTISING_MEMORY, flexible_model
 from xtrend.arrays import Floats, Ints
-from xtrend.bootstrap.noise import Errors, Noise
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors, Noise
+from xtrend.models.seasonal import STUDENTISING_MEMORY, flexible_model
 
 
 class NextBreakTest(BreakTest):

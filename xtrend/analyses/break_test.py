@@ -1,12 +1,12 @@
 """Algorithm 1: is a line with one more break better than without it?"""
 
 from xtrend.analyses.base import Analysis, verdict
-from xtrend.analyses.break_search import best_breaks, movable_breaks, search_beside, searched_years
 from xtrend.analyses.parametric import STUDENTISING_MEMORY, line_components
 from xtrend.analyses.variables import SEARCHED, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.noise import Errors, Noise
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.tally import Tally
+from xtrend.models.break_search import best_breaks, movable_breaks, search_beside, searched_years
+from xtrend.models.noise import Errors, Noise
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 

@@ -16,9 +16,9 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.inference import p_value
-from xtrend.bootstrap.noise import Errors
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.inference import p_value
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors
 from xtrend.options import Options
 
 _FREQUENCIES = np.arange(1, 25)

@@ -1,11 +1,11 @@
 """The data less the harmonics."""
 
 from xtrend.analyses.base import Analysis
-from xtrend.analyses.seasonal import Adjustment, flexible_noise
 from xtrend.analyses.variables import TIME, Variable
 from xtrend.arrays import Named
-from xtrend.bootstrap.noise import Errors
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors
+from xtrend.models.seasonal import Adjustment, flexible_noise
 from xtrend.options import Options
 
 

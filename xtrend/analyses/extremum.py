@@ -3,7 +3,7 @@
 import numpy as np
 
 from xtrend.analyses.base import at_edge
-from xtrend.analyses.smooth_fit import SmoothAnalysis
+from xtrend.analyses.smooth_analysis import SmoothAnalysis
 from xtrend.analyses.variables import (
     BANDWIDTH,
     PERIOD,
@@ -13,10 +13,10 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Named
-from xtrend.bootstrap.inference import quantiles
-from xtrend.bootstrap.noise import Errors
-from xtrend.bootstrap.tally import Tally
 from xtrend.kernels.extremes import nearest_local_minimum
+from xtrend.methods.inference import quantiles
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors
 from xtrend.options import Options
 
 

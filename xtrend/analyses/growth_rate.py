@@ -5,7 +5,7 @@ import numpy as np
 from xtrend.analyses.smooth_trend import BandedCurve
 from xtrend.analyses.variables import TIME, Variable, bootstrapped
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.tally import Tally
 from xtrend.options import Options
 
 

@@ -5,10 +5,10 @@ import numpy as np
 from xtrend.analyses.parametric import STUDENTISING_MEMORY, ParametricTrend, slope_variables
 from xtrend.analyses.variables import Variable, bootstrapped
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.inference import p_value
-from xtrend.bootstrap.noise import Errors, Noise
-from xtrend.bootstrap.phases import PhaseRows
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.inference import p_value
+from xtrend.methods.phases import PhaseRows
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors, Noise
 from xtrend.options import Options
 
 SLOPE = Variable("slope", "slope of {}", "slope")

@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from xtrend.analyses.base import verdict
-from xtrend.analyses.smooth_fit import SmoothAnalysis
+from xtrend.analyses.smooth_analysis import SmoothAnalysis
 from xtrend.analyses.variables import BANDWIDTH, PERIOD, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.noise import Errors
-from xtrend.bootstrap.smoother import FEWEST_IN_WINDOW, window_bounds
-from xtrend.bootstrap.tally import Tally
 from xtrend.kernels.pairs import steepest_descents
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors
+from xtrend.models.smoother import FEWEST_IN_WINDOW, window_bounds
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 

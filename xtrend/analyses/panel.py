@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from xtrend.analyses.base import Analysis
-from xtrend.analyses.series import Series
 from xtrend.analyses.variables import Variable
 from xtrend.arrays import Named
-from xtrend.bootstrap.noise import Errors
-from xtrend.bootstrap.tally import Tally
-from xtrend.bootstrap.wild import Multipliers
+from xtrend.methods.awb import Multipliers
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors
+from xtrend.models.sampling import Series
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 

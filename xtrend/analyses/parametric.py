@@ -3,11 +3,11 @@
 import numpy as np
 
 from xtrend.analyses.base import Analysis
-from xtrend.analyses.series import Series
 from xtrend.analyses.variables import Variable, bounds_of, components, with_interval
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.regression import Regression
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.tally import Tally
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Series
 from xtrend.options import Options
 
 STUDENTISING_MEMORY = 0.2

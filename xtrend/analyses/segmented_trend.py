@@ -3,25 +3,25 @@
 import numpy as np
 
 from xtrend.analyses.base import at_edge
-from xtrend.analyses.break_search import (
-    best_breaks,
-    hinge,
-    movable_breaks,
-    search_beside,
-    searched_years,
-)
 from xtrend.analyses.parametric import (
     STUDENTISING_MEMORY,
     ParametricTrend,
     padded,
     slope_variables,
 )
-from xtrend.analyses.series import Series
 from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.inference import basic_interval, quantiles
-from xtrend.bootstrap.noise import Errors, Noise
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.inference import basic_interval, quantiles
+from xtrend.methods.tally import Tally
+from xtrend.models.break_search import (
+    best_breaks,
+    hinge,
+    movable_breaks,
+    search_beside,
+    searched_years,
+)
+from xtrend.models.noise import Errors, Noise
+from xtrend.models.sampling import Series
 from xtrend.options import Options
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from xtrend.analyses.deseasonalize import SeasonalAnalysis
-from xtrend.analyses.seasonal import Adjustment
-from xtrend.analyses.series import Series
 from xtrend.analyses.variables import BANDWIDTH, Variable
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.smoother import Smoother
+from xtrend.models.sampling import Series
+from xtrend.models.seasonal import Adjustment
+from xtrend.models.smoother import Smoother
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 

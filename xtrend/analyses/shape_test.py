@@ -6,9 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from xtrend.analyses.base import verdict
-from xtrend.analyses.seasonal import Adjustment
-from xtrend.analyses.series import SPARE_OBSERVATIONS
-from xtrend.analyses.smooth_fit import SmoothAnalysis
+from xtrend.analyses.smooth_analysis import SmoothAnalysis
 from xtrend.analyses.variables import (
     BANDWIDTH,
     PERIOD,
@@ -18,9 +16,11 @@ from xtrend.analyses.variables import (
     hypothesis_test,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.noise import Errors
-from xtrend.bootstrap.regression import Regression
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import SPARE_OBSERVATIONS
+from xtrend.models.seasonal import Adjustment
 from xtrend.options import BasisFunction, Options
 from xtrend.status import Status, UnusableSeriesError
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xtrend.analyses.seasonal import FLEXIBLE_COSINES, Adjustment, flexible_model, flexible_noise
-from xtrend.analyses.smooth_fit import SmoothAnalysis
+from xtrend.analyses.smooth_analysis import SmoothAnalysis
 from xtrend.analyses.variables import (
     BANDWIDTH,
     PERIOD,
@@ -19,9 +18,10 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.bands import RankBands, ScaledBands
-from xtrend.bootstrap.noise import Errors
-from xtrend.bootstrap.tally import Tally
+from xtrend.methods.bands import RankBands, ScaledBands
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors
+from xtrend.models.seasonal import FLEXIBLE_COSINES, Adjustment, flexible_model, flexible_noise
 from xtrend.options import Options
 
 _MOST_COSINES = 40

@@ -10,13 +10,13 @@ from typing import Any
 import xarray as xr
 
 from xtrend._version import __version__
-from xtrend.checks import CHECKS
 from xtrend.cli.checkpoints import NOTES_ATTRIBUTE, Checkpoints, fingerprints, save_part
 from xtrend.cli.finish import Outcome, has_p_values, write_outputs
 from xtrend.cli.outputs import check_outputs
 from xtrend.cli.parts import lazy_result, read_covariates, read_group
 from xtrend.cli.settings import Settings
 from xtrend.cli.survey import Survey, station_groups, survey_files
+from xtrend.inputs.checks import CHECKS
 from xtrend.io import ReadError
 from xtrend.io.errors import collected_warnings
 

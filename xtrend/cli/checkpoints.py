@@ -9,8 +9,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from xtrend.checks import CHECKS
 from xtrend.cli.outputs import staged
+from xtrend.inputs.checks import CHECKS
 
 NOTES_ATTRIBUTE = "part_notes"
 _OWN_FILE = re.compile(r"\.?([0-9a-f]{32}\.nc|seed)(\.partial)?")

@@ -14,7 +14,7 @@ from xtrend.cli.settings import Settings
 from xtrend.cli.shortcomings import any_usable, shortcomings
 from xtrend.cli.spreadsheet import write_table
 from xtrend.io.errors import collected_warnings
-from xtrend.results import FORMAT_VERSION
+from xtrend.results.labelling import FORMAT_VERSION
 
 Parts = Mapping[tuple[str, str], Sequence[Path]]
 """The finished parts of each (variable, analysis)."""

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xtrend import timeaxis
 from xtrend.cli.settings import Covariate
+from xtrend.inputs import timeaxis
 from xtrend.io import open_series
 from xtrend.io.assembly.joining import join
 from xtrend.io.errors import warn

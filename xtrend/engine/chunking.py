@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from dask.system import CPU_COUNT
 
-from xtrend.bootstrap.streams import BLOCK
 from xtrend.engine.jobs import Job
 from xtrend.engine.limits import result_bytes
+from xtrend.methods.streams import BLOCK
 
 Chunks = tuple[tuple[int, ...], ...]
 

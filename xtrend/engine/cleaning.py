@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xtrend.analyses.series import FEWEST_OBSERVATIONS, Sampling, Series
 from xtrend.arrays import Bools, Floats, Ints, Named
 from xtrend.fills import holds_suspect_fill
 from xtrend.models.directions import unwrapped
+from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling, Series
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 

@@ -10,13 +10,13 @@ import numpy as np
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import TIME, Variable, coordinates
 from xtrend.arrays import Floats, Named
-from xtrend.bootstrap.calibrated import CalibratedGenerator, unchanged
-from xtrend.bootstrap.noise import Errors
-from xtrend.bootstrap.streams import Batch, Draws, Process
-from xtrend.bootstrap.tally import Tally
-from xtrend.bootstrap.wild import Multipliers, WildGenerator
 from xtrend.engine.blas import single_threaded_blas
 from xtrend.engine.cleaning import VALUES, Chunk, Cleaner, Group, Placement
+from xtrend.methods.awb import Multipliers, WildGenerator
+from xtrend.methods.calibrated import CalibratedGenerator, unchanged
+from xtrend.methods.streams import Batch, Draws, Process
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Errors
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 

@@ -8,7 +8,6 @@ import numpy as np
 from xtrend.analyses.panel import MEMBER, OTHER, PanelAnalysis
 from xtrend.analyses.variables import coordinates
 from xtrend.arrays import Ints
-from xtrend.bootstrap.streams import Batch
 from xtrend.engine.cleaning import VALUES, Chunk, Cleaner
 from xtrend.engine.jobs import (
     Job,
@@ -20,6 +19,7 @@ from xtrend.engine.jobs import (
     process_for,
     write_record,
 )
+from xtrend.methods.streams import Batch
 from xtrend.options import Options
 from xtrend.status import UnusableSeriesError
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from xtrend.analyses.variables import Quantity
-from xtrend.report import formats
+from xtrend.report import as_text
 from xtrend.report.view import View
 
 _MOST_PERIODS = 10
@@ -27,7 +27,7 @@ class Column:
             return self.cell(row)
         if row[self.variable].dtype == bool:
             return "yes" if row.value(self.variable) else "no"
-        write = row.date if self.quantity == "year" else formats.number
+        write = row.date if self.quantity == "year" else as_text.number
         return write(row.value(self.variable), *row.limits(self.variable))
 
 
@@ -49,7 +49,7 @@ def _width(name: str) -> Callable[[View], str]:
 
 
 def _harmonics(row: View) -> str:
-    return f"{row.value('harmonics'):.0f}" if np.isfinite(row.value("gamma")) else formats.MISSING
+    return f"{row.value('harmonics'):.0f}" if np.isfinite(row.value("gamma")) else as_text.MISSING
 
 
 def _break(row: View) -> str:

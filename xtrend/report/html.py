@@ -8,10 +8,10 @@ from html import escape
 import xarray as xr
 
 from xtrend.report.loading import loaded, views_of
-from xtrend.report.methods import CITATION, methods_paragraph
 from xtrend.report.sections import Section, merged_cautions, sections
-from xtrend.report.tables import Table
+from xtrend.report.tabulation import Table
 from xtrend.report.view import View
+from xtrend.report.write_up import CITATION, methods_paragraph
 
 __all__ = ["render_report"]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from xtrend.report.cautions import cautions
 from xtrend.report.columns import RECORD, distinct_pairs, layouts
-from xtrend.report.tables import Table, filled
+from xtrend.report.tabulation import Table, filled
 from xtrend.report.view import View
 from xtrend.status import EXPLANATIONS, Status
 

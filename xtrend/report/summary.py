@@ -8,7 +8,7 @@ import xarray as xr
 
 from xtrend.report.loading import loaded, views_of
 from xtrend.report.sections import Section, merged_cautions, sections
-from xtrend.report.tables import Table
+from xtrend.report.tabulation import Table
 
 _WIDTH = 100
 _WIDEST_TABLE = 120

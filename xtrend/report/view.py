@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 
 from xtrend.analyses.variables import Quantity
+from xtrend.inputs.record import as_years
 from xtrend.inputs.time_units import YearScale
-from xtrend.naming import as_computed
-from xtrend.record import as_years
-from xtrend.report import formats
-from xtrend.results import FORMAT_VERSION
+from xtrend.report import as_text
+from xtrend.results.labelling import FORMAT_VERSION
+from xtrend.results.naming import as_computed
 
 Place = Mapping[Hashable, int]
 """Positions along some dimensions."""
@@ -89,7 +89,7 @@ class View:
 
     @property
     def subject(self) -> str:
-        return formats.label(self.option("variable_long_name"))
+        return as_text.label(self.option("variable_long_name"))
 
     @property
     def n_boot(self) -> int:
@@ -135,7 +135,7 @@ class View:
         return as_years(self[self.option("time_coordinate")], scale)
 
     def date(self, year: float, *limits: float) -> str:
-        return formats.date(self.option("calendar"), year, *limits)
+        return as_text.date(self.option("calendar"), year, *limits)
 
     @cached_property
     def units_coordinate(self) -> xr.DataArray | None:
@@ -154,10 +154,10 @@ class View:
 
     def units(self, quantity: Quantity) -> str:
         """Of a kind of variable. Where the series' units differ, "units" stands for them."""
-        own = formats.label(self.option("variable_units"))
+        own = as_text.label(self.option("variable_units"))
         if self.units_coordinate is not None:
             first = self.units_coordinate.values.flat[0]
-            own = "units" if self.mixes_units else formats.label(first)
+            own = "units" if self.mixes_units else as_text.label(first)
         return {
             "value": own,
             "squared": own and f"({own})^2",
@@ -175,12 +175,12 @@ class View:
         return self.data[dim]
 
     def key(self, dim: Hashable, position: int) -> str:
-        return formats.label(self._labels(dim).values[position])
+        return as_text.label(self._labels(dim).values[position])
 
     def name(self, place: Place) -> str:
         """Such as "ALT" or "co2, lat=35"."""
         return ", ".join(
-            ("" if _holds_text(self._labels(dim)) else f"{formats.label(dim)}=")
+            ("" if _holds_text(self._labels(dim)) else f"{as_text.label(dim)}=")
             + self.key(dim, position)
             for dim, position in place.items()
         )
@@ -203,7 +203,7 @@ class View:
         ]
         scalars.sort(key=lambda each: not _holds_text(each))
         selected = ", ".join(
-            f"{formats.label(each.name)}={formats.label(each.values[()])}"
+            f"{as_text.label(each.name)}={as_text.label(each.values[()])}"
             for each in scalars[:_MOST_SELECTED]
         )
         return f"{self.subject} ({selected})" if selected else self.subject

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from xtrend.report import formats
+from xtrend.report import as_text
 from xtrend.report.plots.canvas import BLACK, BLUE, ORANGE, label, with_units
 from xtrend.report.view import View
 
@@ -39,8 +39,8 @@ def verdicts(series: View) -> str:
     adjusted = "q_value" in series and series.analysis != "compare_trends"
     return ", ".join(
         (f"{test['test'].item()} " if "test" in test else "")
-        + f"p = {formats.number(test.value('p_value'))}"
-        + (f" (q = {formats.number(test.value('q_value'))})" if adjusted else "")
+        + f"p = {as_text.number(test.value('p_value'))}"
+        + (f" (q = {as_text.number(test.value('q_value'))})" if adjusted else "")
         for test in _tests(series)
     )
 
@@ -67,7 +67,7 @@ def draw_distribution(ax: Axes, series: View, name: str) -> None:
             ax.axvline(statistic, color=colour, lw=2, label=f"{prefix}statistic")
         else:
             ax.annotate(
-                f"{prefix}statistic at {formats.number(statistic)} \N{RIGHTWARDS ARROW}",
+                f"{prefix}statistic at {as_text.number(statistic)} \N{RIGHTWARDS ARROW}",
                 (0.99, 0.9 - 0.12 * place),
                 xycoords="axes fraction",
                 ha="right",

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 
 from xtrend.report.plots.canvas import Panel, Sheet
 from xtrend.report.plots.diagnostics import verdicts
-from xtrend.report.plots.series import draw_series, mark_extremum
 from xtrend.report.plots.sheets import (
     chosen_kind,
     estimates_height,
@@ -17,6 +16,7 @@ from xtrend.report.plots.sheets import (
     series_panel,
     title_of,
 )
+from xtrend.report.plots.timeline import draw_series, mark_extremum
 from xtrend.report.sections import analysis_name
 from xtrend.report.view import View
 

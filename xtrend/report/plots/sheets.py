@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from xtrend.checks import refuse
+from xtrend.inputs.checks import refuse
 from xtrend.report.plots.canvas import MOST_PANELS, MOST_SERIES, CannotDraw, Panel, Sheet, message
 from xtrend.report.plots.diagnostics import draw_criterion, draw_distribution
 from xtrend.report.plots.estimates import draw_estimates
 from xtrend.report.plots.maps import draw_map, plane_of
-from xtrend.report.plots.series import draw_series
+from xtrend.report.plots.timeline import draw_series
 from xtrend.report.sections import heading
 from xtrend.report.view import View
 from xtrend.status import EXPLANATIONS, Status

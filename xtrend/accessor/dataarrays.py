@@ -1,0 +1,726 @@
+"""``da.awb``: the signatures and their help. The arithmetic is in ``xtrend.analyses``."""
+
+import datetime
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+
+from xtrend.accessor import workflows
+from xtrend.accessor.signatures import with_options
+from xtrend.analyses.break_test import BreakTest
+from xtrend.analyses.broken_trend import BrokenTrend
+from xtrend.analyses.extremum import Extremum
+from xtrend.analyses.growth_rate import GrowthRate
+from xtrend.analyses.linear_trend import LinearTrend
+from xtrend.analyses.linearity_test import LinearityTest
+from xtrend.analyses.monotonicity_test import MonotonicityTest
+from xtrend.analyses.select_bandwidth import SelectBandwidth
+from xtrend.analyses.shape_test import ShapeTest
+from xtrend.analyses.smooth_trend import SmoothTrend
+from xtrend.options import (
+    Baseline,
+    BasisFunction,
+    Direction,
+    Kernel,
+    Kind,
+    Method,
+    Residuals,
+    Seasonal,
+)
+
+Duration = str | datetime.timedelta | np.timedelta64
+Width = float | Duration | xr.DataArray
+Moment = Any
+"""A date of any calendar, an ISO date string, a decimal year, or a DataArray of these."""
+Period = tuple[Moment | None, Moment | None] | Literal["after_minimum", "after_maximum"]
+
+
+@xr.register_dataarray_accessor("awb")
+class TrendAccessor:
+    """Trends along time, for every series of a DataArray.
+
+    In what the methods return, ``x±`` stands for ``x``, ``x_lower`` and ``x_upper``. Dask-backed
+    data gives a lazy result. A series that cannot be analysed gets NaN and a ``status``; if it
+    is the only one, ``UnusableSeriesError`` is raised.
+    """
+
+    def __init__(self, da: xr.DataArray) -> None:
+        self._da = da
+
+    @with_options
+    def linear_trend(
+        self,
+        *,
+        baseline: Baseline = "mean",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Fit a straight line and a seasonal cycle.
+
+        The model is y = intercept + slope (t - t_first) + harmonics + noise.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``slope±`` per year, ``slope_percent±``, ``baseline``, ``p_value`` of a zero slope,
+            ``intercept±``, ``fourier_cos±``, ``fourier_sin±``, ``trend``, ``seasonal`` and
+            ``residual``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(0.5 * t + np.cos(2 * np.pi * t) + noise, {"time": t})
+        >>> fit = da.awb.linear_trend(seed=1)
+        >>> print(f"{fit.slope:.2f} a year, p = {fit.p_value:.3f}")
+        0.50 a year, p = 0.001
+        """
+        return workflows.single(LinearTrend, self._da, locals())
+
+    @with_options
+    def break_test(
+        self,
+        *,
+        trim: float = 0.1,
+        residuals: Residuals = "null",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Test a straight line against one whose slope changes at an unknown date.
+
+        The statistic is the fall in squared error from the best break (the paper's Algorithm 1).
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``statistic``, ``critical_value``, ``p_value``, ``null_distribution``, ``break_year``,
+            and the components of the broken fit.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(abs(t - 2012) + noise, {"time": t})
+        >>> test = da.awb.break_test(seed=1, method="calibrated")
+        >>> print(f"{test.break_year:.0f}, p = {test.p_value:.3f}")
+        2012, p = 0.001
+        """
+        return workflows.single(BreakTest, self._da, locals())
+
+    @with_options
+    def broken_trend(
+        self,
+        *,
+        trim: float = 0.1,
+        break_date: Moment | None = None,
+        baseline: Baseline = "mean",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Fit a continuous line with one break, and say when it turned (Algorithm 2).
+
+        The trend is intercept + slope_before (t - t_first) + slope_change max(t - break_year, 0).
+        A break is always fitted: ``break_test`` says whether there is one.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``break_year±`` (and ``break_date±`` for datetime64 input), ``slope_before±``,
+            ``slope_after±``, ``slope_change±``, the three in percent, ``intercept±``, Fourier
+            coefficients, ``at_edge``, ``trend``, ``seasonal``, ``residual``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(abs(t - 2012) + noise, {"time": t})
+        >>> fit = da.awb.broken_trend(seed=1)
+        >>> print(f"{fit.slope_before:.1f}, then {fit.slope_after:.1f} from {fit.break_year:.0f}")
+        -1.0, then 1.0 from 2012
+        """
+        return workflows.single(BrokenTrend, self._da, locals())
+
+    @with_options
+    def segmented_trend(
+        self,
+        *,
+        n_breaks: int | Literal["auto"] = "auto",
+        max_breaks: int = 5,
+        trim: float = 0.1,
+        baseline: Baseline = "mean",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Fit a continuous line with several breaks.
+
+        The trend is a line plus change_j max(t - break_j, 0) for each break j.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``n_breaks``; ``break_year±`` and ``at_edge`` along ``break``; ``slope±`` and
+            ``slope_percent±`` along ``segment``, padded with NaN; the other terms and components of
+            ``broken_trend``; and for "auto" the sequential tests' ``p_value`` along ``break``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(t - (t.clip(2006, 2013)) + noise, {"time": t})
+        >>> fit = da.awb.segmented_trend(n_breaks=2, seed=1)
+        >>> fit.break_year.values.round()
+        array([2006., 2013.])
+        """
+        return workflows.segmented(self._da, locals())
+
+    @with_options
+    def deseasonalize(
+        self,
+        *,
+        seasonal: Seasonal = "two_stage",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        progress: bool | None = None,
+    ) -> xr.DataArray:
+        """Subtract the fitted harmonics, keeping the level and any effect of the covariates.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.DataArray
+            The data less the seasonal cycle; NaN for a series that cannot be fitted.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(10 + 3 * np.cos(2 * np.pi * t) + noise, {"time": t})
+        >>> flat = da.awb.deseasonalize()
+        >>> print(f"{flat.mean():.0f} +- {flat.std():.1f}")
+        10 +- 0.2
+        """
+        return workflows.deseasonalized(self._da, locals())
+
+    @with_options
+    def select_bandwidth(
+        self,
+        *,
+        bandwidths: Sequence[float] | None = None,
+        leave_out: int = 5,
+        kernel: Kernel = "epanechnikov",
+        degree: Literal[0, 1] = 0,
+        seasonal: Seasonal = "two_stage",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Choose the smoother's bandwidth by modified cross-validation.
+
+        The criterion is the mean squared error of predicting each observation without itself and
+        its neighbours. It often prefers an end of the grid, so look at its local minima too. The
+        bootstrap serves only the intervals of any covariates.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``bandwidth``, ``at_edge``; ``criterion`` and ``is_local_minimum`` along ``candidate``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(np.sin(t / 2) + noise, {"time": t})
+        >>> float(da.awb.select_bandwidth(bandwidths=[0.05, 0.2, 0.5]).bandwidth)
+        0.05
+        """
+        return workflows.single(SelectBandwidth, self._da, locals())
+
+    @with_options
+    def smooth_trend(
+        self,
+        *,
+        bandwidth: Width = "mcv",
+        kernel: Kernel = "epanechnikov",
+        degree: Literal[0, 1] = 0,
+        seasonal: Seasonal = "two_stage",
+        period: Period | None = None,
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Estimate a smooth trend, with intervals and a simultaneous band (Algorithm 3).
+
+        The trend is a kernel-weighted local mean, or local line, of the deseasonalized data. It is
+        NaN in gaps longer than the bandwidth.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``trend±`` (pointwise), ``band_lower``, ``band_upper`` (simultaneous over ``period``),
+            ``pointwise_alpha``, ``band_coverage``, ``too_few_replicates``, ``bandwidth``,
+            ``seasonal``, ``residual``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(np.sin(t / 3) + noise, {"time": t})
+        >>> fit = da.awb.smooth_trend(bandwidth="730D", degree=1, seed=1, method="calibrated")
+        >>> bool(abs(fit.trend - np.sin(t / 3)).mean() < 0.1)
+        True
+        """
+        return workflows.single(SmoothTrend, self._da, locals())
+
+    @with_options
+    def growth_rate(
+        self,
+        *,
+        bandwidth: Width = "mcv",
+        kernel: Kernel = "epanechnikov",
+        seasonal: Seasonal = "joint",
+        period: Period | None = None,
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Estimate the smooth trend's derivative, and when it rose or fell significantly.
+
+        The rate is the slope of a kernel-weighted local line, so it and its intervals describe the
+        growth averaged over the window. The harmonics are fitted jointly by default, because what
+        two stages leak into them would show as an annual cycle in the rate.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``growth_rate±`` per year, ``band_lower``, ``band_upper``, ``direction`` (1 or -1 where
+            the band excludes zero), and the diagnostics and components of ``smooth_trend``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(abs(t - 2012) + noise, {"time": t})
+        >>> rate = da.awb.growth_rate(bandwidth=0.1, seed=1, method="calibrated")
+        >>> rate.direction.sel(time=[2005, 2016]).values
+        array([-1.,  1.])
+        """
+        return workflows.single(GrowthRate, self._da, {**locals(), "degree": 1})
+
+    @with_options
+    def extremum(
+        self,
+        *,
+        kind: Kind = "min",
+        period: Period | None = None,
+        bandwidth: Width = "mcv",
+        kernel: Kernel = "epanechnikov",
+        degree: Literal[0, 1] = 0,
+        seasonal: Seasonal = "two_stage",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Find when the smooth trend was lowest or highest (Algorithm 4).
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``extremum_year±`` (``extremum_date±`` too for datetime64 input), ``value``,
+            ``at_edge``,
+            ``n_no_extremum`` (replicates without an interior one), and components.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(abs(t - 2012) + noise, {"time": t})
+        >>> print(f"{da.awb.extremum(bandwidth=0.1, seed=1).extremum_year:.0f}")
+        2012
+        """
+        return workflows.single(Extremum, self._da, locals())
+
+    @with_options
+    def linearity_test(
+        self,
+        *,
+        period: Period | None = None,
+        residuals: Residuals = "null",
+        bandwidth: Width = "mcv",
+        kernel: Kernel = "epanechnikov",
+        degree: Literal[0, 1] = 0,
+        seasonal: Seasonal = "two_stage",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Test whether the trend is a straight line over a period (Algorithm 5).
+
+        The statistics are the mean and the largest squared distance between the smooth trend and
+        a line that starts on it.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``statistic``, ``critical_value``, ``p_value`` and ``null_distribution`` along ``test``
+            (ave, sup); the line's ``slope``; ``null_trend`` and the smooth components.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(abs(t - 2012) + noise, {"time": t})
+        >>> test = da.awb.linearity_test(bandwidth=0.1, seed=1, method="calibrated")
+        >>> bool((test.p_value < 0.01).all())
+        True
+        """
+        return workflows.single(LinearityTest, self._da, locals())
+
+    @with_options
+    def shape_test(
+        self,
+        *,
+        shape: int | BasisFunction | Sequence[BasisFunction],
+        period: Period | None = None,
+        residuals: Residuals = "null",
+        bandwidth: Width = "mcv",
+        kernel: Kernel = "epanechnikov",
+        degree: Literal[0, 1] = 0,
+        seasonal: Seasonal = "two_stage",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Test whether the trend has a given parametric shape over a period (Algorithm 5).
+
+        As ``linearity_test``, but the null is the least-squares fit of ``shape`` to the period.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            As ``linearity_test``, without ``slope``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(np.sin(t / 2) + noise, {"time": t})
+        >>> test = da.awb.shape_test(shape=2, bandwidth=0.1, seed=1, method="calibrated")
+        >>> bool(test.p_value.sel(test="ave") < 0.01)
+        True
+        """
+        return workflows.single(ShapeTest, self._da, locals())
+
+    @with_options
+    def monotonicity_test(
+        self,
+        *,
+        period: Period | None = None,
+        direction: Direction = "increasing",
+        test_bandwidth: Width | None = None,
+        bandwidth: Width = "mcv",
+        kernel: Kernel = "epanechnikov",
+        degree: Literal[0, 1] = 0,
+        seasonal: Seasonal = "two_stage",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Test whether the trend only rises, or only falls, over a period.
+
+        U1 is the largest kernel-weighted sum of the signs of moves against ``direction``, and U2
+        of the moves themselves. A small p-value says that the trend is not monotone.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``statistic``, ``critical_value``, ``p_value`` and ``null_distribution`` along ``test``
+            (u1, u2); ``test_bandwidth``; the smooth components.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(abs(t - 2012) + noise, {"time": t})
+        >>> test = da.awb.monotonicity_test(period=(2014, None), bandwidth=0.1, seed=1)
+        >>> bool((test.p_value > 0.5).all())
+        True
+        """
+        return workflows.single(MonotonicityTest, self._da, locals())
+
+    @with_options
+    def compare_trends(
+        self,
+        *,
+        over: Hashable = "station",
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Compare the linear slopes of the series along a dimension.
+
+        The series share their multipliers by timestamp, which keeps the correlation between them.
+        Each slope is over that series' own span. The result has no variables along time.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``slope±``; ``slope_difference±`` and ``difference_p_value`` for each pair, the second
+            along ``<over>_other``; ``common_slope`` with its test: ``statistic``,
+            ``critical_value``, ``p_value``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(0.5 * t + noise, {"time": t})
+        >>> pair = xr.concat([da, da + 0.2 * (t - 2000)], "station")
+        >>> print(f"{pair.awb.compare_trends(seed=1).slope_difference[1, 0]:.2f}")
+        0.20
+        """
+        return workflows.compared(self._da, locals())
+
+    @with_options
+    def analyze(
+        self,
+        *,
+        trim: float = 0.1,
+        residuals: Residuals = "null",
+        baseline: Baseline = "mean",
+        bandwidth: Width = "mcv",
+        bandwidths: Sequence[float] | None = None,
+        leave_out: int = 5,
+        kernel: Kernel = "epanechnikov",
+        degree: Literal[0, 1] = 0,
+        seasonal: Seasonal = "two_stage",
+        direction: Direction = "increasing",
+        test_bandwidth: Width | None = None,
+        dim: Hashable | None = None,
+        harmonics: int | Literal["auto"] = "auto",
+        covariates: Mapping[str, xr.DataArray] | None = None,
+        sigma: xr.DataArray | None = None,
+        n_boot: int = 999,
+        alpha: float = 0.05,
+        seed: int | None = None,
+        method: Method = "awb",
+        theta: float = 0.1,
+        gamma: float | None = None,
+        step: Duration | float | None = None,
+        replicate_chunks: int | None = None,
+        components: bool = True,
+        keep_replicates: bool = False,
+        progress: bool | None = None,
+    ) -> xr.DataTree:
+        """Run the paper's whole workflow, sharing the fits and the draws.
+
+        The shape tests start at each series' own minimum. Where that leaves too little record,
+        they get a ``status`` and the other results stand.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.DataTree
+            The children ``linear_trend``, ``break_test``, ``broken_trend``, ``select_bandwidth``,
+            ``smooth_trend``, ``extremum``, ``linearity_test`` and ``monotonicity_test``, each as
+            its method gives it.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(abs(t - 2012) + noise, {"time": t})
+        >>> tree = da.awb.analyze(bandwidth=0.1, seed=1)
+        >>> print(f"{tree['broken_trend'].break_year:.0f} {tree['extremum'].extremum_year:.0f}")
+        2012 2012
+        """
+        return workflows.everything(self._da, locals())

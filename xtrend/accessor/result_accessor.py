@@ -1,0 +1,151 @@
+"""``result.awb``: what to do with a result, fresh or reopened from a file."""
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Generic, Literal, TypeVar
+
+import xarray as xr
+
+from xtrend.accessor.datasets import DatasetAnalyses
+from xtrend.report.summary import summarise
+from xtrend.report.view import parts_of
+from xtrend.results.fdr import has_p_values, warn_if_unresolved, with_q_values
+from xtrend.results.naming import as_published
+
+if TYPE_CHECKING:
+    import numpy as np
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Result = TypeVar("Result", xr.Dataset, xr.DataTree)
+PlotKind = Literal["auto", "series", "distribution", "criterion", "estimates", "map"]
+
+
+@xr.register_datatree_accessor("awb")
+class ResultAccessor(Generic[Result]):
+    """Summaries, plots and false discovery rates of a result of ``da.awb``."""
+
+    def __init__(self, result: Result) -> None:
+        self._result: Result = result
+
+    def summary(self) -> str:
+        """Describe the result in tables, with its method, its seed and any cautions.
+
+        Intervals are in square brackets, and dates in the data's own calendar. A large batch is
+        shortened to counts and its first and last rows. Series without a result are listed by
+        status, with the remedy. A lazy result is computed, so call ``.compute()`` first if you
+        will use it again.
+
+        Returns
+        -------
+        str
+            To print, or to leave as the last line of a notebook's cell.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = np.arange(1980.0, 2020.0)
+        >>> rising = 340 + 2 * (t - 1980) + np.random.default_rng(0).normal(size=40)
+        >>> da = xr.DataArray(rising, {"time": t}, name="co2", attrs={"units": "ppm"})
+        >>> da.awb.linear_trend(seed=1, method="calibrated").awb.summary()
+        Linear trend: co2
+        =================
+        method="calibrated", 999 replicates, seed 1, 95% level.
+        <BLANKLINE>
+          slope   2.0... [..., 2.0...] ppm per year
+          p-value 0.001
+        ...
+        """
+        return summarise(self._result)
+
+    def plot(
+        self,
+        *,
+        ax: "Axes | Sequence[Axes] | np.ndarray | None" = None,
+        kind: PlotKind = "auto",
+        variable: str | None = None,
+    ) -> "Figure":
+        """Draw the result; for a tree, an overview of its analyses.
+
+        Time runs in decimal years, whatever the calendar. A lazy result is computed.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes or a sequence of them, optional
+            Where to draw, one for each panel; by default a new pyplot figure. Several series on
+            one Axes are drawn as "estimates" or "map".
+        kind : {"auto", "series", "distribution", "criterion", "estimates", "map"}
+            The first three have a panel for each series: data and trend along time (the paper's
+            Figures 1 and 3); a test's statistic against its bootstrap distribution; the
+            cross-validation criterion (Figure 2). "estimates" shows all series' values with
+            their intervals. "map" shows a grid, with a panel for each level of any further
+            dimension, stippled by ``significant`` after ``fdr`` and else by each cell's own
+            p-value or interval. "auto" takes "map" for a grid, a panel each for up to 12 series,
+            and "estimates" for more, or where ``components=False`` left nothing along time.
+        variable : str, optional
+            What "estimates" or "map" shows, such as "slope_percent".
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Always; with ``ax``, the one that holds it. The panels are in its ``axes``.
+
+        Examples
+        --------
+        >>> import matplotlib.figure, numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> fit = xr.DataArray(abs(t - 2012) + noise, {"time": t}).awb.broken_trend(seed=1)
+        >>> figure = fit.awb.plot(ax=matplotlib.figure.Figure().add_subplot())
+        >>> figure.axes[0].get_title()
+        'break 2012.000'
+        """
+        from xtrend.report.plots.figure import plot
+
+        return plot(self._result, ax, kind, variable)
+
+    def fdr(
+        self, alpha: float = 0.05, *, dim: Hashable | Sequence[Hashable] | None = None
+    ) -> Result:
+        """Control the false discovery rate over stations or cells, by Benjamini-Hochberg.
+
+        Unusable series are not counted. Each kind of test is a family of its own; for
+        ``compare_trends`` the pairs are. A warning says when ``n_boot`` is too small for a lone
+        discovery to be possible.
+
+        Parameters
+        ----------
+        alpha : float
+            The expected share of false discoveries.
+        dim : hashable or sequence of them, optional
+            The dimensions that make up a family; by default all that the series lie along.
+
+        Returns
+        -------
+        xarray.Dataset or xarray.DataTree
+            A copy with ``q_value`` and ``significant`` beside every ``p_value``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = np.arange(1980.0, 2020.0)
+        >>> rising = np.outer([1, 0, 0], t) + np.random.default_rng(0).normal(size=(3, 40))
+        >>> da = xr.DataArray(rising, {"station": ["a", "b", "c"], "time": t})
+        >>> da.awb.linear_trend(seed=1, method="calibrated").awb.fdr().significant.values
+        array([ True, False, False])
+        """
+        parts = parts_of(self._result)
+        tested = {path: each for path, each in parts.items() if has_p_values(each)} or parts
+        adjusted = {path: with_q_values(each, alpha, dim) for path, each in tested.items()}
+        warn_if_unresolved(*adjusted.values())
+        adjusted = {path: as_published(each) for path, each in adjusted.items()}
+        if isinstance(self._result, xr.Dataset):
+            return adjusted["."]
+        tree = self._result.copy()
+        for path, each in adjusted.items():
+            (tree if path == "." else tree[path]).dataset = each
+        return tree
+
+
+@xr.register_dataset_accessor("awb")
+class DatasetAccessor(ResultAccessor[xr.Dataset], DatasetAnalyses):
+    """A Dataset is either a result or data to analyse."""

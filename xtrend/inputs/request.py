@@ -1,0 +1,194 @@
+"""Turns the arguments of an accessor call into options and aligned arrays for the engine."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from xtrend.analyses.shape_test import shape_design
+from xtrend.arrays import Floats
+from xtrend.engine.cleaning import COVARIATE, HEIGHT, PARAMETER, SIGMA, VALUES, YEARS
+from xtrend.inputs import timeaxis
+from xtrend.inputs.checks import CHECKS, is_number, refuse
+from xtrend.inputs.covariates import aligned_covariates
+from xtrend.inputs.record import Record, as_years, broadcastable
+from xtrend.inputs.time_units import CALENDAR_YEARS, year_scale
+from xtrend.inputs.values import full_turn, has_true_zero, plain_values
+from xtrend.models.calendars import AGES, GREGORIAN
+from xtrend.options import Options
+
+Parameters = dict[str, xr.DataArray | float]
+
+_AFTER = {"after_minimum": "min", "after_maximum": "max"}
+_SHORTEST_STEP = 1e-12  # years
+_WIDTH = "a fraction of the span in (0, 1] or a duration such as '730D'"
+
+
+@dataclass(frozen=True)
+class Request:
+    """A checked call.
+
+    Attributes
+    ----------
+    arguments
+        As the user gave them, once checked: what the result records.
+    arrays
+        The inputs of the engine, by name.
+    """
+
+    record: Record
+    options: Options
+    arguments: Mapping[str, Any]
+    arrays: Mapping[str, xr.DataArray | float]
+
+    @classmethod
+    def parse(cls, da: xr.DataArray, call: Mapping[str, Any]) -> "Request":
+        """``call`` holds the keywords of an accessor method; each is known by its name alone."""
+        arguments = {
+            name: CHECKS[name](name, value) if name in CHECKS else value
+            for name, value in call.items()
+            if name != "self"
+        }
+        record = Record.of(da, arguments["dim"])
+        covariates = aligned_covariates(record, arguments["covariates"])
+        period = arguments.get("period")
+        settings: dict[str, Any] = arguments | {
+            "covariates": tuple(covariates),
+            "calendar": record.reckoning,
+            "full_turn": full_turn(record.data),
+            "true_zero": has_true_zero(record.data),
+            "step": _step(arguments.get("step"), record),
+            "after": _AFTER.get(period) if isinstance(period, str) else None,
+        }
+        if arguments.get("n_breaks") == "auto":
+            settings["n_breaks"] = arguments["max_breaks"]
+        options = Options(
+            **{f.name: settings[f.name] for f in fields(Options) if f.name in settings}
+        )
+        _check_shape(options, record)
+
+        parameters = {
+            **_width("bandwidth", arguments.get("bandwidth", "mcv"), "mcv", record),
+            **_width("test_bandwidth", arguments.get("test_bandwidth"), None, record),
+            **_moment("break_date", arguments.get("break_date"), record),
+            **({} if options.after else _period(period, record)),
+        }
+        arrays: Parameters = {
+            VALUES: record.data,
+            YEARS: record.years,
+            **_sigma(arguments["sigma"], record),
+            **{COVARIATE + name: values for name, values in covariates.items()},
+            **{HEIGHT + name: codes for name, codes in record.heights.items()},
+            **{PARAMETER + name: value for name, value in parameters.items()},
+        }
+        return cls(record, options, arguments, arrays)
+
+    def bare_arrays(self, leading: tuple[Hashable, ...]) -> dict[str, Any]:
+        dims = (*leading, self.record.dim)
+        return {name: broadcastable(array, dims) for name, array in self.arrays.items()}
+
+
+def _step(value: Any, record: Record) -> float | None:
+    if value is None:
+        return None
+    years = float(value) if is_number(value) else timeaxis.duration_years(value, record.calendar)
+    if years is None or not years > _SHORTEST_STEP:
+        refuse("step", value, "a duration such as '1D', or a positive number of years")
+    # Multipliers that never change would give intervals of no width.
+    times = _known_values(record.years)
+    if times.size and years >= np.ptp(times) > 0:
+        refuse("step", value, "a duration shorter than the record; a plain number is in years")
+    return years
+
+
+def _known_values(array: xr.DataArray) -> Any:
+    """Those that can be checked now; a lazy array's bad values get a status instead."""
+    return np.empty(0) if array.chunks else array.values[~np.isnan(array.values)]
+
+
+def _width(name: str, value: Any, default: str | None, record: Record) -> Parameters:
+    wanted = f"{default!r}, {_WIDTH}"
+    if isinstance(value, xr.DataArray):
+        width, most = record.aligned(value, name), 1.0
+        if width.dtype.kind == "m":
+            width = width / np.timedelta64(1, "D") / timeaxis.year_length(record.calendar)
+            name, most = f"{name}_years", np.inf
+        width = plain_values(width, name)
+        if ((_known_values(width) <= 0) | (_known_values(width) > most)).any():
+            refuse(name, value, wanted)
+        return {name: width}
+    if isinstance(value, str | None) and value == default:
+        return {}
+    if is_number(value) and 0 < value <= 1:
+        return {name: float(value)}
+    years = timeaxis.duration_years(value, record.calendar)
+    if years is None or not years > 0:
+        refuse(name, value, wanted)
+    return {f"{name}_years": years}
+
+
+def _moment(name: str, value: Any, record: Record) -> Parameters:
+    if value is None:
+        return {}
+    option, is_end = name.removesuffix("_start").removesuffix("_end"), name.endswith("_end")
+    if not isinstance(value, xr.DataArray):
+        return {name: timeaxis.year_of(value, record.calendar, option, inclusive_end=is_end)}
+    moments = record.aligned(value, option)
+    same_calendar = moments.dtype.kind == "M" and record.calendar == GREGORIAN
+    if moments.dtype.kind in "fiu":
+        if record.calendar == AGES and "units" not in moments.attrs:
+            refuse(option, value, "an array with attrs['units'], such as 'ka BP' or 'year'")
+        scale = year_scale(moments.rename("time")) if "units" in moments.attrs else CALENDAR_YEARS
+        return {name: as_years(moments, scale)}
+    if same_calendar:
+        return {name: as_years(moments)}
+    convert = partial(_years_of, calendar=record.calendar, option=option, is_end=is_end)
+    return {name: xr.apply_ufunc(convert, moments, dask="parallelized", output_dtypes=[float])}
+
+
+def _years_of(moments: Any, *, calendar: str, option: str, is_end: bool) -> Floats:
+    years = [
+        np.nan if pd.isna(each) else timeaxis.year_of(each, calendar, option, inclusive_end=is_end)
+        for each in moments.flat
+    ]
+    return np.reshape(years, moments.shape)
+
+
+def _period(period: Any, record: Record) -> Parameters:
+    if period is None:
+        return {}
+    if isinstance(period, slice) and period.step is None:
+        period = (period.start, period.stop)
+    if not (isinstance(period, tuple | list) and len(period) == 2):
+        wanted = "a (start, end) pair of dates, decimal years or None"
+        refuse("period", period, f"{wanted}, or 'after_minimum' or 'after_maximum'")
+    ends = _moment("period_start", period[0], record) | _moment("period_end", period[1], record)
+    start, end = ends.get("period_start"), ends.get("period_end")
+    if isinstance(start, float) and isinstance(end, float) and start >= end:
+        refuse("period", period, "a start that comes before the end")
+    return ends
+
+
+def _sigma(sigma: Any, record: Record) -> Parameters:
+    if sigma is None:
+        return {}
+    if not isinstance(sigma, xr.DataArray):
+        refuse("sigma", sigma, "a DataArray of standard uncertainties, shaped like the data")
+    sigma = record.aligned(plain_values(sigma, "sigma"), "sigma", along=record.dim)
+    if not sigma.chunks and not (_known_values(sigma) > 0).any():
+        refuse("sigma", sigma, "positive standard uncertainties; none of these is")
+    return {SIGMA: sigma}
+
+
+def _check_shape(options: Options, record: Record) -> None:
+    """Try the user's basis functions now, so that a lazy call raises too."""
+    if isinstance(options.shape, int) or record.years.chunks:
+        return
+    years = _known_values(record.years)
+    if years.size:
+        with np.errstate(all="ignore"):
+            shape_design(options.shape, np.sort(years)[-7:], finite=False)

@@ -1,0 +1,164 @@
+"""The least-squares search for breaks in a line."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints, Named
+from xtrend.kernels.hinges import best_hinge, best_hinge_set
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Sampling, Series
+from xtrend.status import Status, UnusableSeriesError
+
+_MOST_SETS = 3_000_000
+_MOST_CANDIDATES = 600
+
+
+def shortest_segment(n: int, trim: float) -> int:
+    return max(int(trim * n + 1e-9), 1)
+
+
+def searched_years(t: Floats, trim: float) -> Named:
+    margin = shortest_segment(len(t), trim)
+    return {"search_start_year": t[margin], "search_end_year": t[-1 - margin]}
+
+
+def hinge(x: Floats, knot: Floats | float) -> Floats:
+    """max(x - knot, 0), with a column for each knot if there are several."""
+    rise = np.subtract.outer(x, knot)
+    return np.maximum(rise, 0, out=rise)
+
+
+def _sums_after(values: Floats) -> Floats:
+    out = np.zeros_like(values)
+    out[:-1] = np.cumsum(values[:0:-1], axis=0)[::-1]
+    return out
+
+
+def hinge_products(x: Floats, columns: Floats) -> Floats:
+    """(n, p) products of the hinge at each observation with each column."""
+    gaps = np.diff(x, append=x[-1])[:, None]
+    return np.cumsum((gaps * _sums_after(columns))[::-1], axis=0)[::-1]
+
+
+def _hinge_tables(x: Floats, weights: Floats, basis: Floats) -> tuple[Floats, Floats, Floats]:
+    """Of the hinge at each observation: its weighted sum, squared norm and projection."""
+    products = hinge_products(x, weights[:, None] * np.column_stack([np.ones(len(x)), basis]))
+    gaps, sums = np.diff(x, append=x[-1]), products[:, 0]
+    growth = gaps * (2 * sums - gaps * _sums_after(weights))
+    return sums, np.cumsum(growth[::-1])[::-1], products[:, 1:]
+
+
+class BreakSearch:
+    """The one break that most improves ``model``, which must hold a line, in O(n)."""
+
+    def __init__(self, x: Floats, model: Regression, candidates: Ints) -> None:
+        self.x, self.model = x, model
+        # Hinges that open to the left and to the right differ by a line. The shorter of the two
+        # loses less to cancellation when projected.
+        _, right, right_parts = _hinge_tables(x, model.weights, model.basis)
+        _, left, left_parts = _hinge_tables(-x[::-1], model.weights[::-1], model.basis[::-1])
+        left, left_parts = left[::-1], left_parts[::-1]
+        parts = np.where((left < right)[:, None], left_parts, right_parts)
+        whole = np.minimum(left, right)
+        norms = whole - np.einsum("ij,ij->i", parts, parts)
+        self.candidates = candidates[norms[candidates] > 1e-9 * whole[candidates]]
+        if not self.candidates.size:
+            raise UnusableSeriesError(Status.TOO_SHORT)
+        self.inverse_norms = np.zeros(len(x))
+        self.inverse_norms[self.candidates] = 1 / norms[self.candidates]
+
+    def best(self, residuals: Floats) -> tuple[Ints, Floats, Floats]:
+        """Per column of the model's residuals: the break's row, change of slope and gain."""
+        rows, products = best_hinge(self.x, self.model.weights, self.inverse_norms, residuals)
+        changes = products * self.inverse_norms[rows]
+        return rows, changes, changes * products
+
+    def gains(self, residuals: Floats) -> Floats:
+        """The fall in squared error at every candidate, for one series."""
+        products = hinge_products(self.x, (self.model.weights * residuals)[:, None])[:, 0]
+        return (products**2 * self.inverse_norms)[self.candidates]
+
+    def unbroken(self, values: Floats, rows: Ints, changes: Floats) -> Floats:
+        """Each column of ``values`` less its own break."""
+        breaks = hinge(self.x, self.x[rows])
+        breaks *= changes
+        return np.subtract(values, breaks, out=breaks)
+
+
+def movable_breaks(x: Floats, rows: Sequence[int]) -> list[Floats]:
+    """Regressors for breaks at estimated dates: the hinges, then their derivatives by date."""
+    return [*(hinge(x, x[row]) for row in rows), *((x > x[row]).astype(float) for row in rows)]
+
+
+def search_beside(
+    sampling: Sampling, others: tuple[int, ...], trim: float, near: int | None = None
+) -> BreakSearch:
+    """The search for one more break, clear of ``others``; within the segment ``near`` a row."""
+
+    def make() -> BreakSearch:
+        n, shortest = sampling.n, shortest_segment(sampling.n, trim)
+        sampling.require(sampling.line.design.shape[1] + 2 * len(others) + 1)
+        rows = np.arange(shortest, n - shortest)
+        for other in others:
+            rows = rows[np.abs(rows - other) >= shortest]
+            if near is not None:
+                rows = rows[(rows > other) == (near > other)]
+        model = sampling.line.extended(*movable_breaks(sampling.x, others))
+        return BreakSearch(sampling.x, model, rows)
+
+    return make() if others else sampling.shared(("break search", trim), make)
+
+
+def best_breaks(series: Series, count: int, trim: float) -> tuple[int, ...]:
+    """Rows of the ``count`` breaks with the least squared error."""
+    if count == 0:
+        return ()
+    sampling = series.sampling
+    residuals = series.residuals(sampling.line)
+    if not residuals.any():
+        raise UnusableSeriesError(Status.EXACT_FIT)
+    if count == 1:
+        rows, _, _ = search_beside(sampling, (), trim).best(residuals[:, None])
+        return (int(rows[0]),)
+    return _best_break_set(sampling, residuals, count, shortest_segment(sampling.n, trim))
+
+
+def _best_break_set(
+    sampling: Sampling, residuals: Floats, count: int, shortest: int
+) -> tuple[int, ...]:
+    """Try every set on a grid of candidates, then on ever finer grids around the best set.
+
+    The search is exhaustive when the first grid holds every candidate.
+    """
+    x, n = sampling.x, sampling.n
+    sampling.require(sampling.line.design.shape[1] + 2 * count)
+    if (count + 1) * shortest > n - 1:
+        raise UnusableSeriesError(Status.TOO_SHORT)
+    sums, norms, parts = _hinge_tables(x, sampling.weights, sampling.line.basis)
+    products = hinge_products(x, (sampling.weights * residuals)[:, None])[:, 0]
+
+    def best_among(rows: Ints) -> tuple[Ints, float]:
+        rows = np.unique(rows.clip(shortest, n - 1 - shortest))
+        # For a <= b, hinge_a . hinge_b = |hinge_b|^2 + (x_b - x_a) sum(hinge_b).
+        gram = norms[rows] + (x[rows] - x[rows, None]) * sums[rows] - parts[rows] @ parts[rows].T
+        follower = np.searchsorted(rows, rows + shortest)
+        chosen, gain = best_hinge_set(gram, products[rows], follower, count)
+        if gain < 0:
+            raise UnusableSeriesError(Status.TOO_SHORT)
+        return rows[chosen], gain
+
+    size = min(_MOST_CANDIDATES, int((_MOST_SETS * math.factorial(count)) ** (1 / count)))
+    stride = -(-(n - 2 * shortest) // size)
+    packed = shortest * np.arange(1, count + 1)  # always admissible, however coarse the grid
+    best, gain = best_among(np.r_[np.arange(shortest, n - shortest, stride), packed])
+    reach = min(max(size // (4 * count), 2), 16)
+    refining = stride > 1
+    while refining:
+        closer, closer_gain = best_among(np.add.outer(best, stride * np.arange(-reach, reach + 1)))
+        if closer_gain > gain * (1 + 1e-12):
+            best, gain = closer, closer_gain
+        else:
+            refining, stride = stride > 1, max(stride // reach, 1)
+    return tuple(int(row) for row in best)

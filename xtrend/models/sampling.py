@@ -1,0 +1,158 @@
+"""A cleaned series, and what it shares with all others observed at the same times."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.methods.awb import Multipliers
+from xtrend.models.cycles import (
+    Cycle,
+    annual_cycle,
+    daily_cycle,
+    hours_change,
+    months_observed,
+    time_of_day,
+)
+from xtrend.models.regression import Regression
+from xtrend.options import Options
+from xtrend.status import Status, UnusableSeriesError
+
+T = TypeVar("T")
+
+FEWEST_OBSERVATIONS = 8
+SPARE_OBSERVATIONS = 4
+"""Observations needed beyond the number of coefficients."""
+
+_LEAST_OWN_VARIATION = 1e-3
+
+
+class Memo:
+    """Keeps what is costly and wanted by several analyses."""
+
+    @cached_property
+    def _kept(self) -> dict[Hashable, Any]:
+        return {}
+
+    def shared(self, key: Hashable, make: Callable[[], T]) -> T:
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]
+
+
+class Sampling(Memo):
+    """When a series was observed, with the weights and regressors that go with those times.
+
+    Attributes
+    ----------
+    grid
+        Every input time within the span, gaps included; ``t`` is ``grid[observed]``.
+    x
+        ``t`` rescaled to run from 0 to 1.
+    line
+        The regression on a constant, ``x``, the harmonics and the covariates, in that order.
+    """
+
+    def __init__(
+        self, grid: Floats, observed: Ints, weights: Floats, covariates: Floats, options: Options
+    ) -> None:
+        self.grid, self.observed = grid, observed
+        self.t = grid[observed]
+        self.n = len(observed)
+        self.require(2 + covariates.shape[1])
+        if not np.isfinite(covariates).all():
+            raise UnusableSeriesError(Status.MISSING_COVARIATE)
+        self.weights = weights / weights.mean()
+        self.span = float(self.t[-1] - self.t[0])
+        self.x = (self.t - self.t[0]) / self.span
+        # Subtracting a value first makes a constant covariate exactly zero.
+        self.covariates = covariates - covariates[0]
+        self.covariates -= self.covariates.mean(axis=0)
+        self.calendar, self.median_gap = options.calendar, float(np.median(np.diff(self.t)))
+        self._fit_cycles(options)
+        self.fourier = self.cycles_at(self.t)
+        self.seasonal_columns = slice(2, 2 + self.fourier.shape[1])
+        first = self.seasonal_columns.stop
+        self.covariate_columns = slice(first, first + covariates.shape[1])
+        design = np.column_stack([np.ones(self.n), self.x, self.fourier, self.covariates])
+        self.line = self.checked(Regression(design, self.weights))
+        self.multipliers = Multipliers.for_times(self.t, options)
+
+    def require(self, n_coefficients: int) -> None:
+        if self.n < max(FEWEST_OBSERVATIONS, n_coefficients + SPARE_OBSERVATIONS):
+            raise UnusableSeriesError(Status.TOO_SHORT)
+
+    def checked(self, model: Regression) -> Regression:
+        """``model``, an extension of ``line``, if it can tell each covariate from the rest."""
+        self.require(model.design.shape[1])
+        if self.covariates.size:
+            rows = model.solver[self.covariate_columns]
+            inflation = (rows**2 @ (1 / self.weights)) * (self.weights @ self.covariates**2)
+            recovered = np.einsum("qi,iq->q", rows, self.covariates)
+            if (inflation > _LEAST_OWN_VARIATION**-2).any() or not np.allclose(recovered, 1):
+                raise UnusableSeriesError(Status.COLLINEAR_COVARIATES)
+        return model
+
+    def on_grid(self, values: Floats) -> Floats:
+        """Values at the observed times, along the last axis, with NaN in the gaps."""
+        out = np.full((*values.shape[:-1], len(self.grid)), np.nan)
+        out[..., self.observed] = values
+        return out
+
+    def cycles_at(self, t: Floats) -> Floats:
+        """The annual terms, then any daily ones."""
+        if not len(self.daily):
+            return self.annual(t)
+        return np.column_stack([self.annual(t), self.daily(time_of_day(t, self.calendar))])
+
+    def _fit_cycles(self, options: Options) -> None:
+        t, x, others = self.t, self.x, 2 + self.covariates.shape[1]
+        if options.harmonics != "auto":
+            self.require(others + 2 * options.harmonics)
+        self.months_observed = months_observed(t, self.calendar)
+        room = self.n // 2 - others
+        self.annual = annual_cycle(t, x, self.months_observed, room, options)
+        self.hours_change = hours_change(t, x, self.median_gap, self.calendar)
+        self.daily = Cycle.whole(0)
+        if self.hours_change:
+            self.daily = daily_cycle(t, x, room - len(self.annual), self.calendar)
+
+
+@dataclass(eq=False)
+class Series(Memo):
+    """One series, or a stack of them along a second axis, centred on ``level``.
+
+    ``parameters`` holds the options that may differ between series.
+    """
+
+    sampling: Sampling
+    values: Floats
+    level: Floats
+    parameters: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def rounding(self) -> Floats:
+        """Differences smaller than this are floating-point error, not data."""
+        return 1e-11 * np.abs(self.values).max(axis=0) + 4e-16 * np.abs(self.level)
+
+    def residuals(self, model: Regression) -> Floats:
+        """What ``model`` leaves; exactly zero if it leaves only rounding error."""
+        residuals = model.residuals(self.values)
+        return residuals * (np.abs(residuals).max(axis=0) > self.rounding)
+
+    def parameter(self, name: str) -> float | None:
+        value = self.parameters.get(name)
+        if value is not None and np.isnan(value):
+            raise UnusableSeriesError(Status.MISSING_OPTION)
+        return value
+
+    def fraction_of_span(self, name: str) -> float | None:
+        """A width that was given as a fraction or as a duration, if it was given."""
+        years = self.parameter(f"{name}_years")
+        fraction = self.parameter(name) if years is None else years / self.sampling.span
+        if fraction is not None and not 0 < fraction <= 1:
+            raise UnusableSeriesError(Status.BANDWIDTH_UNUSABLE)
+        return fraction

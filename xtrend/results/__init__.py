@@ -1,0 +1,1 @@
+"""Arrays as labelled results, and what is done to a result afterwards."""

@@ -1,0 +1,106 @@
+"""Control of the false discovery rate over the series of a result."""
+
+import math
+from collections.abc import Hashable, Sequence
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from xtrend.arrays import Floats
+from xtrend.inputs.checks import CHECKS, refuse, warn
+from xtrend.results.naming import alias, making_room
+
+
+def _q_values(p_values: Floats, *, n_axes: int, pairs: bool) -> Floats:
+    """Benjamini-Hochberg over the last ``n_axes`` axes, skipping NaN; each pair counts once."""
+    from scipy.stats import false_discovery_control
+
+    counted = np.isfinite(p_values)
+    if pairs:
+        counted = np.triu(counted, 1)
+    q_values = np.full(p_values.shape, np.nan)
+    for index in np.ndindex(p_values.shape[: p_values.ndim - n_axes]):
+        family = (*index, ...)
+        if counted[family].any():
+            q_values[family][counted[family]] = false_discovery_control(
+                p_values[family][counted[family]]
+            )
+    return np.fmin(q_values, q_values.swapaxes(-1, -2)) if pairs else q_values
+
+
+def has_p_values(result: xr.Dataset) -> bool:
+    return "p_value" in result
+
+
+def _check_whole(p_values: xr.DataArray, over: Hashable) -> None:
+    """Pairs are told by position, so both axes must hold the same series in the same order."""
+    axes = (over, f"{over}_other")
+    if set(axes) <= set(p_values.dims):
+        square = p_values.transpose(..., *axes).variable
+        if square.shape[-1] == square.shape[-2] and (
+            square.chunks or np.allclose(square, square.values.swapaxes(-1, -2), equal_nan=True)
+        ):
+            return
+    raise ValueError(
+        f"The comparison differs along {axes[0]!r} and {axes[1]!r}; call fdr before selecting."
+    )
+
+
+def with_q_values(
+    result: xr.Dataset, alpha: float, dim: Hashable | Sequence[Hashable] | None
+) -> xr.Dataset:
+    alpha = CHECKS["alpha"]("alpha", alpha)
+    if not has_p_values(result):
+        raise ValueError(
+            "This result has no p_value to adjust; use linear_trend, break_test or another test, "
+            "with n_boot above 0."
+        )
+    if "fdr_alpha" not in result.attrs:
+        result = making_room(result, ["q_value", "significant"])
+    pairs = "difference_p_value" in result
+    p_values = result["difference_p_value" if pairs else "p_value"]
+    series_dims = list(result["status"].dims)
+    family = series_dims if dim is None else list(dim) if isinstance(dim, list | tuple) else [dim]
+    family = [alias(each) if alias(each) in series_dims else each for each in family]
+    if not set(family) <= set(series_dims):
+        refuse("dim", dim, f"some of {series_dims}")
+    size = math.prod(result.sizes[each] for each in family)
+    if pairs:
+        over = result.attrs["over"]
+        _check_whole(p_values, over)
+        family = [*(each for each in family if each != over), over, f"{over}_other"]
+        size = math.prod(result.sizes[each] for each in family[:-1]) * (result.sizes[over] - 1) // 2
+
+    q_values = xr.apply_ufunc(
+        partial(_q_values, n_axes=len(family), pairs=pairs),
+        p_values,
+        input_core_dims=[family],
+        output_core_dims=[family],
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"allow_rechunk": True},
+        keep_attrs=False,
+    ).transpose(*p_values.dims)
+    if q_values.chunks is None:
+        size = int(q_values.notnull().sum(family).values.max(initial=0)) // (2 if pairs else 1)
+    # No p-value is below 1 / (B + 1), so a lone discovery among many tests may be out of reach.
+    fewest = math.ceil(size / (alpha * (result.attrs["n_boot"] + 1)) - 1e-9)
+    significant = q_values <= alpha * (1 + 1e-12)
+    return result.assign(
+        q_value=q_values.assign_attrs(long_name="Benjamini-Hochberg adjusted p-value").variable,
+        significant=significant.assign_attrs(
+            long_name=f"discovery at a false discovery rate of {alpha:g}"
+        ).variable,
+    ).assign_attrs(fdr_alpha=alpha, fdr_tests=size, fdr_fewest_discoveries=fewest)
+
+
+def warn_if_unresolved(*results: xr.Dataset) -> None:
+    attrs = max((result.attrs for result in results), key=lambda a: a["fdr_fewest_discoveries"])
+    if attrs["fdr_fewest_discoveries"] > 1:
+        enough = math.ceil(attrs["fdr_tests"] / attrs["fdr_alpha"] - 1e-9) - 1
+        warn(
+            f"n_boot={attrs['n_boot']} is too small to resolve fewer than "
+            f"{attrs['fdr_fewest_discoveries']} discoveries among {attrs['fdr_tests']} tests; "
+            f"n_boot={enough} would resolve one."
+        )
