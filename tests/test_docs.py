@@ -1,6 +1,9 @@
 """The manual's examples run and print what it shows, and its links and tables hold."""
 
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -31,7 +34,7 @@ def test_the_api_reference_is_current():
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/architecture.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
 def test_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     examples, namespace = EXAMPLE.findall(text_of(page)), {}
@@ -44,6 +47,19 @@ def test_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys)
                 assert printed.split() == shown.split(), f"{page} should show:\n{printed}"
     finally:
         plt.close("all")
+
+
+def test_an_analysis_takes_the_three_files_that_the_page_shows(tmp_path):
+    shutil.copytree(ROOT / "xtrend", tmp_path / "xtrend")
+    *files, (usage, shown) = EXAMPLE.findall(text_of("docs/architecture.md"))
+    assert len(files) == 3
+    for code, _ in files:
+        path = tmp_path / code.split()[1]
+        imported = "from xtrend.analyses.end_level import EndLevel\n" * path.exists()
+        with path.open("a", encoding="utf-8") as file:
+            file.write(code + imported)
+    printed = subprocess.check_output([sys.executable, "-c", usage], cwd=tmp_path, text=True)
+    assert printed == shown
 
 
 @pytest.mark.parametrize("page", PAGES)

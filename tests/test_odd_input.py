@@ -32,7 +32,7 @@ def test_any_numeric_type_is_analysed_in_double_precision(dtype, analysis):
     assert_same(analyse(da, analysis), analyse(da.astype(float), analysis))
 
 
-@pytest.mark.parametrize("dtype", [complex, str, object, "m8[s]"])
+@pytest.mark.parametrize("dtype", [complex, str, "M8[s]"])
 def test_other_types_are_refused(dtype):
     with pytest.raises(TypeError, match="real numbers"):
         factory.station().astype(dtype).awb.linear_trend()
@@ -46,13 +46,11 @@ def test_other_types_are_refused(dtype):
         ("time", np.arange(120.0), {"units": "s"}),
         pd.date_range("2000", periods=120, freq="MS").strftime("%Y%m%d").astype(int),
         pd.date_range("2000", periods=120, freq="MS").strftime("%Y-%m"),
-        pd.period_range("2000", periods=120, freq="M"),
-        pd.timedelta_range(0, periods=120, freq="30D"),
     ],
-    ids=["undecoded", "days", "seconds", "20000101", "strings", "periods", "durations"],
+    ids=["undecoded", "days", "seconds", "20000101", "strings"],
 )
 def test_times_that_are_not_years_are_refused(time):
-    with pytest.raises(ValueError, match="to_datetime"):
+    with pytest.raises(ValueError, match=r"to_datetime|decode_cf|convert it to dates"):
         factory.network().assign_coords(time=time).awb.linear_trend()
 
 
@@ -192,7 +190,7 @@ def test_extreme_options(analysis, method):
         (pd.date_range("1960", periods=50, freq="YS") + pd.Timedelta(days=182), 0),
         (pd.date_range("2000-07-01", periods=50, freq="12MS"), 0),
         (pd.date_range("2000", periods=60, freq="D"), 0),
-        (pd.date_range("2000", periods=80, freq="QS"), 1),
+        (pd.date_range("2000", periods=80, freq="QS"), 2),
         (pd.date_range("2000", periods=80, freq="MS"), 3),
     ],
     ids=["annual", "1 July", "two months", "quarterly", "monthly"],

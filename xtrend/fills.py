@@ -70,20 +70,8 @@ def _worth_judging(values: NDArray) -> NDArray[np.bool_]:
 
 
 def suspect_fills(values: ArrayLike) -> NDArray[np.bool_]:
-    """Mark the values that look like an undeclared fill.
+    """Mark what looks like an undeclared fill, in series along the last axis.
 
-    Parameters
-    ----------
-    values : array_like
-        Series along the last axis. NaN and infinities are missing.
-
-    Returns
-    -------
-    numpy.ndarray of bool
-        Of the same shape as `values`.
-
-    Examples
-    --------
     >>> suspect_fills([1801.2, -999.99, 1803.5]).tolist()
     [False, True, False]
     >>> suspect_fills([1003.0, 999.0, 1011.0]).tolist()

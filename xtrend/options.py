@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Method = Literal["awb", "calibrated"]
 Kernel = Literal["epanechnikov", "uniform", "quartic", "cosine"]
 Residuals = Literal["null", "alternative"]
 Seasonal = Literal["two_stage", "joint"]
@@ -31,7 +30,7 @@ class Options:
     n_boot: int = 0
     alpha: float = 0.05
     seed: int = 0
-    method: Method = "awb"
+    method: str = "awb"
     theta: float = 0.1
     gamma: float | None = None
     step: float | None = None
@@ -52,11 +51,6 @@ class Options:
     after: Kind | None = None
     direction: Direction = "increasing"
     shape: int | tuple[BasisFunction, ...] = 1
-
-    @property
-    def studentised(self) -> bool:
-        """Whether the uncertainty comes from studentised, symmetric statistics."""
-        return self.method == "calibrated"
 
     @property
     def most_harmonics(self) -> int:

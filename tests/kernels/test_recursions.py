@@ -2,7 +2,7 @@ import numpy as np
 
 from tests.factory import assert_close
 from tests.literal import bootstrap
-from xtrend.methods.awb import Multipliers
+from xtrend.methods.multipliers import Multipliers
 from xtrend.models.noise import decay_between, long_run_variance
 
 

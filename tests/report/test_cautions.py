@@ -22,11 +22,11 @@ def test_persistence_names_the_series_and_the_remedy(stations, run):
     assert said(fit.assign_attrs(method="calibrated")) == ""
 
 
-def test_some_analyses_are_always_unreliable_under_awb(north, run, monkeypatch):
-    monkeypatch.setattr(cautions, "UNRELIABLE_UNDER_AWB", {"extremum", "smooth_trend"})
+def test_some_analyses_are_always_unreliable_under_awb(north, run):
     words = 'unreliable for this analysis; pass method="calibrated".'
-    assert f"{words} Applies to smooth_trend, extremum." in said(run(north, "analyze"))
-    assert words not in said(run(north, "extremum", method="calibrated"))
+    assert f"{words} Applies to broken_trend, smooth_trend, " in said(run(north, "analyze"))
+    assert words not in said(run(north, "extremum"))
+    assert words not in said(run(north, "smooth_trend", method="calibrated"))
 
 
 def test_alternative_residuals_matter_only_where_they_are_used(north, run):
@@ -73,7 +73,8 @@ def test_seasons_that_may_pass_for_trend(north, run):
     assert "under two years" in said(run(north[:20], "linear_trend"))
     t = 2000 + np.arange(520) / 52
     weekly = xr.DataArray(np.random.default_rng(0).normal(size=520), {"time": t})
-    assert "Fewer harmonics" in said(run(weekly.where(t % 1 < 0.4), "linear_trend"))
+    assert "Fewer harmonics" in said(run(weekly[:110:8], "linear_trend"))
+    assert "harmonics" not in said(run(weekly.where(t % 1 < 0.4), "linear_trend"))
     assert "harmonics" not in said(run(weekly, "linear_trend", harmonics=0))
     for sparser in (north[::12], north[::3]):
         assert "harmonics" not in said(run(sparser, "linear_trend"))

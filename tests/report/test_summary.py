@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from xtrend.report.loading import Period, significant_periods
+from xtrend.report.presentations.of_growth_rate import Period, significant_periods
 
 pytestmark = pytest.mark.filterwarnings("ignore::xtrend.UnusableSeriesWarning")
 

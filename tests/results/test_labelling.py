@@ -98,9 +98,11 @@ def test_deseasonalize_keeps_the_name_the_order_and_what_is_still_true():
         ("compare_trends", "station_other"),
     ],
 )
-def test_a_name_that_the_result_needs_is_refused(analysis, name, da):
-    with pytest.raises(ValueError, match="rename them"):
-        analyse(da.expand_dims({name: 2}), analysis)
+def test_a_name_that_the_result_needs_stays_the_users(analysis, name, da):
+    result = analyse(da.expand_dims({name: 2}), analysis)
+    assert result.sizes[name] == 2
+    assert f"awb_{name}" in result.variables
+    assert result.awb.summary()
 
 
 def test_a_result_can_be_analysed_in_its_turn():

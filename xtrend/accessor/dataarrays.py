@@ -1,14 +1,19 @@
 """``da.awb``: the signatures and their help. The arithmetic is in ``xtrend.analyses``."""
 
-import datetime
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, Literal
+from collections.abc import Hashable, Sequence
+from typing import Any, Literal, Unpack
 
-import numpy as np
 import xarray as xr
 
 from xtrend.accessor import workflows
-from xtrend.accessor.signatures import with_options
+from xtrend.accessor.signatures import (
+    Common,
+    Fitting,
+    Smoothing,
+    SmoothingCommon,
+    Width,
+    with_options,
+)
 from xtrend.analyses.break_test import BreakTest
 from xtrend.analyses.broken_trend import BrokenTrend
 from xtrend.analyses.extremum import Extremum
@@ -19,19 +24,8 @@ from xtrend.analyses.monotonicity_test import MonotonicityTest
 from xtrend.analyses.select_bandwidth import SelectBandwidth
 from xtrend.analyses.shape_test import ShapeTest
 from xtrend.analyses.smooth_trend import SmoothTrend
-from xtrend.options import (
-    Baseline,
-    BasisFunction,
-    Direction,
-    Kernel,
-    Kind,
-    Method,
-    Residuals,
-    Seasonal,
-)
+from xtrend.options import Baseline, BasisFunction, Direction, Kernel, Kind, Residuals, Seasonal
 
-Duration = str | datetime.timedelta | np.timedelta64
-Width = float | Duration | xr.DataArray
 Moment = Any
 """A date of any calendar, an ISO date string, a decimal year, or a DataArray of these."""
 Period = tuple[Moment | None, Moment | None] | Literal["after_minimum", "after_maximum"]
@@ -50,26 +44,7 @@ class TrendAccessor:
         self._da = da
 
     @with_options
-    def linear_trend(
-        self,
-        *,
-        baseline: Baseline = "mean",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
-    ) -> xr.Dataset:
+    def linear_trend(self, *, baseline: Baseline = "mean", **common: Unpack[Common]) -> xr.Dataset:
         """Fit a straight line and a seasonal cycle.
 
         The model is y = intercept + slope (t - t_first) + harmonics + noise.
@@ -97,25 +72,7 @@ class TrendAccessor:
 
     @with_options
     def break_test(
-        self,
-        *,
-        trim: float = 0.1,
-        residuals: Residuals = "null",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        self, *, trim: float = 0.1, residuals: Residuals = "null", **common: Unpack[Common]
     ) -> xr.Dataset:
         """Test a straight line against one whose slope changes at an unknown date.
 
@@ -148,21 +105,7 @@ class TrendAccessor:
         trim: float = 0.1,
         break_date: Moment | None = None,
         baseline: Baseline = "mean",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        **common: Unpack[Common],
     ) -> xr.Dataset:
         """Fit a continuous line with one break, and say when it turned (Algorithm 2).
 
@@ -198,21 +141,7 @@ class TrendAccessor:
         max_breaks: int = 5,
         trim: float = 0.1,
         baseline: Baseline = "mean",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        **common: Unpack[Common],
     ) -> xr.Dataset:
         """Fit a continuous line with several breaks.
 
@@ -241,14 +170,7 @@ class TrendAccessor:
 
     @with_options
     def deseasonalize(
-        self,
-        *,
-        seasonal: Seasonal = "two_stage",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        progress: bool | None = None,
+        self, *, seasonal: Seasonal = "two_stage", **common: Unpack[Fitting]
     ) -> xr.DataArray:
         """Subtract the fitted harmonics, keeping the level and any effect of the covariates.
 
@@ -280,21 +202,7 @@ class TrendAccessor:
         kernel: Kernel = "epanechnikov",
         degree: Literal[0, 1] = 0,
         seasonal: Seasonal = "two_stage",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        **common: Unpack[Common],
     ) -> xr.Dataset:
         """Choose the smoother's bandwidth by modified cross-validation.
 
@@ -322,27 +230,7 @@ class TrendAccessor:
 
     @with_options
     def smooth_trend(
-        self,
-        *,
-        bandwidth: Width = "mcv",
-        kernel: Kernel = "epanechnikov",
-        degree: Literal[0, 1] = 0,
-        seasonal: Seasonal = "two_stage",
-        period: Period | None = None,
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        self, *, period: Period | None = None, **common: Unpack[Smoothing]
     ) -> xr.Dataset:
         """Estimate a smooth trend, with intervals and a simultaneous band (Algorithm 3).
 
@@ -378,21 +266,7 @@ class TrendAccessor:
         kernel: Kernel = "epanechnikov",
         seasonal: Seasonal = "joint",
         period: Period | None = None,
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        **common: Unpack[Common],
     ) -> xr.Dataset:
         """Estimate the smooth trend's derivative, and when it rose or fell significantly.
 
@@ -422,29 +296,7 @@ class TrendAccessor:
 
     @with_options
     def extremum(
-        self,
-        *,
-        kind: Kind = "min",
-        period: Period | None = None,
-        bandwidth: Width = "mcv",
-        kernel: Kernel = "epanechnikov",
-        degree: Literal[0, 1] = 0,
-        seasonal: Seasonal = "two_stage",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        self, *, kind: Kind = "min", period: Period | None = None, **common: Unpack[SmoothingCommon]
     ) -> xr.Dataset:
         """Find when the smooth trend was lowest or highest (Algorithm 4).
 
@@ -454,8 +306,7 @@ class TrendAccessor:
         -------
         xarray.Dataset
             ``extremum_year±`` (``extremum_date±`` too for datetime64 input), ``value``,
-            ``at_edge``,
-            ``n_no_extremum`` (replicates without an interior one), and components.
+            ``at_edge``, ``n_no_extremum`` (replicates without an interior one), and components.
 
         Examples
         --------
@@ -474,25 +325,7 @@ class TrendAccessor:
         *,
         period: Period | None = None,
         residuals: Residuals = "null",
-        bandwidth: Width = "mcv",
-        kernel: Kernel = "epanechnikov",
-        degree: Literal[0, 1] = 0,
-        seasonal: Seasonal = "two_stage",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        **common: Unpack[SmoothingCommon],
     ) -> xr.Dataset:
         """Test whether the trend is a straight line over a period (Algorithm 5).
 
@@ -526,25 +359,7 @@ class TrendAccessor:
         shape: int | BasisFunction | Sequence[BasisFunction],
         period: Period | None = None,
         residuals: Residuals = "null",
-        bandwidth: Width = "mcv",
-        kernel: Kernel = "epanechnikov",
-        degree: Literal[0, 1] = 0,
-        seasonal: Seasonal = "two_stage",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        **common: Unpack[SmoothingCommon],
     ) -> xr.Dataset:
         """Test whether the trend has a given parametric shape over a period (Algorithm 5).
 
@@ -576,25 +391,7 @@ class TrendAccessor:
         period: Period | None = None,
         direction: Direction = "increasing",
         test_bandwidth: Width | None = None,
-        bandwidth: Width = "mcv",
-        kernel: Kernel = "epanechnikov",
-        degree: Literal[0, 1] = 0,
-        seasonal: Seasonal = "two_stage",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        **common: Unpack[SmoothingCommon],
     ) -> xr.Dataset:
         """Test whether the trend only rises, or only falls, over a period.
 
@@ -622,26 +419,7 @@ class TrendAccessor:
         return workflows.single(MonotonicityTest, self._da, locals())
 
     @with_options
-    def compare_trends(
-        self,
-        *,
-        over: Hashable = "station",
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
-    ) -> xr.Dataset:
+    def compare_trends(self, *, over: Hashable = "station", **common: Unpack[Common]) -> xr.Dataset:
         """Compare the linear slopes of the series along a dimension.
 
         The series share their multipliers by timestamp, which keeps the correlation between them.
@@ -675,29 +453,11 @@ class TrendAccessor:
         trim: float = 0.1,
         residuals: Residuals = "null",
         baseline: Baseline = "mean",
-        bandwidth: Width = "mcv",
         bandwidths: Sequence[float] | None = None,
         leave_out: int = 5,
-        kernel: Kernel = "epanechnikov",
-        degree: Literal[0, 1] = 0,
-        seasonal: Seasonal = "two_stage",
         direction: Direction = "increasing",
         test_bandwidth: Width | None = None,
-        dim: Hashable | None = None,
-        harmonics: int | Literal["auto"] = "auto",
-        covariates: Mapping[str, xr.DataArray] | None = None,
-        sigma: xr.DataArray | None = None,
-        n_boot: int = 999,
-        alpha: float = 0.05,
-        seed: int | None = None,
-        method: Method = "awb",
-        theta: float = 0.1,
-        gamma: float | None = None,
-        step: Duration | float | None = None,
-        replicate_chunks: int | None = None,
-        components: bool = True,
-        keep_replicates: bool = False,
-        progress: bool | None = None,
+        **common: Unpack[SmoothingCommon],
     ) -> xr.DataTree:
         """Run the paper's whole workflow, sharing the fits and the draws.
 

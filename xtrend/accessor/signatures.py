@@ -1,13 +1,58 @@
-"""The one description of each option, and a decorator that puts it in every method's help."""
+"""The keywords that analyses share, the one description of each option, and their decorator."""
 
+import datetime
+import functools
 import inspect
 import textwrap
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, Literal, TypedDict, TypeVar, cast, get_args
+
+import numpy as np
+import xarray as xr
+
+from xtrend.options import Kernel, Options, Seasonal
 
 F = TypeVar("F", bound=Callable[..., Any])
+Duration = str | datetime.timedelta | np.timedelta64
+Width = float | Duration | xr.DataArray
 
-_PLACE = "{parameters}"
+
+class Fitting(TypedDict, total=False):
+    dim: Hashable | None
+    harmonics: int | Literal["auto"]
+    covariates: Mapping[str, xr.DataArray] | None
+    sigma: xr.DataArray | None
+    progress: bool | None
+
+
+class Bootstrap(Fitting, total=False):
+    n_boot: int
+    alpha: float
+    seed: int | None
+    method: str
+    theta: float
+    gamma: float | None
+    step: Duration | float | None
+    replicate_chunks: int | None
+    keep_replicates: bool
+
+
+class Common(Bootstrap, total=False):
+    components: bool
+
+
+class Smoothing(Bootstrap, total=False):
+    bandwidth: Width
+    kernel: Kernel
+    degree: Literal[0, 1]
+    seasonal: Seasonal
+
+
+class SmoothingCommon(Smoothing, Common, total=False): ...
+
+
+_DEFAULTS = vars(Options(n_boot=999)) | dict.fromkeys(("dim", "covariates", "sigma", "seed"))
+_DEFAULTS["bandwidth"] = "mcv"
 
 OPTIONS = {
     "dim": (
@@ -103,11 +148,28 @@ OPTIONS = {
 
 
 def with_options(method: F) -> F:
-    """Replace ``{parameters}`` in the docstring by a section on the method's own keywords."""
+    """Spell out ``**common`` in the signature, and all keywords at ``{parameters}``."""
+    signature = inspect.signature(method)
+    *own, common = signature.parameters.values()
+    shared = [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=_DEFAULTS[name], annotation=kind
+        )
+        for name, kind in get_args(common.annotation)[0].__annotations__.items()
+    ]
+    whole = signature.replace(parameters=[*own, *shared])
+
+    @functools.wraps(method)
+    def call(*args: Any, **keywords: Any) -> Any:
+        bound = whole.bind(*args, **keywords)
+        bound.apply_defaults()
+        return method(**bound.arguments)
+
+    call.__signature__ = whole  # type: ignore[attr-defined]
     if method.__doc__:  # python -OO removes it
         lines = ["Parameters", "----------"]
-        for name in list(inspect.signature(method).parameters)[1:]:
+        for name in list(whole.parameters)[1:]:
             kind, meaning = OPTIONS[name]
             lines += [f"{name} : {kind}", textwrap.indent(textwrap.fill(meaning, 76), "    ")]
-        method.__doc__ = inspect.cleandoc(method.__doc__).replace(_PLACE, "\n".join(lines))
-    return method
+        call.__doc__ = inspect.cleandoc(method.__doc__).replace("{parameters}", "\n".join(lines))
+    return cast(F, call)

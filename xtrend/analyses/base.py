@@ -7,18 +7,22 @@ from typing import Any, ClassVar
 import numpy as np
 
 from xtrend.analyses.variables import NULL_PROBABILITIES, Variable, common_variables
-from xtrend.arrays import Floats, Named
-from xtrend.methods.inference import basic_interval, p_value, quantiles, symmetric_interval
+from xtrend.arrays import Floats, Ints, Named
+from xtrend.methods import METHODS
+from xtrend.methods.inference import p_value, quantiles
+from xtrend.methods.multipliers import Multipliers
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors, Noise
+from xtrend.models.noise import Noise
 from xtrend.models.sampling import Series
 from xtrend.options import Options
 
 EDGE_SHARE = 0.02
 
 
-def at_edge(place: int, count: int) -> bool:
-    """Whether ``place`` is in the outer 2% of ``count`` candidates, or is the first or last."""
+def at_edge(candidates: Ints, chosen: int) -> bool:
+    """Whether ``chosen`` is in the outer 2% of the sorted candidates, or is the first or last."""
+    place, count = np.searchsorted(candidates, chosen), len(candidates)
     return bool(min(place, count - 1 - place) < max(EDGE_SHARE * count, 1))
 
 
@@ -47,7 +51,11 @@ class Analysis(ABC):
 
     def __init__(self, series: Series, options: Options) -> None:
         self.series, self.sampling, self.options = series, series.sampling, options
+        self.method = METHODS[options.method](options)
+        self.multipliers = Multipliers.of(self.sampling, options)
         self.fit()
+        if options.n_boot:
+            self.generator = self.method.generator(series, self.noise, self.residuals)
 
     @abstractmethod
     def fit(self) -> None: ...
@@ -88,7 +96,7 @@ class Analysis(ABC):
 
     def results(self, tally: Tally) -> Named:
         results = self.estimates()
-        results["persistence"] = self.sampling.multipliers.persistence(self.noise)
+        results["persistence"] = self.multipliers.persistence(self.noise)
         if self.options.n_boot:
             results |= self.summarise(tally)
         if self.options.covariates:
@@ -96,21 +104,8 @@ class Analysis(ABC):
             results["coefficient"] = coefficient
             if self.options.n_boot:
                 deviations = np.moveaxis(tally["coefficient"], 0, -2)
-                results |= self.interval("coefficient", coefficient, deviations)
+                results |= self.method.interval("coefficient", coefficient, deviations)
         return results
-
-    def interval(self, name: str, estimate: Any, deviations: Floats) -> Named:
-        return interval(name, estimate, deviations, self.options)
-
-
-def interval(name: str, estimate: Any, deviations: Floats, options: Options) -> Named:
-    """The bounds and replicates of ``name``, from replicates' deviations along the last axis."""
-    bounds = symmetric_interval if options.studentised else basic_interval
-    lower, upper = bounds(estimate, deviations, options.alpha)
-    results = {f"{name}_lower": lower, f"{name}_upper": upper}
-    if options.keep_replicates:
-        results[f"{name}_replicates"] = np.asarray(estimate)[..., None] + deviations
-    return results
 
 
 def verdict(statistic: Any, draws: Floats, options: Options) -> Named:

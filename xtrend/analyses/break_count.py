@@ -4,23 +4,21 @@ import numpy as np
 
 from xtrend.analyses.break_test import BreakTest
 from xtrend.arrays import Floats, Ints
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors, Noise
-from xtrend.models.seasonal import STUDENTISING_MEMORY, flexible_model
+from xtrend.models.noise import Noise
+from xtrend.models.seasonal import FLEXIBLE_MEMORY, flexible_model
 
 
 class NextBreakTest(BreakTest):
     """Takes its noise from a flexible trend, lest breaks not yet fitted pass for persistence."""
 
-    def fit(self) -> None:
-        super().fit()
+    def noise_beside(self, shift: Floats) -> Noise:
         first_cosine = self.sampling.line.design.shape[1]
         cosines = flexible_model(self.sampling).design[:, first_cosine:]
         model = self.search.model.extended(*cosines.T)
         self.sampling.require(model.design.shape[1])
-        self.noise = Noise(
-            self.sampling.t, self.series.residuals(model), model, STUDENTISING_MEMORY
-        )
+        return Noise(self.sampling.t, self.series.residuals(model), model, FLEXIBLE_MEMORY)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         _, _, gains = self.search.best(self.search.model.residuals(errors.values))

@@ -1,12 +1,13 @@
 """Algorithm 1: is a line with one more break better than without it?"""
 
 from xtrend.analyses.base import Analysis, verdict
-from xtrend.analyses.parametric import STUDENTISING_MEMORY, line_components
+from xtrend.analyses.parametric import line_components
 from xtrend.analyses.variables import SEARCHED, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import best_breaks, movable_breaks, search_beside, searched_years
-from xtrend.models.noise import Errors, Noise
+from xtrend.models.noise import Noise
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -35,11 +36,14 @@ class BreakTest(Analysis):
         (self.row,), _, (self.statistic,) = self.search.best(null_residuals[:, None])
         kink, shift = movable_breaks(sampling.x, [self.row])
         self.broken = sampling.checked(self.search.model.extended(kink))
+        self.noise = self.noise_beside(shift)
+        self.residuals = null_residuals if options.residuals == "null" else self.noise.residuals
+
+    def noise_beside(self, shift: Floats) -> Noise:
         # Choosing the date has used up some of the noise too.
         wide = self.broken.extended(shift)
-        self.noise = Noise(sampling.t, series.residuals(self.broken), wide, STUDENTISING_MEMORY)
-        self.noise.rescaled = bool(options.covariates)  # the statistic has its own studentising
-        self.residuals = null_residuals if options.residuals == "null" else self.noise.residuals
+        rescaled = bool(self.options.covariates)  # the statistic has its own studentising
+        return Noise(self.sampling.t, self.series.residuals(self.broken), wide, rescaled=rescaled)
 
     @property
     def covariate_solver(self) -> Floats:
@@ -49,17 +53,23 @@ class BreakTest(Analysis):
         results = {"statistic": self.statistic, "break_year": self.sampling.t[self.row]}
         results |= searched_years(self.sampling.t, self.options.trim)
         if self.options.components:
-            results |= line_components(self.series, self.broken, self.sampling.x[[self.row]])
+            coefficients, knots = (
+                self.broken.solver @ self.series.values,
+                self.sampling.x[[self.row]],
+            )
+            results |= line_components(self.series, self.broken, coefficients, knots)
         return results
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         search = self.search
         rows, changes, gains = search.best(search.model.residuals(errors.values))
-        if self.options.studentised:
-            # Like the data, each replicate is studentised by what its own best break leaves.
+
+        def ratio() -> Floats:
+            """Like the data, each replicate is studentised by what its own best break leaves."""
             left = search.model.residuals(search.unbroken(errors.values, rows, changes))
-            gains *= self.noise.variance_ratio(left)
-        tally.keep("statistic", gains)
+            return self.noise.variance_ratio(left)
+
+        tally.keep("statistic", gains * self.method.scaling(ratio))
 
     def summarise(self, tally: Tally) -> Named:
         return verdict(self.statistic, tally["statistic"], self.options)

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from xtrend.analyses.base import Analysis, interval, verdict
+from xtrend.analyses.base import Analysis, verdict
 from xtrend.analyses.linear_trend import SLOPE, LinearTrend
 from xtrend.analyses.panel import MEMBER, OTHER, PanelAnalysis
-from xtrend.analyses.parametric import STUDENTISING_MEMORY
 from xtrend.analyses.variables import (
     Variable,
     bootstrapped,
@@ -17,8 +16,8 @@ from xtrend.analyses.variables import (
 )
 from xtrend.arrays import Floats, Named
 from xtrend.methods.inference import p_value
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors
 from xtrend.options import Options
 
 _FREQUENCIES = np.arange(1, 25)
@@ -78,7 +77,7 @@ class CompareTrends(PanelAnalysis):
         waves = np.cos(np.pi * np.outer(x, _FREQUENCIES)) / np.sqrt(sampling.weights)[:, None]
         cosines = sampling.weights * sampling.line.residuals(waves).T
         cosines *= np.sqrt(slope**2 @ (1 / sampling.weights) / sampling.n)
-        cosines /= np.hypot(1, np.pi * STUDENTISING_MEMORY * _FREQUENCIES)[:, None]
+        cosines /= np.hypot(1, np.pi * member.noise.memory * _FREQUENCIES)[:, None]
         return np.vstack([slope, member.covariate_solver, cosines])
 
     def _split(self, projected: Floats) -> tuple[Floats, Floats, Floats]:
@@ -87,14 +86,14 @@ class CompareTrends(PanelAnalysis):
 
     def _spread(self, values: Floats) -> Floats:
         """The weighted sum of squares about the weighted mean, along the first axis."""
+        values = values - values[0]  # so that equal ones give exactly zero
         mean = np.average(values, axis=0, weights=self.weights)
         return np.tensordot(self.weights, (values - mean) ** 2, 1)
 
     def _ratio(self, data: Floats, replicates: Floats) -> Floats:
         """The data's long-run variance over each replicate's, if the method studentises."""
-        if not self.options.studentised:
-            return np.ones_like(replicates)
-        return np.divide(data, replicates, out=np.zeros_like(replicates), where=replicates > 0)
+        ratio = np.divide(data, replicates, out=np.zeros_like(replicates), where=replicates > 0)
+        return np.broadcast_to(self.method.scaling(lambda: ratio), ratio.shape)
 
     def _root_ratio(self, data: Floats, replicates: Floats) -> Floats:
         return np.sqrt(self._ratio((data**2).sum(axis=1)[:, None], (replicates**2).sum(axis=1)))
@@ -117,9 +116,9 @@ class CompareTrends(PanelAnalysis):
             return results
         moves, coefficient_moves, cosines = self._split(tally["projected"])
         scale = self._root_ratio(self.cosines, cosines)
-        results |= interval("slope", slopes, moves * scale, options)
-        results |= interval(
-            "coefficient", self.coefficients, coefficient_moves * scale[:, None], options
+        results |= self.method.interval("slope", slopes, moves * scale)
+        results |= self.method.interval(
+            "coefficient", self.coefficients, coefficient_moves * scale[:, None]
         )
         ratio = self._ratio(self._spread(self.cosines).sum(), self._spread(cosines).sum(axis=0))
         results |= verdict(results["statistic"], self._spread(moves) * ratio, options)
@@ -128,6 +127,6 @@ class CompareTrends(PanelAnalysis):
         for i, differences in enumerate(results["slope_difference"]):
             scale = self._root_ratio(self.cosines[i] - self.cosines, cosines[i] - cosines)
             deviations = (moves[i] - moves) * scale
-            pair = interval("slope_difference", differences, deviations, options)
+            pair = self.method.interval("slope_difference", differences, deviations)
             pairs.append(pair | {"difference_p_value": p_value(abs(differences), abs(deviations))})
         return results | {name: np.stack([pair[name] for pair in pairs]) for name in pairs[0]}

@@ -3,8 +3,8 @@
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import TIME, Variable
 from xtrend.arrays import Named
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors
 from xtrend.models.seasonal import Adjustment, flexible_noise
 from xtrend.options import Options
 

@@ -14,9 +14,8 @@ from xtrend.analyses.variables import (
 )
 from xtrend.arrays import Named
 from xtrend.kernels.extremes import nearest_local_minimum
-from xtrend.methods.inference import quantiles
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors
 from xtrend.options import Options
 
 
@@ -52,11 +51,11 @@ class Extremum(SmoothAnalysis):
         return super().estimates() | {
             "extremum_year": self.sampling.t[self.row],
             "value": self.fitted.trend[self.row] + self.series.level,
-            "at_edge": at_edge(int(np.searchsorted(self.rows, self.row)), len(self.rows)),
+            "at_edge": at_edge(self.rows, self.row),
         }
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        values = self.readjusted(errors.values) + self.fitted.pilot[:, None]
+        values = self.curves.readjusted(errors.values) + self.fitted.pilot[:, None]
         curves = self.fitted.smooth(values)[self.rows]
         curves *= self.sign
         places = nearest_local_minimum(curves, self.distance, float(self.series.rounding))
@@ -65,18 +64,11 @@ class Extremum(SmoothAnalysis):
         # Dropping the replicates that only fall or rise would make the date look surer.
         places[none] = curves[:, none].argmin(axis=0)
         tally.keep("year", self.t[places])
-        if self.options.studentised:
-            tally.keep("excess", curves[self.true_place] - curves.min(axis=0))
+        tally.keep("excess", curves[self.true_place] - curves.min(axis=0))
 
     def summarise(self, tally: Tally) -> Named:
-        alpha = self.options.alpha
-        if self.options.studentised:
-            # The hull of the times at which the trend is not significantly short of its extreme.
-            (allowed,) = quantiles(tally["excess"], 1 - alpha)
-            trend = self.sign * self.fitted.trend[self.rows]
-            lower, upper = self.t[trend <= trend.min() + allowed + self.series.rounding][[0, -1]]
-        else:
-            lower, upper = quantiles(tally["year"], alpha / 2, 1 - alpha / 2)
+        trend = self.sign * self.fitted.trend[self.rows]
+        lower, upper = self.curves.extremum_limits(self.t, trend, tally)
         return {
             "extremum_year_lower": lower,
             "extremum_year_upper": upper,

@@ -37,7 +37,7 @@ class GrowthRate(BandedCurve):
         return super().estimates() | {"growth_rate": self.centre}
 
     def deviations(self, errors: Floats) -> Floats:
-        return self.local_line.slope(self.readjusted(errors))
+        return self.local_line.slope(self.curves.readjusted(errors))
 
     def summarise(self, tally: Tally) -> Named:
         results = super().summarise(tally)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from xtrend.analyses.parametric import STUDENTISING_MEMORY, ParametricTrend, slope_variables
+from xtrend.analyses.parametric import ParametricTrend, slope_variables
 from xtrend.analyses.variables import Variable, bootstrapped
 from xtrend.arrays import Floats, Named
 from xtrend.methods.inference import p_value
 from xtrend.methods.phases import PhaseRows
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors, Noise
+from xtrend.models.noise import Noise
 from xtrend.options import Options
 
 SLOPE = Variable("slope", "slope of {}", "slope")
@@ -31,7 +32,7 @@ class LinearTrend(ParametricTrend):
     def fit(self) -> None:
         self.model, self.knots = self.sampling.line, np.empty(0)
         self.residuals = self.series.residuals(self.model)
-        self.noise = Noise(self.sampling.t, self.residuals, self.model, STUDENTISING_MEMORY)
+        self.noise = Noise(self.sampling.t, self.residuals, self.model)
         sampling = self.sampling
         rows = self.model.solver[: sampling.seasonal_columns.stop]
         self.rows: Floats | PhaseRows = rows
@@ -45,6 +46,6 @@ class LinearTrend(ParametricTrend):
         tally.keep("terms", errors.project(self.rows))
 
     def summarise(self, tally: Tally) -> Named:
-        rise = np.abs(self.model.solver[1] @ self.series.values)
+        rise = np.abs(self.coefficients[1])
         rise = rise * (rise > self.series.rounding)
         return super().summarise(tally) | {"p_value": p_value(rise, np.abs(tally["terms"][1]))}

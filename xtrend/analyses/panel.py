@@ -9,9 +9,9 @@ import numpy as np
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import Variable
 from xtrend.arrays import Named
-from xtrend.methods.awb import Multipliers
+from xtrend.methods.multipliers import Multipliers
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors
 from xtrend.models.sampling import Series
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
@@ -39,9 +39,10 @@ class PanelAnalysis(ABC):
             raise UnusableSeriesError(Status.NOTHING_TO_COMPARE)
         self.options = options
         self.members = [self.member(each, options) for each in series]
+        self.method = self.members[0].method
         self.t = np.unique(np.concatenate([each.sampling.t for each in series]))
         self.places = [np.searchsorted(self.t, each.sampling.t) for each in series]
-        longest = max((each.sampling.multipliers for each in series), key=lambda m: m.memory)
+        longest = max((each.multipliers for each in self.members), key=lambda m: m.memory)
         self.multipliers = Multipliers(self.t, longest.gamma, longest.step)
         self.fit()
 

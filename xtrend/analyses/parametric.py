@@ -1,5 +1,7 @@
 """What the straight and the broken trends share: their terms, components and percentages."""
 
+from functools import cached_property
+
 import numpy as np
 
 from xtrend.analyses.base import Analysis
@@ -9,8 +11,6 @@ from xtrend.methods.tally import Tally
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.options import Options
-
-STUDENTISING_MEMORY = 0.2
 
 
 def padded(values: Floats, size: int) -> Floats:
@@ -30,10 +30,11 @@ def seasonal_parts(series: Series, fourier: Floats, covariates: Floats) -> Named
     }
 
 
-def line_components(series: Series, model: Regression, knots: Floats) -> Named:
+def line_components(
+    series: Series, model: Regression, coefficients: Floats, knots: Floats
+) -> Named:
     """The components under ``model``: the line's design, then a hinge at each of ``knots``."""
     sampling = series.sampling
-    coefficients = model.solver @ series.values
     x = (sampling.grid - sampling.t[0]) / sampling.span
     shape = np.vstack([np.ones(len(x)), x, np.maximum(x - knots[:, None], 0)])
     trend = np.concatenate([coefficients[:2], coefficients[sampling.covariate_columns.stop :]])
@@ -59,22 +60,6 @@ def slope_variables(options: Options, *slopes: Variable) -> list[Variable]:
     meanings = {"mean": "mean of the trend at the observed times", "start": "the intercept"}
     meaning = meanings.get(str(options.baseline), "as given")
     return [*variables, Variable("baseline", f"baseline of the percentages: {meaning}", "value")]
-
-
-def baseline_of(series: Series, model: Regression, options: Options) -> Floats:
-    """The level that percentages refer to; NaN for anomalies, which have none."""
-    if not isinstance(options.baseline, str):
-        return np.full(np.shape(series.level), options.baseline)
-    sampling = series.sampling
-    coefficients, mean_terms = model.solver @ series.values, model.design.mean(axis=0)
-    mean_terms[2 : sampling.covariate_columns.stop] = 0
-    start = options.baseline == "start"
-    baseline = series.level + (coefficients[0] if start else mean_terms @ coefficients)
-    one_signed = series.values.min(axis=0) + series.level >= -series.rounding
-    meaningful = (baseline > series.rounding) & (
-        one_signed | (baseline > series.values.std(axis=0))
-    )
-    return np.where(meaningful & options.true_zero, baseline, np.nan)
 
 
 def percentages(results: Named, slopes: tuple[str, ...]) -> Named:
@@ -128,26 +113,43 @@ class ParametricTrend(Analysis):
             **self.slope_terms(coefficients),
         }
 
+    @cached_property
+    def coefficients(self) -> Floats:
+        return self.model.solver @ self.series.values
+
+    @cached_property
     def _term_estimates(self) -> Named:
-        terms = self.terms(self.model.solver @ self.series.values)
-        terms["intercept"] = terms["intercept"] + self.series.level
-        return terms
+        terms = self.terms(self.coefficients)
+        return terms | {"intercept": terms["intercept"] + self.series.level}
+
+    def baseline(self) -> Floats:
+        """The level that percentages refer to; NaN for anomalies, which have none."""
+        series, options = self.series, self.options
+        if not isinstance(options.baseline, str):
+            return np.full(np.shape(series.level), options.baseline)
+        mean_terms = self.model.design.mean(axis=0)
+        mean_terms[2 : self.sampling.covariate_columns.stop] = 0
+        start = options.baseline == "start"
+        baseline = series.level + (
+            self.coefficients[0] if start else mean_terms @ self.coefficients
+        )
+        one_signed = series.values.min(axis=0) + series.level >= -series.rounding
+        clear = one_signed | (baseline > series.values.std(axis=0))
+        return np.where(clear & (baseline > series.rounding) & options.true_zero, baseline, np.nan)
 
     def estimates(self) -> Named:
-        results = {name: value.T for name, value in self._term_estimates().items()}
-        results["baseline"] = baseline_of(self.series, self.model, self.options)
+        results = {name: value.T for name, value in self._term_estimates.items()}
         if self.options.components:
-            results |= line_components(self.series, self.model, self.knots)
-        return results
+            results |= line_components(self.series, self.model, self.coefficients, self.knots)
+        return results | {"baseline": self.baseline()}
 
     def summarise(self, tally: Tally) -> Named:
-        estimates = self._term_estimates()
         results: Named = {}
         for name, deviations in self.deviations(tally).items():
-            estimate = estimates[name]
+            estimate = self._term_estimates[name]
             if estimate.ndim == 2:  # a stack comes first in results
                 estimate, deviations = estimate.T, deviations.swapaxes(0, 1)
-            results |= self.interval(name, estimate, deviations)
+            results |= self.method.interval(name, estimate, deviations)
         return results
 
     def deviations(self, tally: Tally) -> Named:

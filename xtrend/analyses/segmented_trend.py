@@ -3,77 +3,14 @@
 import numpy as np
 
 from xtrend.analyses.base import at_edge
-from xtrend.analyses.parametric import (
-    STUDENTISING_MEMORY,
-    ParametricTrend,
-    padded,
-    slope_variables,
-)
+from xtrend.analyses.parametric import ParametricTrend, padded, slope_variables
 from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
-from xtrend.methods.inference import basic_interval, quantiles
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.break_search import (
-    best_breaks,
-    hinge,
-    movable_breaks,
-    search_beside,
-    searched_years,
-)
-from xtrend.models.noise import Errors, Noise
-from xtrend.models.sampling import Series
+from xtrend.models.break_search import best_breaks, hinge, movable_breaks, searched_years
+from xtrend.models.noise import Noise
 from xtrend.options import Options
-
-
-class _EstimatedBreak:
-    """One break's search, in which the other breaks may move to first order."""
-
-    def __init__(self, fit: "SegmentedTrend", rows: tuple[int, ...], place: int) -> None:
-        sampling, self.place, self.row = fit.sampling, place, rows[place]
-        others = rows[:place] + rows[place + 1 :]
-        self.search = search_beside(sampling, others, fit.options.trim, near=self.row)
-        self.column = sampling.line.design.shape[1] + place
-        self.noise = fit.noise
-        self.n_terms = fit.model.design.shape[1]
-        self.change = fit.model.solver[self.column] @ fit.series.values
-        self.hinge = hinge(sampling.x, sampling.x[self.row])
-
-    @property
-    def at_edge(self) -> bool:
-        candidates = self.search.candidates
-        return at_edge(int(np.searchsorted(candidates, self.row)), len(candidates))
-
-    def replicate(self, errors: Floats, tally: Tally, *, studentised: bool) -> None:
-        search, model = self.search, self.search.model
-        values = errors + self.change * self.hinge[:, None]
-        residuals = model.residuals(values)
-        rows, changes, gains = search.best(residuals)
-        tally.keep(f"row {self.place}", rows.astype(float))
-        if studentised:
-            # Like the data, each replicate is studentised by what its own best break leaves.
-            unbroken = search.unbroken(values, rows, changes)
-            ratio = self.noise.variance_ratio(model.residuals(unbroken))
-            at_truth = ((model.weights * self.hinge) @ residuals) ** 2
-            excess = gains - at_truth * search.inverse_norms[self.row]
-            tally.keep(f"excess {self.place}", excess * ratio)
-            terms = model.solver[: self.n_terms - 1] @ unbroken
-            terms = np.insert(terms, self.column, changes - self.change, axis=0)
-            tally.keep(f"terms {self.place}", terms * np.sqrt(ratio))
-
-    def plausible_years(self, series: Series, tally: Tally, alpha: float) -> tuple[float, float]:
-        """The hull of the dates that a test does not reject.
-
-        The truth may lie between observations, so the hull reaches halfway to the next one, and
-        always to the estimate's neighbours.
-        """
-        t, search = series.sampling.t, self.search
-        gains = search.gains(search.model.residuals(series.values))
-        (allowed,) = quantiles(tally[f"excess {self.place}"], 1 - alpha)
-        first, last = search.candidates[gains >= gains.max() - max(allowed, 0)][[0, -1]]
-        return (
-            min(t[first - 1 : first + 1].mean(), t[self.row - 1]),
-            max(t[last : last + 2].mean(), t[self.row + 1]),
-        )
 
 
 class SegmentedTrend(ParametricTrend):
@@ -100,7 +37,10 @@ class SegmentedTrend(ParametricTrend):
         count = self.options.n_breaks if own is None else int(own)
         rows = best_breaks(self.series, count, self.options.trim)
         self.fit_knots(self.sampling.t[list(rows)], movable_breaks(self.sampling.x, rows)[count:])
-        self.breaks = [_EstimatedBreak(self, rows, place) for place in range(count)]
+        self.breaks = [
+            self.method.break_date(self.series, self.model, self.noise, rows, place, self.options)
+            for place in range(count)
+        ]
 
     def fit_knots(self, years: Floats, date_terms: list[Floats]) -> None:
         """Fit with breaks at ``years``; ``date_terms`` are what estimating them has absorbed."""
@@ -109,7 +49,7 @@ class SegmentedTrend(ParametricTrend):
         self.model = sampling.checked(sampling.line.extended(*hinge(sampling.x, self.knots).T))
         self.residuals = series.residuals(self.model)
         wide = self.model.extended(*date_terms)
-        self.noise = Noise(sampling.t, self.residuals, wide, STUDENTISING_MEMORY)
+        self.noise = Noise(sampling.t, self.residuals, wide)
 
     @property
     def covariate_solver(self) -> Floats:
@@ -127,7 +67,7 @@ class SegmentedTrend(ParametricTrend):
         return padded(values, self.options.n_breaks)
 
     def estimates(self) -> Named:
-        edges = np.array([each.at_edge for each in self.breaks], float)
+        edges = np.array([at_edge(each.search.candidates, each.row) for each in self.breaks], float)
         given = len(self.years) > len(self.breaks)
         return super().estimates() | {
             **({} if given else searched_years(self.sampling.t, self.options.trim)),
@@ -136,19 +76,14 @@ class SegmentedTrend(ParametricTrend):
             "at_edge": self.per_break(edges if self.breaks else 0 * self.years) == 1,
         }
 
-    @property
-    def _searches_again(self) -> bool:
-        """The paper's slope intervals hold the breaks fixed; the calibrated ones do not."""
-        return self.options.studentised and bool(self.breaks)
-
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        if not self._searches_again:
+        if not self.breaks:
             tally.keep("terms", errors.project(self.model.solver))
         for each in self.breaks:
-            each.replicate(errors.values, tally, studentised=self.options.studentised)
+            each.replicate(errors, tally)
 
     def deviations(self, tally: Tally) -> Named:
-        if not self._searches_again:
+        if not self.breaks:
             return super().deviations(tally)
         # Each break's search moves the terms in its own way: take the largest move.
         searches = [self.terms(tally[f"terms {each.place}"]) for each in self.breaks]
@@ -159,15 +94,11 @@ class SegmentedTrend(ParametricTrend):
         return largest
 
     def summarise(self, tally: Tally) -> Named:
-        t, alpha = self.sampling.t, self.options.alpha
+        t = self.sampling.t
         bounds = np.repeat(self.years[:, None], 2, axis=1)  # a given date has no uncertainty
         draws = np.repeat(self.years[:, None], self.options.n_boot, axis=1)
         for place, each in enumerate(self.breaks):
-            draws[place] = t[tally[f"row {place}"].astype(int)]
-            if self.options.studentised:
-                bounds[place] = each.plausible_years(self.series, tally, alpha)
-            else:
-                bounds[place] = basic_interval(t[each.row], draws[place] - t[each.row], alpha)
+            draws[place], bounds[place] = each.years(tally), each.limits(tally)
         bounds = bounds.clip(t[0], t[-1])
         return super().summarise(tally) | {
             "break_year_lower": self.per_break(bounds[:, 0]),

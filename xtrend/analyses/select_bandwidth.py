@@ -4,53 +4,9 @@ import numpy as np
 
 from xtrend.analyses.deseasonalize import SeasonalAnalysis
 from xtrend.analyses.variables import BANDWIDTH, Variable
-from xtrend.arrays import Floats, Named
-from xtrend.models.sampling import Series
-from xtrend.models.seasonal import Adjustment
-from xtrend.models.smoother import Smoother
+from xtrend.arrays import Named
+from xtrend.models.smooth_fit import best_candidate, cross_validation
 from xtrend.options import Options
-from xtrend.status import Status, UnusableSeriesError
-
-_LEAST_PREDICTED_SHARE = 0.9
-
-
-def adjusted_values(series: Series, options: Options) -> Floats:
-    """The centred data less harmonics and covariates."""
-    adjusted = Adjustment.of(series.sampling, options.seasonal)(series.values)
-    if np.ptp(adjusted) <= series.rounding:
-        raise UnusableSeriesError(Status.CONSTANT)
-    return adjusted
-
-
-def cross_validation(series: Series, options: Options) -> Floats:
-    """The mean squared error of prediction at each candidate; NaN where it is too narrow.
-
-    All candidates are judged on the observations that the narrowest usable one can predict.
-    """
-
-    def make() -> Floats:
-        sampling, adjusted = series.sampling, adjusted_values(series, options)
-        criterion = np.full(len(options.bandwidths), np.nan)
-        judged = None
-        for place, bandwidth in enumerate(options.bandwidths):
-            smoother = Smoother(
-                sampling.t, sampling.weights, bandwidth * sampling.span,
-                options.kernel, options.degree, leave_out=options.leave_out,
-            )  # fmt: skip
-            if judged is None and smoother.defined.mean() >= _LEAST_PREDICTED_SHARE:
-                judged = sampling.weights * smoother.defined
-            if judged is not None:
-                criterion[place] = judged @ (smoother(adjusted) - adjusted) ** 2 / judged.sum()
-        if judged is None:
-            raise UnusableSeriesError(Status.BANDWIDTH_UNUSABLE)
-        return criterion
-
-    return series.shared("cross-validation", make)
-
-
-def best_candidate(criterion: Floats) -> int:
-    """The first of the least; windows that hold the same observations tie."""
-    return int(np.argmax(criterion <= np.nanmin(criterion) * (1 + 1e-10)))
 
 
 class SelectBandwidth(SeasonalAnalysis):

@@ -7,20 +7,12 @@ import numpy as np
 
 from xtrend.analyses.base import verdict
 from xtrend.analyses.smooth_analysis import SmoothAnalysis
-from xtrend.analyses.variables import (
-    BANDWIDTH,
-    PERIOD,
-    TIME,
-    Variable,
-    components,
-    hypothesis_test,
-)
+from xtrend.analyses.variables import BANDWIDTH, PERIOD, TIME, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import SPARE_OBSERVATIONS
-from xtrend.models.seasonal import Adjustment
 from xtrend.options import BasisFunction, Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -68,25 +60,13 @@ class ShapeTest(SmoothAnalysis):
         self.shape = Regression(design, self.sampling.weights[rows])
         self.null = self.null_shape(fitted.adjusted[rows, None], fitted.trend[rows, None])[:, 0]
         self.statistic = self._statistics(fitted.adjusted[:, None])[:, 0]
-        self.truth = self._unbiased_truth() if self.options.studentised else self._paper_truth()
+        self.truth = self.curves.null_truth(rows, self.null, self.shape)
         if self.options.residuals == "null":
             self.residuals = fitted.adjusted - self.truth
 
     def null_shape(self, values: Floats, trend: Floats) -> Floats:
         """The null's fit to columns of ``values`` over the period, whose smooth is ``trend``."""
         return values - self.shape.residuals(values)
-
-    def _paper_truth(self) -> Floats:
-        truth = self.fitted.trend.copy()
-        truth[self.rows] = self.null
-        return truth
-
-    def _unbiased_truth(self) -> Floats:
-        """A null trend free of the smoother's bias, continued smoothly outside the period."""
-        rows, t = self.rows, self.sampling.t
-        values = Adjustment.of(self.sampling, "joint")(self.series.values)[rows]
-        inside = values - self.shape.residuals(values)
-        return self.fitted.pilot + np.interp(t, t[rows], inside - self.fitted.pilot[rows])
 
     def _statistics(self, values: Floats) -> Floats:
         trend = self.fitted.smooth(values)[self.rows]
@@ -105,7 +85,7 @@ class ShapeTest(SmoothAnalysis):
         return results
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        values = self.readjusted(errors.values + self.truth[:, None])
+        values = self.curves.readjusted(errors.values + self.truth[:, None])
         tally.keep("statistic", self._statistics(values))
 
     def summarise(self, tally: Tally) -> Named:

@@ -1,7 +1,6 @@
 """Algorithm 3: the smooth trend with pointwise intervals and a simultaneous band."""
 
 from abc import abstractmethod
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,14 +17,10 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.methods.bands import RankBands, ScaledBands
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors
-from xtrend.models.seasonal import FLEXIBLE_COSINES, Adjustment, flexible_model, flexible_noise
+from xtrend.models.seasonal import flexible_model
 from xtrend.options import Options
-
-_MOST_COSINES = 40
-_VARIANCE_WINDOW = 0.4  # bandwidths
 
 
 class BandedCurve(SmoothAnalysis):
@@ -61,12 +56,8 @@ class BandedCurve(SmoothAnalysis):
 
     def fit(self) -> None:
         super().fit()
-        if self.options.studentised:
-            cosines = np.clip(round(0.5 / self.resolution), FLEXIBLE_COSINES, _MOST_COSINES)
-            window = _VARIANCE_WINDOW * self.fitted.bandwidth * self.sampling.span
-            self.noise = replace(flexible_noise(self.series, int(cosines)), window=window)
-        search = ScaledBands if self.options.studentised else RankBands
-        self.bands = search(self.options.n_boot, self.options.alpha)
+        self.noise = self.curves.band_noise(self.resolution)
+        self.bands = self.method.bands(self.options.n_boot, self.options.alpha)
 
     @property
     def resolution(self) -> float:
@@ -114,35 +105,10 @@ class SmoothTrend(BandedCurve):
 
     def fit(self) -> None:
         super().fit()
-        fitted = self.fitted
-        self.pilot_on_grid = fitted.smoother(
-            fitted.pilot_bandwidth, fitted.pilot_degree, self.sampling.grid
-        )
-        self.centre = fitted.trend_on_grid + self.series.level
-        if self.options.studentised:
-            self.joint = Adjustment.of(self.sampling, "joint")
-            corrected = self._bias_corrected(self.series.values) + self.series.level
-            self.centre = np.where(np.isnan(self.centre), np.nan, corrected)
-        else:
-            self.bias = fitted.smooth_on_grid(fitted.pilot) - self.pilot_on_grid(fitted.adjusted)
+        self.centre = self.curves.centre() + self.series.level
 
     def estimates(self) -> Named:
         return super().estimates() | {"trend": self.fitted.trend_on_grid + self.series.level}
 
-    def _bias_corrected(self, values: Floats) -> Floats:
-        """The pilot plus the smooth of what it leaves: the estimate less its estimated bias.
-
-        It is linear in the values, so bootstrapping it whole counts the noise in the bias too.
-        """
-        adjusted = self.joint(values)
-        pilot = self.pilot_on_grid(adjusted)
-        left = pilot[self.sampling.observed]
-        pilot += self.fitted.smooth_on_grid(np.subtract(adjusted, left, out=left))
-        return pilot
-
     def deviations(self, errors: Floats) -> Floats:
-        if self.options.studentised:
-            return self._bias_corrected(errors)
-        deviations = self.fitted.smooth_on_grid(self.readjusted(errors))
-        deviations += self.bias[:, None]
-        return deviations
+        return self.curves.deviations(errors)

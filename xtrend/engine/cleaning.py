@@ -8,6 +8,7 @@ import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints, Named
 from xtrend.fills import holds_suspect_fill
+from xtrend.methods.multipliers import Multipliers
 from xtrend.models.directions import unwrapped
 from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling, Series
 from xtrend.options import Options
@@ -173,8 +174,8 @@ class Cleaner:
             record["months_observed"][members] = sampling.months_observed
             record["hours_change"][members] = sampling.hours_change
             record["daily_harmonics"][members] = sampling.daily.harmonics
-            record["gamma"][members] = sampling.multipliers.gamma
-            record["step"][members] = sampling.multipliers.step
+            multipliers = Multipliers.of(sampling, self._options)
+            record["gamma"][members], record["step"][members] = multipliers.gamma, multipliers.step
             spanned = slice(*np.searchsorted(axis.place, [times[0], times[-1] + 1]))
             placement = Placement(axis.order[spanned], axis.place[spanned] - times[0])
             chosen = values[members]

@@ -5,7 +5,6 @@ chunk and a summary.
 """
 
 import itertools
-import math
 import uuid
 from functools import partial
 from typing import Any
@@ -66,6 +65,13 @@ def _chunked(array: Any, leading: Chunks) -> Any:
     return array.rechunk(chunks)
 
 
+def _places(leading: Chunks) -> dict[tuple[int, ...], tuple[slice, ...]]:
+    """Where each series chunk lies, by its index."""
+    axes = [itertools.pairwise(itertools.accumulate(sizes, initial=0)) for sizes in leading]
+    slices = itertools.product(*([slice(*ends) for ends in axis] for axis in axes))
+    return dict(zip(np.ndindex(tuple(map(len, leading))), slices, strict=True))
+
+
 def _tasks(job: Job, inputs: dict[str, Any], leading: Chunks, workers: int) -> tuple[str, dict]:
     """The tasks that read ``inputs``, and the name of those that give each chunk's outputs.
 
@@ -75,12 +81,11 @@ def _tasks(job: Job, inputs: dict[str, Any], leading: Chunks, workers: int) -> t
     shared, fit, replicate, done = (
         f"xtrend-{step}-{token}" for step in ("job", "fit", "replicate", "result")
     )
-    counts = tuple(map(len, leading))
-    edges = [np.cumsum((0, *sizes)) for sizes in leading]
-    ranges = replicate_ranges(job, math.prod(counts), workers)
+    places = _places(leading)
+    ranges = replicate_ranges(job, len(places), workers)
     layer: dict[Any, Any] = {shared: job}
-    for index in np.ndindex(counts):
-        blocks = [_block(array, index, edges) for array in inputs.values()]
+    for index, place in places.items():
+        blocks = [_block(array, index, place) for array in inputs.values()]
         if len(ranges) <= 1:
             layer[(done, *index)] = (partial(_run, names), shared, blocks)
             continue
@@ -92,15 +97,13 @@ def _tasks(job: Job, inputs: dict[str, Any], leading: Chunks, workers: int) -> t
     return done, layer
 
 
-def _block(array: Any, index: tuple[int, ...], edges: list[Any]) -> Any:
+def _block(array: Any, index: tuple[int, ...], place: tuple[slice, ...]) -> Any:
     """The key of a dask array's block, or a view of a numpy array's."""
     if isinstance(array, dask.array.Array):
         own = (i if count > 1 else 0 for i, count in zip(index, array.numblocks, strict=False))
         return (array.name, *own, *[0] * (array.ndim - len(index)))
-    where = zip(index, edges, array.shape, strict=False)
-    return array[
-        tuple(slice(*edge[i : i + 2]) if size > 1 else slice(None) for i, edge, size in where)
-    ]
+    where = zip(place, array.shape, strict=False)
+    return array[tuple(part if size > 1 else slice(None) for part, size in where)]
 
 
 def lazy_outputs(job: Job, arrays: Chunk) -> Outputs:
@@ -110,8 +113,7 @@ def lazy_outputs(job: Job, arrays: Chunk) -> Outputs:
     inputs = {name: _chunked(array, leading) for name, array in arrays.items()}
     done, layer = _tasks(job, inputs, leading, workers)
     base = HighLevelGraph.from_collections(done, layer, dependencies=list(inputs.values()))
-    indices = list(np.ndindex(tuple(map(len, leading))))
-    shapes = list(itertools.product(*leading))
+    shapes = dict(zip(_places(leading), itertools.product(*leading), strict=True))
 
     outputs: Outputs = {}
     for part_name, part in job.parts.items():
@@ -124,7 +126,7 @@ def lazy_outputs(job: Job, arrays: Chunk) -> Outputs:
                     partial(_pick, part_name, variable.name, shape + own),
                     (done, *index),
                 )
-                for index, shape in zip(indices, shapes, strict=True)
+                for index, shape in shapes.items()
             }
             graph = HighLevelGraph(
                 {**base.layers, name: picks}, {**base.dependencies, name: {done}}
@@ -140,19 +142,15 @@ def computed_outputs(job: Job, arrays: Chunk) -> Outputs:
     shape, workers = arrays[VALUES].shape, n_workers()
     leading = series_chunks(job, shape, None, workers)
     done, layer = _tasks(job, dict(arrays), leading, workers)
-    indices = list(np.ndindex(tuple(map(len, leading))))
-    layer[f"all-{done}"] = [(done, *index) for index in indices]
+    places = _places(leading)
+    layer[f"all-{done}"] = [(done, *index) for index in places]
     pieces = Delayed(f"all-{done}", layer).compute(optimize_graph=False)
 
-    edges = [np.cumsum((0, *sizes)) for sizes in leading]
     outputs: Outputs = {part: {} for part in job.parts}
     for part, named in outputs.items():
         for name, first in list(pieces[0][part].items()):
             whole = named[name] = np.empty(shape[: -job.n_core] + first.shape[1:], first.dtype)
-            for index, piece in zip(indices, pieces, strict=True):
-                where: Any = (
-                    *(slice(*edge[i : i + 2]) for i, edge in zip(index, edges, strict=True)),
-                    ...,
-                )
-                whole[where] = piece[part].pop(name).reshape(whole[where].shape)
+            for place, piece in zip(places.values(), pieces, strict=True):
+                target = whole[(*place, ...)]  # type: ignore[arg-type]
+                target[...] = piece[part].pop(name).reshape(target.shape)
     return outputs

@@ -1,7 +1,7 @@
 """The work on one chunk of series: fit, replicate, summarise. Knows no analysis by name."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,33 +9,20 @@ import numpy as np
 
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import TIME, Variable, coordinates
-from xtrend.arrays import Floats, Named
+from xtrend.arrays import Named
 from xtrend.engine.blas import single_threaded_blas
 from xtrend.engine.cleaning import VALUES, Chunk, Cleaner, Group, Placement
-from xtrend.methods.awb import Multipliers, WildGenerator
-from xtrend.methods.calibrated import CalibratedGenerator, unchanged
-from xtrend.methods.streams import Batch, Draws, Process
+from xtrend.methods import METHODS
+from xtrend.methods.streams import Batch, Draws
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Errors
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
 Outputs = dict[str, Named]
 """Arrays with a row for each series, by part of the result and variable."""
 Tallies = dict[str, Tally]
-Generator = Callable[[Floats, range], Errors]
 
 _STACK_ELEMENTS = 2**17
-
-
-def generator_for(analysis: Analysis) -> Generator:
-    if analysis.options.method == "awb":
-        return WildGenerator(analysis.residuals)
-    return analysis.series.shared(analysis.noise, lambda: CalibratedGenerator(analysis.noise))
-
-
-def process_for(multipliers: Multipliers, options: Options) -> Process:
-    return multipliers if options.method == "awb" else unchanged
 
 
 @dataclass(frozen=True)
@@ -158,18 +145,16 @@ class _SeriesUnit(Unit):
         self._analyses, self._along_time = analyses, along_time
         first = next(iter(analyses.values()))
         self.n_draws = first.sampling.n
-        self._process = process_for(first.sampling.multipliers, first.options)
-        self._generators = {
-            name: generator_for(each) for name, each in analyses.items() if each.options.n_boot
-        }
+        self._process = first.method.process(first.multipliers)
 
     def add_batch(self, batch: Batch, tallies: Tallies) -> None:
         multipliers = batch.multipliers(self._process, self.n_draws)
         previous = None
-        for name, generator in self._generators.items():
-            if generator is not previous:
-                errors, previous = generator(multipliers, batch.replicates), generator
-            self._analyses[name].add_batch(errors, tallies[name])
+        for name, analysis in self._analyses.items():
+            if analysis.generator is not previous:
+                previous = analysis.generator
+                errors = previous(multipliers, batch.replicates)
+            analysis.add_batch(errors, tallies[name])
 
     def write(self, tallies: Tallies, outputs: Outputs) -> None:
         rows, placement = self._rows, self._placement
@@ -209,10 +194,8 @@ class SeriesJob(Job):
 
     def _selections(self, group: Group) -> Iterable[int | slice]:
         count, options = len(group.rows), self.options
-        # A generator that models each series' own noise takes them one at a time.
-        if options.method != "awb" or not all(
-            kind.stackable for kind, _ in self._analyses.values()
-        ):
+        stackable = all(kind.stackable for kind, _ in self._analyses.values())
+        if not (stackable and METHODS[options.method].stacks):
             return range(count)
         size = max(_STACK_ELEMENTS // max(group.sampling.n, options.n_boot), 1)
         return (slice(first, first + size) for first in range(0, count, size))

@@ -9,16 +9,7 @@ from xtrend.analyses.panel import MEMBER, OTHER, PanelAnalysis
 from xtrend.analyses.variables import coordinates
 from xtrend.arrays import Ints
 from xtrend.engine.cleaning import VALUES, Chunk, Cleaner
-from xtrend.engine.jobs import (
-    Job,
-    Outputs,
-    Part,
-    Tallies,
-    Unit,
-    generator_for,
-    process_for,
-    write_record,
-)
+from xtrend.engine.jobs import Job, Outputs, Part, Tallies, Unit, write_record
 from xtrend.methods.streams import Batch
 from xtrend.options import Options
 from xtrend.status import UnusableSeriesError
@@ -28,14 +19,13 @@ class _PanelUnit(Unit):
     def __init__(self, row: int, usable: Ints, panel: PanelAnalysis, part: Part) -> None:
         self._row, self._usable, self._panel, self._part = row, usable, panel, part
         self.n_draws = len(panel.t)
-        self._process = process_for(panel.multipliers, part.options)
-        self._generators = [generator_for(each) for each in panel.members if part.options.n_boot]
+        self._process = panel.method.process(panel.multipliers)
 
     def add_batch(self, batch: Batch, tallies: Tallies) -> None:
         shared = batch.multipliers(self._process, self.n_draws)
         errors = (
-            generator(shared[places], batch.replicates)
-            for generator, places in zip(self._generators, self._panel.places, strict=True)
+            member.generator(shared[places], batch.replicates)
+            for member, places in zip(self._panel.members, self._panel.places, strict=True)
         )
         self._panel.replicate(errors, tallies[self._part.analysis])
 

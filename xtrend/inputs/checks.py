@@ -10,6 +10,7 @@ from typing import Any, NoReturn, get_args
 import numpy as np
 
 from xtrend import options
+from xtrend.methods import METHODS
 
 MOST_REPLICATES = 1_000_000
 MOST_HARMONICS = 24
@@ -66,10 +67,10 @@ def _between(low: float, high: float, example: float) -> Check:
     return check
 
 
-def _one_of(literal: Any) -> Check:
+def _one_of(*choices: str) -> Check:
     def check(name: str, value: Any) -> str:
-        if not (isinstance(value, str) and value in get_args(literal)):
-            refuse(name, value, " or ".join(map(repr, get_args(literal))))
+        if not (isinstance(value, str) and value in choices):
+            refuse(name, value, " or ".join(map(repr, choices)))
         return value
 
     return check
@@ -129,7 +130,7 @@ CHECKS: dict[str, Check] = {
     "n_boot": _whole(0, MOST_REPLICATES),
     "alpha": _between(0, 1, 0.05),
     "seed": _seed,
-    "method": _one_of(options.Method),
+    "method": _one_of(*METHODS),
     "theta": _between(0, 1, 0.1),
     "gamma": _gamma,
     "replicate_chunks": _whole(1, float("inf"), None),
@@ -138,15 +139,15 @@ CHECKS: dict[str, Check] = {
     "progress": lambda name, value: None if value is None else _flag(name, value),
     "baseline": _baseline,
     "trim": _between(0, 0.5, 0.1),
-    "residuals": _one_of(options.Residuals),
+    "residuals": _one_of(*get_args(options.Residuals)),
     "n_breaks": _whole(1, MOST_BREAKS, "auto"),
     "max_breaks": _whole(1, MOST_BREAKS),
     "bandwidths": _bandwidths,
     "leave_out": _whole(0, MOST_LEFT_OUT),
-    "kernel": _one_of(options.Kernel),
+    "kernel": _one_of(*get_args(options.Kernel)),
     "degree": _whole(0, 1),
-    "seasonal": _one_of(options.Seasonal),
-    "kind": _one_of(options.Kind),
-    "direction": _one_of(options.Direction),
+    "seasonal": _one_of(*get_args(options.Seasonal)),
+    "kind": _one_of(*get_args(options.Kind)),
+    "direction": _one_of(*get_args(options.Direction)),
     "shape": _shape,
 }

@@ -16,7 +16,7 @@ from xtrend.inputs import timeaxis
 from xtrend.inputs.checks import CHECKS, is_number, refuse
 from xtrend.inputs.covariates import aligned_covariates
 from xtrend.inputs.record import Record, as_years, broadcastable
-from xtrend.inputs.time_units import CALENDAR_YEARS, year_scale
+from xtrend.inputs.time_units import CALENDAR_YEARS, scale_of_units
 from xtrend.inputs.values import full_turn, has_true_zero, plain_values
 from xtrend.models.calendars import AGES, GREGORIAN
 from xtrend.options import Options
@@ -50,8 +50,8 @@ class Request:
         """``call`` holds the keywords of an accessor method; each is known by its name alone."""
         arguments = {
             name: CHECKS[name](name, value) if name in CHECKS else value
-            for name, value in call.items()
-            if name != "self"
+            for name, value in {**call, **call.get("common", {})}.items()
+            if name not in ("self", "common")
         }
         record = Record.of(da, arguments["dim"])
         covariates = aligned_covariates(record, arguments["covariates"])
@@ -140,10 +140,10 @@ def _moment(name: str, value: Any, record: Record) -> Parameters:
     moments = record.aligned(value, option)
     same_calendar = moments.dtype.kind == "M" and record.calendar == GREGORIAN
     if moments.dtype.kind in "fiu":
-        if record.calendar == AGES and "units" not in moments.attrs:
+        scale = scale_of_units(str(moments.attrs.get("units", "unknown")))
+        if record.calendar == AGES and scale is None:
             refuse(option, value, "an array with attrs['units'], such as 'ka BP' or 'year'")
-        scale = year_scale(moments.rename("time")) if "units" in moments.attrs else CALENDAR_YEARS
-        return {name: as_years(moments, scale)}
+        return {name: as_years(moments, scale or CALENDAR_YEARS)}
     if same_calendar:
         return {name: as_years(moments)}
     convert = partial(_years_of, calendar=record.calendar, option=option, is_end=is_end)

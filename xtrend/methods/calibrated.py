@@ -1,12 +1,22 @@
 """The calibrated errors: the residuals' innovations, re-signed, refiltered and studentised."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from xtrend.arrays import Floats
 from xtrend.kernels.kalman import innovations, rebuild, unexplained, whitened_products
+from xtrend.methods.bands import ScaledBands
+from xtrend.methods.break_dates import ProfiledBreak
+from xtrend.methods.curves import CorrectedCurves
+from xtrend.methods.inference import symmetric_interval
+from xtrend.methods.method import Generator, Method
+from xtrend.methods.multipliers import Multipliers
+from xtrend.methods.streams import Process
 from xtrend.models.noise import Noise
+from xtrend.models.sampling import Series
 from xtrend.models.smoother import Smoother
 
 _N_MEMORIES = 20
@@ -20,11 +30,6 @@ _PLAIN_TILT = 0.3
 _SCALE_HALF_WIDTH = 0.1  # spans
 _N_MODELS = 16
 _LEAST_SQUARE = 0.01  # keeps an isolated observation's factor from being Cauchy
-
-
-def unchanged(normals: Floats) -> Floats:
-    """The calibrated generator takes the draws as they are."""
-    return normals
 
 
 def local_scale(noise: Noise) -> Floats:
@@ -117,3 +122,23 @@ class CalibratedGenerator:
         if noise.rescaled:
             errors *= np.sqrt(noise.variance_ratio(noise.model.residuals(errors)))
         return _FilteredErrors(errors)
+
+
+class Calibrated(Method):
+    description = (
+        "xtrend's calibrated bootstrap, which departs from the paper's by modelling the noise's "
+        "persistence and studentising"
+    )
+    bands, break_date, curves = ScaledBands, ProfiledBreak, CorrectedCurves
+
+    def process(self, multipliers: Multipliers) -> Process:
+        return np.asarray
+
+    def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
+        return series.shared(noise, lambda: CalibratedGenerator(noise))
+
+    def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
+        return symmetric_interval(estimate, deviations, self.options.alpha)
+
+    def scaling(self, ratio: Callable[[], Floats]) -> Floats:
+        return ratio()

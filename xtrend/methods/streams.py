@@ -1,6 +1,7 @@
 """The normal draws behind every replicate."""
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -15,6 +16,17 @@ _LARGEST_BATCH = 5_000_000
 _KEPT_ELEMENTS = 2**24
 
 Process = Callable[[Floats], Floats]
+
+
+class Errors(Protocol):
+    """A batch of bootstrap errors."""
+
+    @property
+    def values(self) -> Floats:
+        """(n, replicates), not to be written to."""
+
+    def project(self, rows: Any) -> Floats:
+        """``rows @ values``: (p, replicates), or (p, series, replicates) for a stack."""
 
 
 def normals(seed: int, n: int, replicates: range) -> Floats:

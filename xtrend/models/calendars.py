@@ -44,7 +44,7 @@ def on_twelfths(years: Floats) -> np.ndarray:
     twelfths = np.rint(12 * years)
     near = np.abs(12 * years - twelfths) < 0.007
     near |= np.abs(years - (twelfths / 12).round(2)) < 1e-9
-    return near.all(axis=-1, keepdims=True)
+    return np.asarray(near.all(axis=-1, keepdims=True))
 
 
 def months_of(years: Floats, calendar: str) -> Ints:

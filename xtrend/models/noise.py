@@ -1,8 +1,7 @@
-"""What an analysis and an error generator tell each other."""
+"""The noise that a fit leaves, and its long-run variance."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
 
 import numpy as np
 
@@ -47,7 +46,7 @@ class Noise:
     t: Floats
     residuals: Floats
     model: Regression
-    memory: float
+    memory: float = 0.2
     rescaled: bool = True
     window: float | None = None
 
@@ -63,17 +62,3 @@ class Noise:
         """The data's long-run variance over that of each replicate's own ``residuals``."""
         own = long_run_variance(residuals, self._decay, self.model.weights)
         return np.divide(self._variance, own, out=np.zeros_like(own), where=own > 0)
-
-
-class Errors(Protocol):
-    """A batch of bootstrap errors."""
-
-    @property
-    def values(self) -> Floats:
-        """(n, replicates), not to be written to."""
-
-    def project(self, rows: Any) -> Floats:
-        """``rows @ values``: (p, replicates), or (p, series, replicates) for a stack.
-
-        For a stack, ``rows`` may be ``PhaseRows``.
-        """

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.methods.awb import Multipliers
 from xtrend.models.cycles import (
     Cycle,
     annual_cycle,
@@ -79,7 +78,6 @@ class Sampling(Memo):
         self.covariate_columns = slice(first, first + covariates.shape[1])
         design = np.column_stack([np.ones(self.n), self.x, self.fourier, self.covariates])
         self.line = self.checked(Regression(design, self.weights))
-        self.multipliers = Multipliers.for_times(self.t, options)
 
     def require(self, n_coefficients: int) -> None:
         if self.n < max(FEWEST_OBSERVATIONS, n_coefficients + SPARE_OBSERVATIONS):

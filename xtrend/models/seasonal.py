@@ -9,7 +9,7 @@ from xtrend.models.sampling import SPARE_OBSERVATIONS, Sampling, Series
 from xtrend.options import Seasonal
 
 FLEXIBLE_COSINES = 5
-STUDENTISING_MEMORY = 0.1
+FLEXIBLE_MEMORY = 0.1
 
 
 def flexible_model(sampling: Sampling, cosines: int = FLEXIBLE_COSINES) -> Regression:
@@ -26,9 +26,7 @@ def flexible_model(sampling: Sampling, cosines: int = FLEXIBLE_COSINES) -> Regre
 
 def flexible_noise(series: Series, cosines: int = FLEXIBLE_COSINES) -> Noise:
     model, t = flexible_model(series.sampling, cosines), series.sampling.t
-    return series.shared(
-        model, lambda: Noise(t, series.residuals(model), model, STUDENTISING_MEMORY)
-    )
+    return series.shared(model, lambda: Noise(t, series.residuals(model), model, FLEXIBLE_MEMORY))
 
 
 class Adjustment:

@@ -43,7 +43,7 @@ class Smoother:
     ) -> None:
         self._t, self._weights, self._half_width = t, weights, float(half_width)
         self._at = t if at is None else at
-        self._power, self._degree = _POWERS[kernel], degree
+        self._power = _POWERS[kernel]
         lower, upper = window_bounds(t, self._at, half_width, closed=kernel == "uniform")
         self._windows = [(lower, upper)]
         if leave_out is not None:

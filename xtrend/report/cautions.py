@@ -1,58 +1,32 @@
 """What a reader should know before quoting a result."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from xtrend.options import AUTO_HARMONICS, DEFAULT_BANDWIDTHS
+from xtrend.report.presentation import Cautions, presentation_of
 from xtrend.report.view import View
 
-# Where method="awb" is unreliable: above this persistence, and always for these analyses, which
-# miss their level even on white noise (docs/calibration.md).
 MOST_PERSISTENCE = 0.15
-UNRELIABLE_UNDER_AWB = frozenset(
-    {
-        "broken_trend",
-        "segmented_trend",
-        "smooth_trend",
-        "growth_rate",
-        "linearity_test",
-        "shape_test",
-        "monotonicity_test",
-    }
-)
+"""Above it method="awb" is unreliable (docs/calibration.md)."""
 
-_CHOOSE_RESIDUALS = ("break_test", "linearity_test", "shape_test")
 _FEWEST_IN_TAIL = 5
-_MOST_WITHOUT_EXTREMUM = 0.1  # share of the replicates
 _SHORTEST_RECORD = 2.0  # years
 _EARLIEST_LIKELY_YEAR = 1000
 _MOST_UNSEARCHED = 0.15  # of the span at one end, beyond trim
 
 _REMEDY = 'pass method="calibrated".'
-_NARROW_GRID = (
+NARROW_GRID = (
     "Cross-validation chose an end of its range of bandwidths; look at the criterion of "
     "select_bandwidth, and pass a bandwidth that suits the question."
-)
-_AT_EDGE = {
-    "select_bandwidth": _NARROW_GRID,
-    "extremum": "The extremum is at an end of the period, so the trend may not have turned at all.",
-}
-_BREAK_AT_EDGE = (
-    "A break is at the edge of the dates searched, so it may lie beyond them or not exist; "
-    "do not quote its date or interval."
 )
 _COUNTS = {
     "n_duplicates": "Values that shared a time were averaged",
     "n_unsorted": "Values out of time order were sorted",
     "n_infinite": "Infinite values were taken as missing",
 }
-
-_Found = Iterator[tuple[str, xr.DataArray | None]]
-"""Messages, each with the series that it applies to; None means the whole result."""
 
 
 class Caution(NamedTuple):
@@ -61,12 +35,12 @@ class Caution(NamedTuple):
     """The names of those affected; empty if all are."""
 
 
-def _of_the_method(view: View) -> _Found:
+def _of_the_method(view: View) -> Cautions:
     if view.option("method") != "awb" or not view.n_boot:
         return
-    if view.analysis in UNRELIABLE_UNDER_AWB and not view.option("break_date"):
+    if presentation_of(view).unreliable_under_awb and not view.option("break_date"):
         yield f'method="awb" is unreliable for this analysis; {_REMEDY}', None
-    if view.analysis in _CHOOSE_RESIDUALS and view.option("residuals") == "alternative":
+    if view.option("residuals") == "alternative" and presentation_of(view).chooses_residuals:
         yield f'method="awb" is unreliable with residuals="alternative"; {_REMEDY}', None
     yield (
         f"The noise is persistent (persistence above {MOST_PERSISTENCE:g}), which makes "
@@ -75,7 +49,7 @@ def _of_the_method(view: View) -> _Found:
     )
 
 
-def _of_the_replicates(view: View) -> _Found:
+def _of_the_replicates(view: View) -> Cautions:
     n_boot, attrs = view.n_boot, view.data.attrs
     enough = math.ceil(_FEWEST_IN_TAIL / view.alpha - 1e-9) - 1
     if 0 < n_boot < enough:
@@ -90,12 +64,6 @@ def _of_the_replicates(view: View) -> _Found:
             "There are too few replicates for the band to reach its level; pass a larger n_boot.",
             view["too_few_replicates"],
         )
-    if "n_no_extremum" in view:
-        yield (
-            f"Over {_MOST_WITHOUT_EXTREMUM:.0%} of the replicates have no extremum inside the "
-            "period, so the trend may only rise or only fall.",
-            view["n_no_extremum"] > _MOST_WITHOUT_EXTREMUM * n_boot,
-        )
     if attrs.get("fdr_fewest_discoveries", 1) > 1:
         yield (
             f"n_boot={n_boot} cannot resolve fewer than {attrs['fdr_fewest_discoveries']} "
@@ -105,9 +73,8 @@ def _of_the_replicates(view: View) -> _Found:
         )
 
 
-def _of_the_fit(view: View) -> _Found:
-    if "at_edge" in view:
-        yield _AT_EDGE.get(view.analysis, _BREAK_AT_EDGE), view["at_edge"]
+def _of_the_fit(view: View) -> Cautions:
+    yield from presentation_of(view).cautions(view)
     if "search_start_year" in view:
         margin = (view["search_start_year"] - view["first_year"]).clip(
             min=view["last_year"] - view["search_end_year"]
@@ -121,19 +88,10 @@ def _of_the_fit(view: View) -> _Found:
     if view.option("bandwidth") == "mcv" and "bandwidth" in view and "criterion" not in view:
         given = view.option("bandwidths")
         grid = [float(each) for each in given.split(",")] if given else DEFAULT_BANDWIDTHS
-        yield _NARROW_GRID, view["bandwidth"].isin([min(grid), max(grid)])
-    if "leaves_band" in view:
-        yield (
-            "The trend leaves its own band, which allows for the smoother's bias; pass degree=1, "
-            'seasonal="joint" or a smaller bandwidth to lessen the bias.',
-            view["leaves_band"],
-        )
-    own = view.units_coordinate
-    if own is not None and view.option("over") in own.dims and view.mixes_units:
-        yield "Slopes in different units were compared; convert the data to one unit.", None
+        yield NARROW_GRID, view["bandwidth"].isin([min(grid), max(grid)])
 
 
-def _of_the_record(view: View) -> _Found:
+def _of_the_record(view: View) -> Cautions:
     yield (
         "The record is under two years long, so the trend may hold part of the seasonal cycle.",
         view.span < _SHORTEST_RECORD,
@@ -158,7 +116,7 @@ def _of_the_record(view: View) -> _Found:
         yield (
             "The hours of the day that were sampled change over the record, so any daily cycle "
             "passes for a trend; keep only hours that were sampled throughout.",
-            view["hours_change"] & (view["daily_harmonics"] == 0),
+            (view["hours_change"] == 1) & (view["daily_harmonics"] == 0),
         )
     for name, message in _COUNTS.items():
         yield f"{message}: {int(view[name].where(view.usable).sum())} in all.", view[name] > 0

@@ -7,24 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from xtrend.report.cautions import cautions
-from xtrend.report.columns import RECORD, distinct_pairs, layouts
+from xtrend.report.columns import COVARIATES, RECORD
+from xtrend.report.presentation import presentation_of
 from xtrend.report.tabulation import Table, filled
 from xtrend.report.view import View
 from xtrend.status import EXPLANATIONS, Status
 
-_NAMES = {"select_bandwidth": "Choice of bandwidth", "compare_trends": "Comparison of trends"}
 _BASELINES = {
     "mean": "the mean of the trend at the observed times",
     "start": "the trend at the first observation",
 }
 _WITH_INTERVALS = ("intercept", "slope", "extremum_year", "coefficient")
-_FINDINGS = {
-    "linear_trend": "have a significant slope",
-    "break_test": "have a significant break",
-    "linearity_test": "reject linearity",
-    "shape_test": "reject the shape",
-    "monotonicity_test": "reject monotonicity",
-}
 
 
 @dataclass(frozen=True)
@@ -38,14 +31,8 @@ class Section:
     unusable: list[str]
 
 
-def analysis_name(view: View) -> str:
-    if view.analysis == "extremum":
-        return f"{view.option('kind').capitalize()}imum of the trend"
-    return _NAMES.get(view.analysis, view.analysis.replace("_", " ").capitalize())
-
-
 def heading(view: View) -> str:
-    return f"{analysis_name(view)}: {view.title}"
+    return f"{presentation_of(view).name(view)}: {view.title}"
 
 
 def method_line(view: View) -> str:
@@ -58,66 +45,17 @@ def method_line(view: View) -> str:
 
 
 def _counts(view: View) -> Iterator[str]:
-    """How many of a batch's series show what the analysis looks for."""
-    if view.n_series == 1:
-        return
-    n_usable = int(view.usable.sum())
-    yield f"{view.n_series} series, {n_usable} usable."
-    if not n_usable:
-        return
-    if view.analysis in _FINDINGS and "p_value" in view:
-        tests = range(view.data.sizes["test"]) if "test" in view.data.dims else [None]
-        for position in tests:
-            one = view if position is None else view.at({"test": position})
-            by = "" if position is None else f" by {view.key('test', position)}"
-            found = int((one["p_value"] <= view.alpha).sum())
-            rest = f"; {int(one['significant'].sum())} after fdr" if "q_value" in one else ""
-            yield f"{found} {_FINDINGS[view.analysis]}{by} (p <= {view.alpha:g} each){rest}."
-    if "slope_change_lower" in view:
-        falls, rises = (
-            (view["slope_change_upper"] < 0).sum(),
-            (view["slope_change_lower"] > 0).sum(),
-        )
-        yield f"The slope change's interval is above zero in {int(rises)}, below in {int(falls)}."
-    if "difference_p_value" in view:
-        pairs = distinct_pairs(view)
-        found = int((pairs & (view["difference_p_value"] <= view.alpha)).sum())
-        rest = (
-            f"; {int((pairs & view['significant']).sum())} after fdr" if "q_value" in view else ""
-        )
-        yield f"{found} of {int(pairs.sum())} pairs differ (p <= {view.alpha:g} each){rest}."
-
-
-def _null_hypothesis(view: View) -> str:
-    if view.analysis == "break_test":
-        return "one straight line"
-    if view.analysis == "monotonicity_test":
-        return f"a trend that is {view.option('direction')} throughout the period"
-    shape = view.option("shape")
-    fitted = f"a polynomial of degree {shape}" if shape.isdigit() else f"the shape ({shape})"
-    return f"{fitted if shape else 'a straight line'} over the period"
+    if view.n_series > 1:
+        yield f"{view.n_series} series, {int(view.usable.sum())} usable."
+        if view.usable.any():
+            yield from presentation_of(view).counts(view)
 
 
 def _notes(view: View) -> Iterator[str]:
     """How to read the tables."""
-    analysis = view.analysis
     if any(f"{name}_lower" in view for name in _WITH_INTERVALS):
         yield f"Square brackets hold {view.level} intervals."
-    if analysis == "broken_trend" and not view.option("break_date"):
-        yield "A break is always fitted; break_test says whether there is one."
-    if analysis == "segmented_trend" and "p_value" in view:
-        yield (
-            "Breaks are added until a test does not reject, unless a later one rejects strongly: "
-            "opposite breaks can hide each other."
-        )
-    if analysis in _FINDINGS and "statistic" in view and "p_value" in view:
-        yield f"A small p-value rejects {_null_hypothesis(view)}."
-    if analysis == "monotonicity_test":
-        yield "u2 is in the units of the data."
-    if analysis == "smooth_trend" and view.option("method") == "calibrated" and view.n_boot:
-        yield "Intervals and band are centred on a bias-corrected curve, so may not contain trend."
-    if "periods" in view:
-        yield "Rise and fall are significant where the simultaneous band excludes zero."
+    yield from presentation_of(view).notes(view)
     if "baseline" in view:
         yield f"The baseline is {_BASELINES.get(view.option('baseline'), 'as given')}."
         if (view.usable & view["baseline"].isnull()).any():
@@ -160,7 +98,8 @@ def sections(views: Mapping[str, View], most_rows: int) -> dict[str, Section]:
     described: dict[str, Section] = {}
     records = set()
     for path, view in views.items():
-        tables = [filled(view, layout, most_rows) for layout in layouts(view)]
+        layouts = (*presentation_of(view).layouts, COVARIATES)
+        tables = [filled(view, layout, most_rows) for layout in layouts]
         record = filled(view, RECORD, most_rows)
         if (view.title, record) not in records:
             records.add((view.title, record))

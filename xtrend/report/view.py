@@ -94,7 +94,7 @@ class View:
     @property
     def n_boot(self) -> int:
         """The replicates that the result rests on."""
-        unused = self.analysis == "select_bandwidth" and "coefficient" not in self
+        unused = "criterion" in self and "coefficient" not in self
         return 0 if unused else int(self.data.attrs["n_boot"])
 
     @property
@@ -136,6 +136,10 @@ class View:
 
     def date(self, year: float, *limits: float) -> str:
         return as_text.date(self.option("calendar"), year, *limits)
+
+    def event(self, name: str) -> str:
+        """What the year ``name`` is the date of."""
+        return name.removesuffix("_year").replace("extremum", f"{self.option('kind')}imum")
 
     @cached_property
     def units_coordinate(self) -> xr.DataArray | None:

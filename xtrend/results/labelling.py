@@ -213,6 +213,7 @@ def labelled(
         *(each.name for each in part.variables),
         *filter(None, (_date_name(each, record) for each in part.variables)),
         *_added_dims(part, panel),
+        *(f"{over}_other" for over in panel.values()),
     }
     frame = making_room(_frame(request, part, panel), needed)
     theirs = {dim: alias(dim) if dim in needed else dim for dim in record.data.dims}

@@ -1,5 +1,6 @@
 """A simulated network of ethane stations, with known breaks."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from xtrend.report import as_text
 from xtrend.report.plots.canvas import BLACK, BLUE, ORANGE, label, with_units
+from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
 _BINS = 24
@@ -35,8 +36,7 @@ def _tests(series: View) -> list[View]:
 
 def verdicts(series: View) -> str:
     """Such as "ave p = 0.012, sup p = 0.2"."""
-    # The q-values of compare_trends are of its pairs, not of this test.
-    adjusted = "q_value" in series and series.analysis != "compare_trends"
+    adjusted = "q_value" in series and presentation_of(series).p_value == "p_value"
     return ", ".join(
         (f"{test['test'].item()} " if "test" in test else "")
         + f"p = {as_text.number(test.value('p_value'))}"

@@ -16,8 +16,8 @@ from xtrend.report.plots.sheets import (
     series_panel,
     title_of,
 )
-from xtrend.report.plots.timeline import draw_series, mark_extremum
-from xtrend.report.sections import analysis_name
+from xtrend.report.plots.timeline import Timeline, draw_series
+from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
 _TRENDS = {"broken_trend": ("break_test",), "smooth_trend": ("linearity_test", "monotonicity_test")}
@@ -50,7 +50,7 @@ def _draw_trend(ax: Axes, series: View, name: str, *, others: Mapping[str, View]
     draw_series(ax, series, name)
     ax.title.set_text("\n".join(filter(None, [ax.get_title(), "; ".join(quoted)])))
     if series.analysis == "smooth_trend" and others["extremum"].usable:
-        mark_extremum(ax, others["extremum"])
+        Timeline(ax, others["extremum"]).dates("extremum_year")
 
 
 def _workflow_panels(parts: Mapping[str, View]) -> list[Panel]:
@@ -58,12 +58,14 @@ def _workflow_panels(parts: Mapping[str, View]) -> list[Panel]:
     for facet in zip(*(facets(view, dims) for view in parts.values()), strict=True):
         series = {analysis: one for analysis, (one, _) in zip(parts, facet, strict=True)}
         for trend in _TRENDS:
-            name = joined(facet[0][1], analysis_name(series[trend]).lower())
+            name = joined(facet[0][1], trend.replace("_", " "))
             panels.append(series_panel(partial(_draw_trend, others=series), series[trend], name))
     if parts["broken_trend"].n_series == 1:
         for view in (parts[name] for name in _DIAGNOSTICS):
             kind = chosen_kind(view, "auto", None, None)
-            panels += panels_of(view, kind, main_only=True, prefix=analysis_name(view).lower())
+            panels += panels_of(
+                view, kind, main_only=True, prefix=presentation_of(view).name(view).lower()
+            )
     return panels
 
 

@@ -12,6 +12,7 @@ from xtrend.report.plots.diagnostics import draw_criterion, draw_distribution
 from xtrend.report.plots.estimates import draw_estimates
 from xtrend.report.plots.maps import draw_map, plane_of
 from xtrend.report.plots.timeline import draw_series
+from xtrend.report.presentation import presentation_of
 from xtrend.report.sections import heading
 from xtrend.report.view import View
 from xtrend.status import EXPLANATIONS, Status
@@ -31,19 +32,11 @@ _NEEDS = {
     "series": "a trend along time, which components=False leaves out",
     "map": "series along two dimensions of a grid",
 }
-_MAIN_VARIABLES = {
-    "linear_trend": ("slope",),
-    "break_test": ("break_year",),
-    "broken_trend": ("slope_change", "break_year", "slope_before", "slope_after"),
-    "segmented_trend": ("n_breaks", "break_year", "slope"),
-    "extremum": ("extremum_year",),
-    "compare_trends": ("slope",),
-}
 
 
 def _offers(view: View, kind: str) -> bool:
     if kind == "series":
-        curve = "growth_rate" if view.analysis == "growth_rate" else "trend"
+        curve = presentation_of(view).curve
         return curve in view and view.time_dim in view[curve].dims
     if kind == "distribution":
         return "null_distribution" in view and "probability" in view.data.dims
@@ -58,7 +51,7 @@ def chosen_kind(view: View, kind: str, variable: str | None, n_axes: int | None)
     if kind == "auto":
         few = view.n_series <= MOST_SERIES if n_axes is None else view.n_series == n_axes
         on_grid = plane_of(view) is not None
-        if variable or not few or view.analysis == "compare_trends" or (on_grid and not n_axes):
+        if variable or not few or presentation_of(view).joint or (on_grid and not n_axes):
             kinds = kinds[len(PER_SERIES) :]
         return next(each for each in kinds if _offers(view, each))
     if kind not in kinds:
@@ -79,7 +72,7 @@ def chosen_kind(view: View, kind: str, variable: str | None, n_axes: int | None)
 def needs_curves(view: View, kind: str | None = None) -> bool:
     """Whether the plot draws variables along time, or a bootstrap distribution."""
     kind = kind or chosen_kind(view, "auto", None, None)
-    return kind in PER_SERIES or view.analysis == "compare_trends"
+    return kind in PER_SERIES or presentation_of(view).joint
 
 
 def facets(view: View, dims: Sequence[Hashable]) -> Iterator[tuple[View, str]]:
@@ -104,9 +97,9 @@ def series_panel(drawing: Drawing, series: View, name: str) -> Panel:
 
 def _variables(view: View, variable: str | None) -> tuple[str, ...]:
     if variable is None:
-        if "test" in view and "statistic" in view and view.analysis not in _MAIN_VARIABLES:
-            return ("p_value" if "p_value" in view else "statistic",)
-        return _MAIN_VARIABLES.get(view.analysis, ("bandwidth",))
+        return tuple(name for name in presentation_of(view).estimates if name in view) or (
+            "statistic",
+        )
     choices = [
         str(name)
         for name, each in view.data.data_vars.items()
@@ -119,7 +112,7 @@ def _variables(view: View, variable: str | None) -> tuple[str, ...]:
     return (variable,)
 
 
-def _variable_panels(view: View, kind: str, name: str, prefix: str) -> list[Panel]:
+def variable_panels(view: View, kind: str, name: str, prefix: str) -> list[Panel]:
     plane = plane_of(view) if kind == "map" else None
     if plane:
         dims = [dim for dim in view[name].dims if dim not in plane]
@@ -141,37 +134,22 @@ def _variable_panels(view: View, kind: str, name: str, prefix: str) -> list[Pane
     return [partial(draw, view=one, title=joined(prefix, at)) for one, at in facets(view, dims)]
 
 
-def _comparison(view: View) -> list[Panel]:
-    """For each group of series compared: the slopes, their differences, and the test."""
-    over, panels = view.option("over"), []
-    for group, name in facets(view, view["common_slope"].dims):
-        panels += _variable_panels(group, "estimates", "slope", name)
-        title = joined(name, "row less column")
-        pairs = partial(draw_map, name="slope_difference", plane=(over, f"{over}_other"))
-        panels.append(partial(pairs, view=group, title=title))
-        if "null_distribution" in group:
-            panels.append(series_panel(draw_distribution, group, joined(name, "one common slope")))
-    return panels
-
-
 def panels_of(
     view: View, kind: str, variable: str | None = None, *, main_only: bool = False, prefix: str = ""
 ) -> list[Panel]:
     if kind in PER_SERIES:
-        dims = view["statistic" if view.analysis == "compare_trends" else "status"].dims
+        dims = view["statistic" if presentation_of(view).joint else "status"].dims
         return [
             series_panel(PER_SERIES[kind], one, joined(prefix, name))
             for one, name in facets(view, dims)
         ]
     main, *further = _variables(view, variable)
-    panels = _variable_panels(view, kind, main, prefix)
+    panels = variable_panels(view, kind, main, prefix)
     if main_only or len(panels) > 2:
         return panels
     if kind == "map":  # a map for every break and segment would be too many
         further = [name for name in further if view[name].ndim == view[main].ndim]
-    return panels + [
-        each for name in further for each in _variable_panels(view, kind, name, prefix)
-    ]
+    return panels + [each for name in further for each in variable_panels(view, kind, name, prefix)]
 
 
 def title_of(view: View, what: str) -> str:
@@ -185,11 +163,9 @@ def estimates_height(view: View) -> float:
 
 def sheet_of(view: View, kind: str, variable: str | None, n_axes: int | None) -> Sheet:
     title = title_of(view, heading(view))
-    pairs = {view.option("over"), f"{view.option('over')}_other"}
-    if pairs <= set(view.data.dims) and kind == "estimates" and not variable:
-        columns, groups = (3 if view.n_boot else 2), view["common_slope"].size
-        if n_axes == columns * groups or (n_axes is None and columns * groups <= MOST_PANELS):
-            return Sheet(title, _comparison(view), columns, (4.4, max(estimates_height(view), 3.4)))
+    plain = variable or kind != "estimates"
+    if not plain and (own := presentation_of(view).sheet(view, title, n_axes)):
+        return own
     panels = panels_of(view, kind, variable, main_only=n_axes == 1)
     if kind == "estimates":
         return Sheet(title, panels, 2, (5.0, estimates_height(view)))

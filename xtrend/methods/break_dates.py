@@ -1,0 +1,94 @@
+"""The uncertainty of an estimated break's date, and what it adds to that of the other terms."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from xtrend.arrays import Floats
+from xtrend.methods.inference import basic_interval, quantiles
+from xtrend.methods.streams import Errors
+from xtrend.methods.tally import Tally
+from xtrend.models.break_search import hinge, search_beside
+from xtrend.models.noise import Noise
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Series
+from xtrend.options import Options
+
+
+class EstimatedBreak(ABC):
+    """Break ``place`` of those at ``rows``, searched for again while the others move a little.
+
+    Replicates tally the "row" that they find and the deviations of the "terms" of ``model``.
+    """
+
+    def __init__(
+        self,
+        series: Series,
+        model: Regression,
+        noise: Noise,
+        rows: tuple[int, ...],
+        place: int,
+        options: Options,
+    ) -> None:
+        self.series, self.model, self.noise, self.alpha = series, model, noise, options.alpha
+        sampling, self.place, self.row = series.sampling, place, rows[place]
+        others = rows[:place] + rows[place + 1 :]
+        self.search = search_beside(sampling, others, options.trim, near=self.row)
+        self.column = sampling.line.design.shape[1] + place
+        self.change = model.solver[self.column] @ series.values
+        self.hinge = hinge(sampling.x, sampling.x[self.row])
+
+    def years(self, tally: Tally) -> Floats:
+        return self.series.sampling.t[tally[f"row {self.place}"].astype(int)]
+
+    @abstractmethod
+    def replicate(self, errors: Errors, tally: Tally) -> None: ...
+
+    @abstractmethod
+    def limits(self, tally: Tally) -> tuple[Floats, Floats]: ...
+
+
+class FixedBreak(EstimatedBreak):
+    """The paper's: a basic interval for the date, which the other terms take as known."""
+
+    def replicate(self, errors: Errors, tally: Tally) -> None:
+        values = errors.values + self.change * self.hinge[:, None]
+        rows, _, _ = self.search.best(self.search.model.residuals(values))
+        tally.keep(f"row {self.place}", rows.astype(float))
+        tally.keep(f"terms {self.place}", errors.project(self.model.solver))
+
+    def limits(self, tally: Tally) -> tuple[Floats, Floats]:
+        year = self.series.sampling.t[self.row]
+        return basic_interval(year, self.years(tally) - year, self.alpha)
+
+
+class ProfiledBreak(EstimatedBreak):
+    """The hull of the dates that a test does not reject; the terms follow each replicate's date."""
+
+    def replicate(self, errors: Errors, tally: Tally) -> None:
+        search, model = self.search, self.search.model
+        values = errors.values + self.change * self.hinge[:, None]
+        residuals = model.residuals(values)
+        rows, changes, gains = search.best(residuals)
+        tally.keep(f"row {self.place}", rows.astype(float))
+        # Like the data, each replicate is studentised by what its own best break leaves.
+        unbroken = search.unbroken(values, rows, changes)
+        ratio = self.noise.variance_ratio(model.residuals(unbroken))
+        at_truth = ((model.weights * self.hinge) @ residuals) ** 2
+        excess = gains - at_truth * search.inverse_norms[self.row]
+        tally.keep(f"excess {self.place}", excess * ratio)
+        terms = model.solver[: len(self.model.solver) - 1] @ unbroken
+        terms = np.insert(terms, self.column, changes - self.change, axis=0)
+        tally.keep(f"terms {self.place}", terms * np.sqrt(ratio))
+
+    def limits(self, tally: Tally) -> tuple[Floats, Floats]:
+        t, search = self.series.sampling.t, self.search
+        gains = search.gains(search.model.residuals(self.series.values))
+        (allowed,) = quantiles(tally[f"excess {self.place}"], 1 - self.alpha)
+        first, last = search.candidates[gains >= gains.max() - max(allowed, 0)][[0, -1]]
+        # The truth may lie between observations: reach halfway to the next one, and always to
+        # the estimate's neighbours.
+        return (
+            min(t[first - 1 : first + 1].mean(), t[self.row - 1]),
+            max(t[last : last + 2].mean(), t[self.row + 1]),
+        )

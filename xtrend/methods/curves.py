@@ -1,0 +1,120 @@
+"""How each bootstrap treats a smooth trend: its bias, its extremum and its null shapes."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.methods.inference import quantiles
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Noise
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Series
+from xtrend.models.seasonal import FLEXIBLE_COSINES, Adjustment, flexible_noise
+from xtrend.models.smooth_fit import SmoothFit
+from xtrend.options import Options
+
+_MOST_COSINES = 40
+_VARIANCE_WINDOW = 0.4  # bandwidths
+
+
+class Curves(ABC):
+    """Fits the smooth trend of a series, with the pilot that the method needs."""
+
+    least_pilot_degree = 0
+
+    def __init__(self, series: Series, options: Options) -> None:
+        self.series, self.options = series, options
+        degree = max(options.degree, self.least_pilot_degree)
+        self.fitted = series.shared(SmoothFit, lambda: SmoothFit(series, options, degree))
+
+    def readjusted(self, values: Floats) -> Floats:
+        """Replicates after their own seasonal stage."""
+        return self.fitted.adjustment(values)
+
+    def band_noise(self, resolution: float) -> Noise:
+        """For a curve whose wiggles at the bandwidth ``resolution`` count as trend."""
+        return flexible_noise(self.series)
+
+    @abstractmethod
+    def centre(self) -> Floats:
+        """Of the trend's intervals along the grid, about the series' level."""
+
+    @abstractmethod
+    def deviations(self, errors: Floats) -> Floats:
+        """(grid, replicate) differences between the replicates' centres and their truth."""
+
+    @abstractmethod
+    def extremum_limits(self, t: Floats, trend: Floats, tally: Tally) -> Floats:
+        """Of the time at which ``trend`` is least, from the replicates' "year" and "excess"."""
+
+    @abstractmethod
+    def null_truth(self, rows: Ints, null: Floats, shape: Regression) -> Floats:
+        """The replicates' trend, if over ``rows`` it has the ``shape`` whose fit is ``null``."""
+
+
+class PilotCurves(Curves):
+    """The paper's: the oversmoothed pilot is the truth, and shows the bias."""
+
+    def readjusted(self, values: Floats) -> Floats:
+        repeated = self.options.covariates or self.options.seasonal == "joint"
+        return self.fitted.adjustment(values) if repeated else values
+
+    def centre(self) -> Floats:
+        return self.fitted.trend_on_grid
+
+    @cached_property
+    def _bias(self) -> Floats:
+        fitted = self.fitted
+        return fitted.smooth_on_grid(fitted.pilot) - fitted.pilot_on_grid(fitted.adjusted)
+
+    def deviations(self, errors: Floats) -> Floats:
+        deviations = self.fitted.smooth_on_grid(self.readjusted(errors))
+        deviations += self._bias[:, None]
+        return deviations
+
+    def extremum_limits(self, t: Floats, trend: Floats, tally: Tally) -> Floats:
+        return quantiles(tally["year"], self.options.alpha / 2, 1 - self.options.alpha / 2)
+
+    def null_truth(self, rows: Ints, null: Floats, shape: Regression) -> Floats:
+        truth = self.fitted.trend.copy()
+        truth[rows] = null
+        return truth
+
+
+class CorrectedCurves(Curves):
+    """The estimated bias is taken out, and that whole correction is bootstrapped."""
+
+    # A local line follows a slope to the ends, and so reveals the local constant's bias there.
+    least_pilot_degree = 1
+
+    def band_noise(self, resolution: float) -> Noise:
+        cosines = np.clip(round(0.5 / resolution), FLEXIBLE_COSINES, _MOST_COSINES)
+        window = _VARIANCE_WINDOW * self.fitted.bandwidth * self.series.sampling.span
+        return replace(flexible_noise(self.series, int(cosines)), window=window)
+
+    def centre(self) -> Floats:
+        corrected = self.deviations(self.series.values)
+        return np.where(np.isnan(self.fitted.trend_on_grid), np.nan, corrected)
+
+    def deviations(self, errors: Floats) -> Floats:
+        """The pilot plus the smooth of what it leaves, which is linear in the values."""
+        adjusted = Adjustment.of(self.series.sampling, "joint")(errors)
+        pilot = self.fitted.pilot_on_grid(adjusted)
+        left = pilot[self.series.sampling.observed]
+        pilot += self.fitted.smooth_on_grid(np.subtract(adjusted, left, out=left))
+        return pilot
+
+    def extremum_limits(self, t: Floats, trend: Floats, tally: Tally) -> Floats:
+        """The hull of the times at which the trend is not significantly short of its extreme."""
+        (allowed,) = quantiles(tally["excess"], 1 - self.options.alpha)
+        return t[trend <= trend.min() + allowed + self.series.rounding][[0, -1]]
+
+    def null_truth(self, rows: Ints, null: Floats, shape: Regression) -> Floats:
+        """Free of the smoother's bias, and continued smoothly outside the period."""
+        sampling, pilot = self.series.sampling, self.fitted.pilot
+        values = Adjustment.of(sampling, "joint")(self.series.values)[rows]
+        inside = values - shape.residuals(values)
+        return pilot + np.interp(sampling.t, sampling.t[rows], inside - pilot[rows])

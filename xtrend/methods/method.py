@@ -1,0 +1,57 @@
+"""What an analysis may ask of its method: errors, scaling, intervals and bands."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from xtrend.arrays import Floats, Named
+from xtrend.methods.bands import RankBands, ScaledBands
+from xtrend.methods.break_dates import EstimatedBreak
+from xtrend.methods.curves import Curves
+from xtrend.methods.multipliers import Multipliers
+from xtrend.methods.streams import Errors, Process
+from xtrend.models.noise import Noise
+from xtrend.models.sampling import Series
+from xtrend.options import Options
+
+Generator = Callable[[Floats, range], Errors]
+"""Makes the errors of some replicates from their draws, once those have passed the process."""
+
+
+class Method(ABC):
+    """Serves one analysis of one series or, if it ``stacks``, of a stack of them."""
+
+    description: ClassVar[str]
+    stacks: ClassVar[bool] = False
+    # The pieces in which the bootstraps are different algorithms.
+    bands: ClassVar[type[RankBands | ScaledBands]]
+    break_date: ClassVar[type[EstimatedBreak]]
+    curves: ClassVar[type[Curves]]
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+
+    @abstractmethod
+    def process(self, multipliers: Multipliers) -> Process:
+        """What the normal draws pass through. Series with equal times share the outcome."""
+
+    @abstractmethod
+    def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
+        """From the ``noise`` to model, or the ``residuals`` to resample as they are."""
+
+    @abstractmethod
+    def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]: ...
+
+    def scaling(self, ratio: Callable[[], Floats]) -> Floats | float:
+        """A factor for each replicate: ``ratio()`` if the method studentises."""
+        return 1.0
+
+    def interval(self, name: str, estimate: Any, deviations: Floats) -> Named:
+        """The bounds and replicates of ``name``, from deviations along the last axis."""
+        lower, upper = self.limits(estimate, deviations)
+        results = {f"{name}_lower": lower, f"{name}_upper": upper}
+        if self.options.keep_replicates:
+            results[f"{name}_replicates"] = np.asarray(estimate)[..., None] + deviations
+        return results

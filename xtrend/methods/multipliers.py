@@ -1,0 +1,48 @@
+"""The paper's AR(1) multipliers, against which every method measures persistence."""
+
+import numpy as np
+
+from xtrend.arrays import Floats
+from xtrend.kernels.recursions import autoregress
+from xtrend.models.noise import Noise, decay_between, long_run_variance
+from xtrend.models.sampling import Sampling
+from xtrend.options import Options
+
+_MOST_PERSISTENCE = 99.0
+
+
+class Multipliers:
+    """Turns normal draws into multipliers with correlation gamma^(distance / step)."""
+
+    def __init__(self, t: Floats, gamma: float, step: float) -> None:
+        self.t, self.gamma, self.step = t, gamma, step
+        self.memory = -step / np.log(gamma) if gamma > 0 else 0.0
+        self.decay = decay_between(t, self.memory)
+
+    @classmethod
+    def of(cls, sampling: Sampling, options: Options) -> "Multipliers":
+        step = options.step or sampling.median_gap
+        default = options.theta ** (1 / (1.75 * (sampling.span / step + 1) ** (1 / 3)))
+        gamma = default if options.gamma is None else options.gamma
+        return sampling.shared("multipliers", lambda: cls(sampling.t, gamma, step))
+
+    def __call__(self, normals: Floats) -> Floats:
+        out = np.empty((len(self.t), normals.shape[1]))
+        autoregress(self.decay, normals, out)
+        return out
+
+    def persistence(self, noise: Noise) -> Floats:
+        """How long the residuals remember, in units of the multipliers' memory.
+
+        The long-run variance that the multipliers capture grows with their memory m as
+        m / (m + tau) for noise of memory tau, so its elasticity e gives tau / m = e / (1 - e).
+        """
+        nudge = 1.01
+        shorter, longer = (
+            long_run_variance(noise.residuals, decay, noise.model.weights)
+            for decay in (self.decay**nudge, self.decay)
+        )
+        growth = np.divide(longer, shorter, out=np.ones_like(longer), where=shorter > 0)
+        highest = _MOST_PERSISTENCE / (1 + _MOST_PERSISTENCE)
+        elasticity = np.clip(np.log(growth) / np.log(nudge), 0.0, highest)
+        return elasticity / (1 - elasticity)

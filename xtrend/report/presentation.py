@@ -1,0 +1,93 @@
+"""How an analysis is presented: its columns, sentences, cautions and figure."""
+
+import importlib
+import importlib.util
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, ClassVar
+
+import xarray as xr
+
+from xtrend.report.columns import Layout
+from xtrend.report.view import View
+
+if TYPE_CHECKING:  # a summary does not load matplotlib
+    from xtrend.report.plots.canvas import Sheet
+    from xtrend.report.plots.timeline import Timeline
+
+Cautions = Iterator[tuple[str, xr.DataArray | None]]
+"""Messages, each with the series that it applies to; None means the whole result."""
+
+
+class Presentation:
+    """The module ``presentations/of_<analysis>.py`` subclasses this as ``Shown``."""
+
+    layouts: ClassVar[tuple[Layout, ...]]
+    sentence: ClassVar[str]
+    """For the paragraph on methods."""
+    finding: ClassVar[str] = ""
+    """What series with a small p-value do, as in "3 reject linearity"."""
+    estimates: ClassVar[tuple[str, ...]] = ("bandwidth",)
+    """The variables that a map, or a plot of many series, shows."""
+    p_value: ClassVar[str] = "p_value"
+    tested: ClassVar[tuple[str, ...]] = ("statistic", "p_value", "q_value")
+    """The variables that ``p_value`` marks as significant."""
+    curve: ClassVar[str] = "trend"
+    dated: ClassVar[str] = ""
+    """A year to mark on it."""
+    joint: ClassVar[bool] = False
+    """Whether the series are analysed together, so that they get no panel each."""
+    chooses_residuals: ClassVar[bool] = False
+    unreliable_under_awb: ClassVar[bool] = False
+    """Whether "awb" misses its level even on white noise (docs/calibration.md)."""
+
+    def name(self, view: View) -> str:
+        return view.analysis.replace("_", " ").capitalize()
+
+    def digests(self, view: View) -> dict[str, xr.Variable]:
+        """What the tables say of the variables along time, reduced as lazily as they are."""
+        return {}
+
+    def counts(self, view: View) -> Iterator[str]:
+        """How many of a batch's series show what the analysis looks for."""
+        if not self.finding or "p_value" not in view:
+            return
+        tests = range(view.data.sizes["test"]) if "test" in view.data.dims else [None]
+        for position in tests:
+            one = view if position is None else view.at({"test": position})
+            by = "" if position is None else f" by {view.key('test', position)}"
+            found = int((one["p_value"] <= view.alpha).sum())
+            rest = f"; {int(one['significant'].sum())} after fdr" if "q_value" in one else ""
+            yield f"{found} {self.finding}{by} (p <= {view.alpha:g} each){rest}."
+
+    def notes(self, view: View) -> Iterator[str]:
+        """How to read the tables."""
+        yield from ()
+
+    def cautions(self, view: View) -> Cautions:
+        yield from ()
+
+    def headline(self, series: View) -> str:
+        """A few words for the title of one series' panel."""
+        if self.dated:
+            edge = " (at the edge)" if "at_edge" in series and series.value("at_edge") else ""
+            return f"{series.event(self.dated)} {series.date(series.value(self.dated))}{edge}"
+        return f"bandwidth {series.value('bandwidth'):.3g}"
+
+    def draw(self, chart: "Timeline") -> None:
+        """One series along time."""
+        chart.fit()
+        if self.dated:
+            chart.dates(self.dated)
+
+    def sheet(self, view: View, title: str, n_axes: int | None) -> "Sheet | None":
+        """A figure of its own, in place of the plain plot of ``estimates``."""
+        return None
+
+
+def presentation_of(view: View) -> Presentation:
+    module = f"xtrend.report.presentations.of_{view.analysis}"
+    if not (view.analysis.isidentifier() and importlib.util.find_spec(module)):
+        raise ValueError(
+            f"The analysis {view.analysis!r} is unknown to this xtrend; upgrade to read it."
+        )
+    return importlib.import_module(module).Shown()

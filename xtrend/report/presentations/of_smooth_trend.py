@@ -1,0 +1,42 @@
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from xtrend.report.columns import SMOOTHER, Column, Layout
+from xtrend.report.presentation import Cautions, Presentation
+from xtrend.report.view import View
+
+_LEVELS = (Column("band coverage", "band_coverage"), Column("pointwise alpha", "pointwise_alpha"))
+BAND = Layout("Smoother", (*SMOOTHER, *_LEVELS))
+
+
+class Shown(Presentation):
+    layouts = (
+        Layout(
+            "Trend", tuple(Column(f"{end} trend", end, "value") for end in ("lowest", "highest"))
+        ),
+        BAND,
+    )
+    sentence = "A smooth trend was estimated by kernel regression."
+    unreliable_under_awb = True
+
+    def digests(self, view: View) -> dict[str, xr.Variable]:
+        curve, dim = view[self.curve].variable, view.time_dim
+        found = {"lowest": curve.fillna(np.inf).min(dim), "highest": curve.fillna(-np.inf).max(dim)}
+        if "band_lower" in view:
+            outside = (curve < view["band_lower"].variable) | (curve > view["band_upper"].variable)
+            found["leaves_band"] = outside.any(dim)
+        return found
+
+    def notes(self, view: View) -> Iterator[str]:
+        if view.option("method") == "calibrated" and view.n_boot:
+            yield "Intervals and band are about a bias-corrected curve, so may not contain trend."
+
+    def cautions(self, view: View) -> Cautions:
+        if "leaves_band" in view:
+            yield (
+                "The trend leaves its own band, which allows for the smoother's bias; pass "
+                'degree=1, seasonal="joint" or a smaller bandwidth to lessen the bias.',
+                view["leaves_band"],
+            )
