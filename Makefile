@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: test demo study benchmark
+.PHONY: test test-lowest demo study benchmark
 
 # pytest goes last, so that its closing line ends the output.
 test: $(VENV)/.installed-dev
@@ -12,6 +12,13 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy xtrend
 	$(BIN)/python -m pytest -n 2
+
+# The tests that lean most on other libraries, with each at the lower bound that xtrend declares.
+LOWEST := $(VENV)/lowest
+LOWEST_TESTS ?= tests/io tests/cli/test_results.py tests/inputs tests/results tests/report/test_html.py \
+	tests/analyses/test_known_answers.py tests/test_reference.py tests/test_released_formats.py
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/python -m pytest -n 2 -q $(LOWEST_TESTS)
 
 demo: $(VENV)/.installed-examples
 	$(BIN)/python examples/demo.py
@@ -26,6 +33,15 @@ benchmark: $(VENV)/.installed-examples
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("xtrend needs Python 3.11 or later; name one with make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+# Every "name>=version" of pyproject.toml becomes "name==version".
+$(LOWEST)/.installed: pyproject.toml $(VENV)/.created
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^dev /p' pyproject.toml | grep -o '"[^"]*>=[^"]*"' | tr -d '"' \
+		| sed 's/>=/==/' > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check -r $(LOWEST)/pins.txt \
+		-e . h5py hypothesis pint-xarray pytest pytest-xdist
 	@touch $@
 
 $(VENV)/.installed-dev $(VENV)/.installed-examples: $(VENV)/.installed-%: pyproject.toml $(VENV)/.created

@@ -160,7 +160,7 @@ def _parse_dates(text: pd.Series, date_format: str | None) -> pd.Series:
 def _parse_unambiguous(text: pd.Series) -> pd.Series:
     """Dates that start with a four-digit year, or spell out the month."""
     year_first = text.str.match(rf"{_YEAR_FIRST}|\d{{8}}(T|$)").astype(bool)
-    dates = _to_dates(text.where(year_first), "ISO8601").dt.as_unit("us")
+    dates = _to_dates(text.where(year_first), "ISO8601").dt.as_unit("us").copy()
     spelled = dates.isna() & (year_first | text.str.match(_MONTH_IN_WORDS).astype(bool))
     # The flexible parser would mend 2020-13-01 by swapping day and month.
     month = text.str.extract(_YEAR_FIRST)[1].astype(float)
