@@ -31,6 +31,8 @@ class Options:
     alpha: float = 0.05
     seed: int = 0
     method: str = "awb"
+    max_memory: float | None = None
+    """In years; infinite for "span", and None for the analysis' own default."""
     theta: float = 0.1
     gamma: float | None = None
     step: float | None = None
@@ -43,7 +45,8 @@ class Options:
     residuals: Residuals = "null"
     n_breaks: int = 1
     bandwidths: tuple[float, ...] = DEFAULT_BANDWIDTHS
-    leave_out: int = 5
+    leave_out: int | Literal["auto"] = "auto"
+    leave_out_years: float = 0.0
     kernel: Kernel = "epanechnikov"
     degree: int = 0
     seasonal: Seasonal = "two_stage"

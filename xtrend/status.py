@@ -24,6 +24,7 @@ class Status(IntEnum):
     MIXED_HEIGHTS = 15
     OUT_OF_RANGE = 16
     WRAPS = 17
+    TOO_PERSISTENT = 18
 
 
 EXPLANATIONS = {
@@ -79,6 +80,10 @@ EXPLANATIONS = {
     Status.WRAPS: (
         "its values are angles that point all round the circle, so they have no level; analyse "
         "their sine and cosine, or the components of the vector"
+    ),
+    Status.TOO_PERSISTENT: (
+        "its residuals are so autocorrelated that method='ar1' leaves no degrees of freedom, or "
+        "none lie one step apart; fit a shape that suits the data, or pass method='calibrated'"
     ),
 }
 

@@ -2,8 +2,7 @@ import numpy as np
 
 from tests.factory import assert_close
 from tests.literal import bootstrap
-from xtrend.methods.multipliers import Multipliers
-from xtrend.models.noise import decay_between, long_run_variance
+from xtrend.methods.multipliers import Multipliers, decay_between, long_run_variance
 
 
 def test_the_multipliers_covariance_is_gamma_to_the_distance(t):

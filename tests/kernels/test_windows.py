@@ -5,7 +5,7 @@ import pytest
 
 from tests.factory import assert_close
 from tests.literal import curves
-from xtrend.models.smoother import Smoother
+from xtrend.models.smoother import Smoother, neighbourhoods
 
 each_kernel = pytest.mark.parametrize("kernel", curves.KERNELS)
 
@@ -30,7 +30,7 @@ def test_at_observations_and_in_gaps(t, w, rng, kernel, h):
 @each_kernel
 def test_leaving_out_neighbours(t, w, rng, kernel):
     y = rng.normal(size=len(t))
-    smoother = Smoother(t, w, 0.45 * (t[-1] - t[0]), kernel, leave_out=4)
+    smoother = Smoother(t, w, 0.45 * (t[-1] - t[0]), kernel, leave_out=neighbourhoods(t, 4))
     criterion = np.mean(w * (smoother(y) - y) ** 2)
     assert_close(criterion, curves.cross_validation(t, y, w, 0.45, 4, kernel, 0))
 

@@ -8,6 +8,7 @@ import xarray as xr
 from xtrend.accessor import workflows
 from xtrend.accessor.signatures import (
     Common,
+    Duration,
     Fitting,
     Smoothing,
     SmoothingCommon,
@@ -198,7 +199,7 @@ class TrendAccessor:
         self,
         *,
         bandwidths: Sequence[float] | None = None,
-        leave_out: int = 5,
+        leave_out: int | Duration = "auto",
         kernel: Kernel = "epanechnikov",
         degree: Literal[0, 1] = 0,
         seasonal: Seasonal = "two_stage",
@@ -263,6 +264,7 @@ class TrendAccessor:
         self,
         *,
         bandwidth: Width = "mcv",
+        leave_out: int | Duration = "auto",
         kernel: Kernel = "epanechnikov",
         seasonal: Seasonal = "joint",
         period: Period | None = None,
@@ -454,7 +456,6 @@ class TrendAccessor:
         residuals: Residuals = "null",
         baseline: Baseline = "mean",
         bandwidths: Sequence[float] | None = None,
-        leave_out: int = 5,
         direction: Direction = "increasing",
         test_bandwidth: Width | None = None,
         **common: Unpack[SmoothingCommon],

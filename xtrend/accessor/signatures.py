@@ -5,13 +5,18 @@ import functools
 import inspect
 import textwrap
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any, Literal, TypedDict, TypeVar, cast, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, cast, get_args
 
 import numpy as np
 import xarray as xr
 
+from xtrend.methods import METHODS
 from xtrend.options import Kernel, Options, Seasonal
 
+if TYPE_CHECKING:
+    MethodName = str
+else:
+    MethodName = Literal[tuple(METHODS)]
 F = TypeVar("F", bound=Callable[..., Any])
 Duration = str | datetime.timedelta | np.timedelta64
 Width = float | Duration | xr.DataArray
@@ -29,7 +34,8 @@ class Bootstrap(Fitting, total=False):
     n_boot: int
     alpha: float
     seed: int | None
-    method: str
+    method: MethodName
+    max_memory: Duration | float | None
     theta: float
     gamma: float | None
     step: Duration | float | None
@@ -43,6 +49,7 @@ class Common(Bootstrap, total=False):
 
 class Smoothing(Bootstrap, total=False):
     bandwidth: Width
+    leave_out: int | Duration
     kernel: Kernel
     degree: Literal[0, 1]
     seasonal: Seasonal
@@ -76,9 +83,16 @@ OPTIONS = {
     "alpha": ("float", "Level of the tests; intervals cover 1 - alpha."),
     "seed": ("int, optional", 'The seed used is recorded in ``attrs["seed"]``.'),
     "method": (
-        '{"awb", "calibrated"}',
-        "The paper's autoregressive wild bootstrap, or the calibrated one, which keeps its error "
-        "rates on persistent noise. The estimates of a given model are the same.",
+        '{"awb", "calibrated", "ar1"}',
+        "The paper's autoregressive wild bootstrap; the calibrated one, which keeps its error "
+        "rates on climate noise; or, for fits without a search or a smoother, the conventional "
+        "interval, which needs no replicates. The estimates of a given model are the same.",
+    ),
+    "max_memory": (
+        'duration, float or "span", optional',
+        'For "calibrated": variation slower than this duration, or number of years, is trend and '
+        'not noise. "span" sets no limit, and is the default for lines and tests; smooth_trend and '
+        "growth_rate take half the bandwidth.",
     ),
     "theta": ("float", "Sets gamma = theta^(1 / (1.75 T^(1/3))), with T = span / step + 1."),
     "gamma": ("float, optional", "Correlation of the multipliers over a step; overrides theta."),
@@ -119,7 +133,11 @@ OPTIONS = {
         "sequence of float, optional",
         "Candidates for cross-validation; by default 0.01 to 0.25 in steps of 0.005.",
     ),
-    "leave_out": ("int", "Observations that cross-validation leaves out on each side."),
+    "leave_out": (
+        'int, duration or "auto"',
+        'What cross-validation leaves out on each side. "auto" is five observations or, if that '
+        "picks the narrowest candidate, 150 days too.",
+    ),
     "kernel": ('{"epanechnikov", "uniform", "quartic", "cosine"}', "The smoother's weights."),
     "degree": ("{0, 1}", "Local constant or local linear. 1 follows a steep trend to its ends."),
     "seasonal": (

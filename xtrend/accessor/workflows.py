@@ -30,6 +30,7 @@ from xtrend.engine.run import run
 from xtrend.inputs.checks import refuse
 from xtrend.inputs.request import Request
 from xtrend.inputs.values import RANGES
+from xtrend.methods import METHODS
 from xtrend.options import Options
 from xtrend.results.labelling import labelled, provenance, report_unusable
 from xtrend.results.naming import as_published
@@ -39,6 +40,19 @@ Call = Mapping[str, Any]
 
 _WHOLE_RECORD = (LinearTrend, BreakTest, BrokenTrend, SelectBandwidth, SmoothTrend, Extremum)
 _AFTER_MINIMUM = (LinearityTest, MonotonicityTest)
+
+
+def _parsed(da: xr.DataArray, call: Call, kind: type[Analysis] = Analysis) -> Request:
+    request = Request.parse(da, call)
+    method = request.options.method
+    if not (METHODS[method].draws or kind.is_linear(request.arguments)):
+        refuse(
+            "method",
+            method,
+            "'calibrated' or 'awb'. It serves only fits that neither search nor "
+            "smooth, such as linear_trend, or broken_trend with a break_date",
+        )
+    return request
 
 
 def _results(
@@ -61,12 +75,12 @@ def _job(kind: type[Analysis], options: Options) -> Job:
 
 
 def single(kind: type[Analysis], da: xr.DataArray, call: Call) -> xr.Dataset:
-    request = Request.parse(da, call)
+    request = _parsed(da, call, kind)
     return as_published(_results(request, _job(kind, request.options))[kind.name])
 
 
 def deseasonalized(da: xr.DataArray, call: Call) -> xr.DataArray:
-    request = Request.parse(da, call)
+    request = _parsed(da, call)
     results = _results(request, _job(Deseasonalize, request.options))
     result = as_published(results[Deseasonalize.name][["deseasonalized"]])
     (values,) = result.data_vars.values()
@@ -78,7 +92,7 @@ def deseasonalized(da: xr.DataArray, call: Call) -> xr.DataArray:
 
 
 def everything(da: xr.DataArray, call: Call) -> xr.DataTree:
-    request = Request.parse(da, call)
+    request = _parsed(da, call)
     options = request.options
     job = SeriesJob(
         {kind.name: (kind, options) for kind in _WHOLE_RECORD}
@@ -94,7 +108,7 @@ def everything(da: xr.DataArray, call: Call) -> xr.DataTree:
 
 def segmented(da: xr.DataArray, call: Call) -> xr.Dataset:
     """With ``n_breaks="auto"``, a first pass of tests tells the second how many to fit."""
-    request = Request.parse(da, call)
+    request = _parsed(da, call)
     options, job = request.options, _job(SegmentedTrend, request.options)
     if request.arguments["n_breaks"] != "auto":
         if (options.n_breaks + 1) * options.trim >= 1:
@@ -123,7 +137,7 @@ def segmented(da: xr.DataArray, call: Call) -> xr.Dataset:
 
 
 def compared(da: xr.DataArray, call: Call) -> xr.Dataset:
-    request, over = Request.parse(da, call), call["over"]
+    request, over = _parsed(da, call), call["over"]
     choices = [dim for dim in request.record.other_dims if da.sizes[dim] > 1]
     if over not in choices:
         wanted = f"one of {choices}" if choices else "data with several series along a dimension"

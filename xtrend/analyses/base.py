@@ -1,7 +1,7 @@
 """The three steps of an analysis: fit, replicate, summarise."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -77,6 +77,11 @@ class Analysis(ABC):
     def own_variables(cls, options: Options) -> list[Variable]: ...
 
     @classmethod
+    def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
+        """Whether, called so, it only ``project``s errors by its noise model's solver."""
+        return False
+
+    @classmethod
     def variables(cls, options: Options) -> list[Variable]:
         return [*cls.own_variables(options), *common_variables(options)]
 
@@ -95,7 +100,7 @@ class Analysis(ABC):
             tally.keep("coefficient", errors.project(self.covariate_solver))
 
     def results(self, tally: Tally) -> Named:
-        results = self.estimates()
+        results = self.estimates() | self.method.report()
         results["persistence"] = self.multipliers.persistence(self.noise)
         if self.options.n_boot:
             results |= self.summarise(tally)

@@ -7,18 +7,17 @@ from xtrend.arrays import Floats, Ints
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
-from xtrend.models.seasonal import FLEXIBLE_MEMORY, flexible_model
+from xtrend.models.seasonal import flexible_noise
 
 
 class NextBreakTest(BreakTest):
     """Takes its noise from a flexible trend, lest breaks not yet fitted pass for persistence."""
 
     def noise_beside(self, shift: Floats) -> Noise:
-        first_cosine = self.sampling.line.design.shape[1]
-        cosines = flexible_model(self.sampling).design[:, first_cosine:]
-        model = self.search.model.extended(*cosines.T)
-        self.sampling.require(model.design.shape[1])
-        return Noise(self.sampling.t, self.series.residuals(model), model, FLEXIBLE_MEMORY)
+        noise = flexible_noise(self.series, self.search.model, self.options.max_memory)
+        self.sampling.require(noise.model.design.shape[1])
+        self.left = noise.residuals
+        return noise
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         _, _, gains = self.search.best(self.search.model.residuals(errors.values))

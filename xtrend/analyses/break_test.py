@@ -1,12 +1,20 @@
 """Algorithm 1: is a line with one more break better than without it?"""
 
+from functools import cached_property
+
 from xtrend.analyses.base import Analysis, verdict
 from xtrend.analyses.parametric import line_components
-from xtrend.analyses.variables import SEARCHED, Variable, components, hypothesis_test
+from xtrend.analyses.variables import MISFIT, SEARCHED, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.break_search import best_breaks, movable_breaks, search_beside, searched_years
+from xtrend.models.break_search import (
+    BreakYardstick,
+    best_breaks,
+    movable_breaks,
+    search_beside,
+    searched_years,
+)
 from xtrend.models.noise import Noise
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
@@ -23,6 +31,7 @@ class BreakTest(Analysis):
             *hypothesis_test(options, "fall in squared error from a break in {}", "squared"),
             Variable("break_year", "most likely break in {}", "year"),
             *SEARCHED,
+            MISFIT,
             *components(options),
         ]
 
@@ -36,14 +45,20 @@ class BreakTest(Analysis):
         (self.row,), _, (self.statistic,) = self.search.best(null_residuals[:, None])
         kink, shift = movable_breaks(sampling.x, [self.row])
         self.broken = sampling.checked(self.search.model.extended(kink))
+        self.left = series.residuals(self.broken)
         self.noise = self.noise_beside(shift)
-        self.residuals = null_residuals if options.residuals == "null" else self.noise.residuals
+        self.residuals = null_residuals if options.residuals == "null" else self.left
 
     def noise_beside(self, shift: Floats) -> Noise:
         # Choosing the date has used up some of the noise too.
         wide = self.broken.extended(shift)
-        rescaled = bool(self.options.covariates)  # the statistic has its own studentising
-        return Noise(self.sampling.t, self.series.residuals(self.broken), wide, rescaled=rescaled)
+        noise = Noise.left_by(self.series, wide, self.options.max_memory, self.left)
+        noise.rescaled = bool(self.options.covariates)  # the statistic has its own studentising
+        return noise
+
+    @cached_property
+    def _yardstick(self) -> BreakYardstick:
+        return BreakYardstick(self.series, self.search, self.left, self.options.max_memory)
 
     @property
     def covariate_solver(self) -> Floats:
@@ -51,6 +66,7 @@ class BreakTest(Analysis):
 
     def estimates(self) -> Named:
         results = {"statistic": self.statistic, "break_year": self.sampling.t[self.row]}
+        results["misfit"] = self.noise.misfit()
         results |= searched_years(self.sampling.t, self.options.trim)
         if self.options.components:
             coefficients, knots = (
@@ -63,13 +79,10 @@ class BreakTest(Analysis):
     def replicate(self, errors: Errors, tally: Tally) -> None:
         search = self.search
         rows, changes, gains = search.best(search.model.residuals(errors.values))
-
-        def ratio() -> Floats:
-            """Like the data, each replicate is studentised by what its own best break leaves."""
-            left = search.model.residuals(search.unbroken(errors.values, rows, changes))
-            return self.noise.variance_ratio(left)
-
-        tally.keep("statistic", gains * self.method.scaling(ratio))
+        ratio = self.method.scaling(
+            lambda: self._yardstick.variance_ratio(errors.values, rows, changes)
+        )
+        tally.keep("statistic", gains * ratio)
 
     def summarise(self, tally: Tally) -> Named:
         return verdict(self.statistic, tally["statistic"], self.options)

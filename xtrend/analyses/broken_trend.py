@@ -1,5 +1,8 @@
 """Algorithm 2: a continuous line with one break, at an estimated or a given date."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from xtrend.analyses.parametric import slope_variables
@@ -13,6 +16,10 @@ from xtrend.status import Status, UnusableSeriesError
 class BrokenTrend(SegmentedTrend):
     name = "broken_trend"
     slopes = ("slope_before", "slope_after", "slope_change")
+
+    @classmethod
+    def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
+        return arguments["break_date"] is not None
 
     @classmethod
     def own_variables(cls, options: Options) -> list[Variable]:

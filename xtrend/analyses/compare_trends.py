@@ -21,6 +21,7 @@ from xtrend.methods.tally import Tally
 from xtrend.options import Options
 
 _FREQUENCIES = np.arange(1, 25)
+_MEMORY = 0.2  # spans
 
 
 class CompareTrends(PanelAnalysis):
@@ -74,10 +75,15 @@ class CompareTrends(PanelAnalysis):
         sampling = member.sampling
         slope = sampling.line.solver[1] / sampling.span
         x = (sampling.t - self.t[0]) / (self.t[-1] - self.t[0])
-        waves = np.cos(np.pi * np.outer(x, _FREQUENCIES)) / np.sqrt(sampling.weights)[:, None]
-        cosines = sampling.weights * sampling.line.residuals(waves).T
+        noise = member.noise
+        # Beyond those that max_memory counts as trend, alike for every member.
+        fitted = max(len(m.noise.model.solver) - len(m.sampling.line.solver) for m in self.members)
+        numbers = max(fitted - 2, 0) + _FREQUENCIES
+        waves = np.cos(np.pi * np.outer(x, numbers)) / np.sqrt(sampling.weights)[:, None]
+        cosines = sampling.weights * noise.model.residuals(waves).T
         cosines *= np.sqrt(slope**2 @ (1 / sampling.weights) / sampling.n)
-        cosines /= np.hypot(1, np.pi * member.noise.memory * _FREQUENCIES)[:, None]
+        memory = min(_MEMORY, noise.longest_memory / sampling.span)
+        cosines /= np.hypot(1, np.pi * memory * numbers)[:, None]
         return np.vstack([slope, member.covariate_solver, cosines])
 
     def _split(self, projected: Floats) -> tuple[Floats, Floats, Floats]:

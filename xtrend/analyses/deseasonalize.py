@@ -14,7 +14,7 @@ class SeasonalAnalysis(Analysis):
 
     def fit(self) -> None:
         self.adjustment = Adjustment.of(self.sampling, self.options.seasonal)
-        self.noise = flexible_noise(self.series)
+        self.noise = flexible_noise(self.series, self.sampling.line, self.options.max_memory)
         self.residuals = self.noise.residuals
 
     def replicate(self, errors: Errors, tally: Tally) -> None:

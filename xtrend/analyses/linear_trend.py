@@ -1,25 +1,29 @@
 """A straight line with harmonics."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from xtrend.analyses.parametric import ParametricTrend, slope_variables
 from xtrend.analyses.variables import Variable, bootstrapped
-from xtrend.arrays import Floats, Named
-from xtrend.methods.inference import p_value
-from xtrend.methods.phases import PhaseRows
+from xtrend.arrays import Named
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
 from xtrend.options import Options
 
 SLOPE = Variable("slope", "slope of {}", "slope")
-_FEWEST_FOR_PHASES = 8
 
 
 class LinearTrend(ParametricTrend):
     name = "linear_trend"
     stackable = True
     slopes = ("slope",)
+
+    @classmethod
+    def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
+        return True
 
     @classmethod
     def own_variables(cls, options: Options) -> list[Variable]:
@@ -32,20 +36,14 @@ class LinearTrend(ParametricTrend):
     def fit(self) -> None:
         self.model, self.knots = self.sampling.line, np.empty(0)
         self.residuals = self.series.residuals(self.model)
-        self.noise = Noise(self.sampling.t, self.residuals, self.model)
-        sampling = self.sampling
-        rows = self.model.solver[: sampling.seasonal_columns.stop]
-        self.rows: Floats | PhaseRows = rows
-        if np.size(self.series.level) >= _FEWEST_FOR_PHASES:
-            dense = np.vstack([sampling.x, sampling.covariates.T])
-            self.rows = (
-                sampling.shared("phases", lambda: PhaseRows.of(rows, sampling.t, dense)) or rows
-            )
+        self.noise = Noise.left_by(self.series, self.model, self.options.max_memory, self.residuals)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        tally.keep("terms", errors.project(self.rows))
+        tally.keep(
+            "terms", errors.project(self.model.solver[: self.sampling.seasonal_columns.stop])
+        )
 
     def summarise(self, tally: Tally) -> Named:
         rise = np.abs(self.coefficients[1])
         rise = rise * (rise > self.series.rounding)
-        return super().summarise(tally) | {"p_value": p_value(rise, np.abs(tally["terms"][1]))}
+        return super().summarise(tally) | {"p_value": self.method.p_value(rise, tally["terms"][1])}

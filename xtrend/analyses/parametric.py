@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from xtrend.analyses.base import Analysis
-from xtrend.analyses.variables import Variable, bounds_of, components, with_interval
+from xtrend.analyses.variables import MISFIT, Variable, bounds_of, components, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.methods.tally import Tally
 from xtrend.models.regression import Regression
@@ -94,7 +94,7 @@ class ParametricTrend(Analysis):
             if options.most_harmonics
         ]
         intercept = Variable("intercept", "trend in {} at the first observation", "value")
-        return [*with_interval(options, intercept, *fourier), *components(options)]
+        return [*with_interval(options, intercept, *fourier), MISFIT, *components(options)]
 
     def slope_terms(self, coefficients: Floats) -> Named:
         """The slopes, per year, from coefficients along the first axis."""
@@ -141,7 +141,7 @@ class ParametricTrend(Analysis):
         results = {name: value.T for name, value in self._term_estimates.items()}
         if self.options.components:
             results |= line_components(self.series, self.model, self.coefficients, self.knots)
-        return results | {"baseline": self.baseline()}
+        return results | {"baseline": self.baseline(), "misfit": self.noise.misfit()}
 
     def summarise(self, tally: Tally) -> Named:
         results: Named = {}

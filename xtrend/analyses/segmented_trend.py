@@ -38,7 +38,9 @@ class SegmentedTrend(ParametricTrend):
         rows = best_breaks(self.series, count, self.options.trim)
         self.fit_knots(self.sampling.t[list(rows)], movable_breaks(self.sampling.x, rows)[count:])
         self.breaks = [
-            self.method.break_date(self.series, self.model, self.noise, rows, place, self.options)
+            self.method.break_date(
+                self.series, self.model, self.residuals, rows, place, self.options
+            )
             for place in range(count)
         ]
 
@@ -49,7 +51,7 @@ class SegmentedTrend(ParametricTrend):
         self.model = sampling.checked(sampling.line.extended(*hinge(sampling.x, self.knots).T))
         self.residuals = series.residuals(self.model)
         wide = self.model.extended(*date_terms)
-        self.noise = Noise(sampling.t, self.residuals, wide)
+        self.noise = Noise.left_by(series, wide, self.options.max_memory, self.residuals)
 
     @property
     def covariate_solver(self) -> Floats:

@@ -18,7 +18,10 @@ class SmoothAnalysis(Analysis):
 
     def fit(self) -> None:
         self.curves = self.method.curves(self.series, self.options)
-        self.fitted, self.noise = self.curves.fitted, flexible_noise(self.series)
+        self.fitted, self.noise = (
+            self.curves.fitted,
+            flexible_noise(self.series, self.sampling.line, self.options.max_memory),
+        )
         self.residuals = self.fitted.adjusted - self.fitted.pilot
         self.rows = self._period_rows()
 

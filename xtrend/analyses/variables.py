@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from xtrend.methods import METHODS
 from xtrend.options import Options
 
 TIME = "time"
@@ -118,6 +119,7 @@ def components(options: Options, *extra: Variable, trend: bool = True) -> list[V
 
 
 BANDWIDTH = Variable("bandwidth", "half-width of the smoothing window, as a fraction of the span")
+MISFIT = Variable("misfit", "slowest power of the noise over its power at middling frequencies")
 PERIOD = [
     Variable("period_start_year", "first observation of the period", "year"),
     Variable("period_end_year", "last observation of the period", "year"),
@@ -151,4 +153,5 @@ def common_variables(options: Options) -> list[Variable]:
     coefficient = Variable(
         "coefficient", "change in {} per unit of the covariate", "effect", ("covariate",)
     )
-    return [*(with_interval(options, coefficient) if options.covariates else []), *_RECORD]
+    own = (Variable(*each) for each in METHODS[options.method].diagnostics.items())
+    return [*(with_interval(options, coefficient) if options.covariates else []), *own, *_RECORD]

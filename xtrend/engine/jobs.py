@@ -145,22 +145,20 @@ class _SeriesUnit(Unit):
         self._analyses, self._along_time = analyses, along_time
         first = next(iter(analyses.values()))
         self.n_draws = first.sampling.n
-        self._process = first.method.process(first.multipliers)
 
     def add_batch(self, batch: Batch, tallies: Tallies) -> None:
-        multipliers = batch.multipliers(self._process, self.n_draws)
         previous = None
         for name, analysis in self._analyses.items():
             if analysis.generator is not previous:
                 previous = analysis.generator
-                errors = previous(multipliers, batch.replicates)
+                errors = previous(batch)
             analysis.add_batch(errors, tallies[name])
 
     def write(self, tallies: Tallies, outputs: Outputs) -> None:
         rows, placement = self._rows, self._placement
         for part, analysis in self._analyses.items():
-            arrays = outputs[part]
-            for name, value in analysis.results(tallies[part]).items():
+            arrays, results = outputs[part], analysis.results(tallies[part])
+            for name, value in results.items():
                 if name not in arrays:
                     continue
                 if name in self._along_time:
@@ -168,6 +166,9 @@ class _SeriesUnit(Unit):
                     arrays[name][rows[..., None], placement.positions] = placed
                 else:
                     arrays[name][rows] = value
+            if "status" in results and (failed := rows[results["status"] > 0]).size:
+                for name in results.keys() & arrays.keys() - {"status"}:
+                    arrays[name][failed] = np.nan if arrays[name].dtype.kind == "f" else 0
 
 
 class SeriesJob(Job):

@@ -10,7 +10,7 @@ from xtrend.analyses.variables import coordinates
 from xtrend.arrays import Ints
 from xtrend.engine.cleaning import VALUES, Chunk, Cleaner
 from xtrend.engine.jobs import Job, Outputs, Part, Tallies, Unit, write_record
-from xtrend.methods.streams import Batch
+from xtrend.methods.streams import Batch, MemberBatch
 from xtrend.options import Options
 from xtrend.status import UnusableSeriesError
 
@@ -19,12 +19,10 @@ class _PanelUnit(Unit):
     def __init__(self, row: int, usable: Ints, panel: PanelAnalysis, part: Part) -> None:
         self._row, self._usable, self._panel, self._part = row, usable, panel, part
         self.n_draws = len(panel.t)
-        self._process = panel.method.process(panel.multipliers)
 
     def add_batch(self, batch: Batch, tallies: Tallies) -> None:
-        shared = batch.multipliers(self._process, self.n_draws)
         errors = (
-            member.generator(shared[places], batch.replicates)
+            member.generator(MemberBatch(batch, places, self._panel.multipliers, self.n_draws))
             for member, places in zip(self._panel.members, self._panel.places, strict=True)
         )
         self._panel.replicate(errors, tallies[self._part.analysis])

@@ -143,7 +143,6 @@ CHECKS: dict[str, Check] = {
     "n_breaks": _whole(1, MOST_BREAKS, "auto"),
     "max_breaks": _whole(1, MOST_BREAKS),
     "bandwidths": _bandwidths,
-    "leave_out": _whole(0, MOST_LEFT_OUT),
     "kernel": _one_of(*get_args(options.Kernel)),
     "degree": _whole(0, 1),
     "seasonal": _one_of(*get_args(options.Seasonal)),

@@ -1,5 +1,6 @@
 """Turns the arguments of an accessor call into options and aligned arrays for the engine."""
 
+import numbers
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
@@ -13,11 +14,12 @@ from xtrend.analyses.shape_test import shape_design
 from xtrend.arrays import Floats
 from xtrend.engine.cleaning import COVARIATE, HEIGHT, PARAMETER, SIGMA, VALUES, YEARS
 from xtrend.inputs import timeaxis
-from xtrend.inputs.checks import CHECKS, is_number, refuse
+from xtrend.inputs.checks import CHECKS, MOST_LEFT_OUT, is_number, refuse
 from xtrend.inputs.covariates import aligned_covariates
 from xtrend.inputs.record import Record, as_years, broadcastable
 from xtrend.inputs.time_units import CALENDAR_YEARS, scale_of_units
 from xtrend.inputs.values import full_turn, has_true_zero, plain_values
+from xtrend.methods import METHODS
 from xtrend.models.calendars import AGES, GREGORIAN
 from xtrend.options import Options
 
@@ -62,6 +64,8 @@ class Request:
             "full_turn": full_turn(record.data),
             "true_zero": has_true_zero(record.data),
             "step": _step(arguments.get("step"), record),
+            **_of_the_method(arguments, record),
+            **_leave_out(arguments.get("leave_out", "auto"), record),
             "after": _AFTER.get(period) if isinstance(period, str) else None,
         }
         if arguments.get("n_breaks") == "auto":
@@ -90,6 +94,42 @@ class Request:
     def bare_arrays(self, leading: tuple[Hashable, ...]) -> dict[str, Any]:
         dims = (*leading, self.record.dim)
         return {name: broadcastable(array, dims) for name, array in self.arrays.items()}
+
+
+def _of_the_method(arguments: dict[str, Any], record: Record) -> dict[str, Any]:
+    name, value = arguments.get("method", Options.method), arguments.get("max_memory")
+    method, years = METHODS[name], None
+    if value is not None:
+        years = (
+            float(value) if is_number(value) else timeaxis.duration_years(value, record.calendar)
+        )
+        years = np.inf if isinstance(value, str) and value == "span" else years
+        if years is None or not years > _SHORTEST_STEP:
+            refuse("max_memory", value, "a duration such as '730D', a number of years, or 'span'")
+        if not method.models_memory:
+            refuse("max_memory", value, f"it with method='calibrated'; {name!r} has no use for it")
+    if method.draws:
+        return {"max_memory": years}
+    if arguments["keep_replicates"]:
+        refuse("keep_replicates", True, f"False, since method={name!r} has no replicates")
+    arguments["n_boot"] = 0  # as the result records it
+    return {"n_boot": 1}
+
+
+def _leave_out(value: Any, record: Record) -> dict[str, Any]:
+    if isinstance(value, str) and value == "auto":
+        return {}
+    if (
+        isinstance(value, numbers.Integral)
+        and is_number(value)
+        and 0 <= int(value) <= MOST_LEFT_OUT
+    ):
+        return {"leave_out": int(value)}
+    years = timeaxis.duration_years(value, record.calendar)
+    if years is None or not years > 0:
+        wanted = f"'auto', a duration such as '150D', or a whole number up to {MOST_LEFT_OUT:,}"
+        refuse("leave_out", value, wanted)
+    return {"leave_out": 0, "leave_out_years": years}
 
 
 def _step(value: Any, record: Record) -> float | None:

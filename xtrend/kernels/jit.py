@@ -8,27 +8,34 @@ from typing import Any, ParamSpec, TypeVar
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_FLAGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 _lock = threading.Lock()
 
 
 @functools.cache
-def _dispatcher(function: Callable[..., Any]) -> Callable[..., Any]:
+def _dispatcher(function: Callable[..., Any], licence: frozenset[str]) -> Callable[..., Any]:
     import numba
 
+    flags: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": set(licence)}
     try:
-        return numba.njit(cache=True, **_FLAGS)(function)
+        return numba.njit(cache=True, **flags)(function)
     except RuntimeError:  # no writable cache folder: compile in every process
-        return numba.njit(**_FLAGS)(function)
+        return numba.njit(**flags)(function)
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
+def summing_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel whose sums may be reordered, and so vectorised."""
+    return kernel(function, frozenset({"contract", "reassoc"}))
+
+
+def kernel(
+    function: Callable[P, R], licence: frozenset[str] = frozenset({"contract"})
+) -> Callable[P, R]:
     """Compile ``function`` when first called. It cannot call other kernels."""
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         with _lock:
-            compiled = _dispatcher(function)
+            compiled = _dispatcher(function, licence)
         return compiled(*args, **kwargs)
 
     return call

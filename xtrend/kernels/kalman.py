@@ -1,136 +1,179 @@
-"""The Kalman filter of unit-variance noise that is continuous-time AR(1) plus a white share.
+"""Noise of unit variance made of five exponential memories, an oscillation and a white share.
 
-Each function runs many models side by side: model g has ``white[g]`` and the correlation
-``decay[i, g]`` between observations i - 1 and i.
+It is a state-space model of seven states, the last two of which turn together. ``carry[c, i]``
+takes a state from observation i - 1 to i. Model m uses the rows ``parts[m]`` of it, the last two
+being the oscillation's damped cosine and sine, and ``shares[m]`` of the variance go to its states.
 """
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.jit import kernel
+from xtrend.kernels.jit import kernel, summing_kernel
+
+STATES = 7
+_SEEN = 6  # the oscillation's second state does not enter the observation
+_TILE = 64  # constant offsets between the states let the compiler vectorise over a tile
 
 
 @kernel
-def whitened_products(
-    gaps: Floats, rates: Floats, rate_of: Ints, white: Floats, columns: Floats
-) -> tuple[Floats, Floats]:
-    """Per model, the lower triangle of columns' C^-1 columns, and log det C.
-
-    Model g forgets at ``rates[rate_of[g]]``; models share rates to save exponentials.
-    """
-    n, size = columns.shape
-    models = len(white)
-    products = np.zeros((size, size, models))
-    state = np.zeros((size, models))
-    whitened = np.zeros((size, 4, models))
-    explained = np.zeros(models)  # variance of the filtered state
-    decays = np.zeros(len(rates))
-    decay = np.zeros(models)
-    gain = np.zeros(models)
-    inverse_sd = np.zeros(models)
-    determinant = np.ones(models)
-    log_determinant = np.zeros(models)
-    for i in range(n):
-        if i == 0 or gaps[i] != gaps[i - 1]:
-            for k in range(len(rates)):
-                decays[k] = np.exp(-rates[k] * gaps[i])
-            for g in range(models):
-                decay[g] = decays[rate_of[g]]
-        for g in range(models):
-            known = decay[g] * decay[g] * explained[g]
-            variance = max(1.0 - known, 1e-12)
-            inverse_sd[g] = 1.0 / np.sqrt(variance)
-            gain[g] = (variance - white[g]) * inverse_sd[g] * inverse_sd[g]
-            explained[g] = known + gain[g] * (variance - white[g])
-            determinant[g] *= variance
-        if i % 16 == 15 or i == n - 1:
-            for g in range(models):
-                log_determinant[g] += np.log(determinant[g])
-                determinant[g] = 1.0
-        for a in range(size):
-            value, own, out = columns[i, a], state[a], whitened[a, i % 4]
-            for g in range(models):
-                predicted = decay[g] * own[g]
-                own[g] = predicted + gain[g] * (value - predicted)
-                out[g] = (value - predicted) * inverse_sd[g]
-        if i % 4 < 3 and i < n - 1:
-            continue  # four rows at a time spare most of the memory traffic
-        for a in range(size):
-            for stale in range(i % 4 + 1, 4):
-                for g in range(models):
-                    whitened[a, stale, g] = 0.0
-            for b in range(a + 1):
-                u, v, total = whitened[a], whitened[b], products[a, b]
-                for g in range(models):
-                    total[g] += (
-                        u[0, g] * v[0, g]
-                        + u[1, g] * v[1, g]
-                        + u[2, g] * v[2, g]
-                        + u[3, g] * v[3, g]
-                    )
-    return products, log_determinant
+def filter_gains(carry: Floats, parts: Ints, shares: Floats) -> Floats:
+    """(model, observation, state) gains of the Kalman filter."""
+    n = carry.shape[1]
+    gains = np.empty((len(parts), n, STATES))
+    keep, link = np.empty(STATES), np.empty(STATES)
+    for m in range(len(parts)):
+        known = np.zeros((STATES, STATES))  # covariance of the filtered states, lower triangle
+        for i in range(n):
+            for a in range(STATES):
+                keep[a] = carry[parts[m, a], i]
+            c, s = keep[5], keep[6]
+            for a in range(5):
+                for b in range(a + 1):
+                    known[a, b] *= keep[a] * keep[b]
+                x, y = known[5, a] * keep[a], known[6, a] * keep[a]
+                known[5, a], known[6, a] = c * x - s * y, s * x + c * y
+            xx, xy, yy = known[5, 5], known[6, 5], known[6, 6]
+            known[5, 5] = c * c * xx - 2 * c * s * xy + s * s * yy
+            known[6, 5] = c * s * (xx - yy) + (c * c - s * s) * xy
+            known[6, 6] = s * s * xx + 2 * c * s * xy + c * c * yy
+            variance = 1.0
+            for a in range(STATES):
+                total = 0.0
+                for b in range(_SEEN):
+                    total += known[max(a, b), min(a, b)]
+                link[a] = -total
+                if a < _SEEN:
+                    link[a] += shares[m, a]
+                    variance -= total
+            inverse = 1.0 / max(variance, 1e-12)
+            for a in range(STATES):
+                gain = gains[m, i, a] = link[a] * inverse
+                for b in range(a + 1):
+                    known[a, b] += gain * link[b]
+    return gains
 
 
 @kernel
-def unexplained(products: Floats) -> tuple[Floats, Floats]:
-    """Eliminate all columns but the last from ``whitened_products``, in place.
-
-    Returns per model the last column's residual sum of squares and the log determinant of the
-    products of the others.
-    """
-    size, _, models = products.shape
-    log_determinant = np.zeros(models)
-    for k in range(size - 1):
-        for g in range(models):
-            log_determinant[g] += np.log(products[k, k, g])
-        for a in range(k + 1, size):
-            for b in range(k + 1, a + 1):
-                for g in range(models):
-                    products[a, b, g] -= products[a, k, g] * products[b, k, g] / products[k, k, g]
-    return products[size - 1, size - 1], log_determinant
-
-
-@kernel
-def innovations(decay: Floats, white: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Per observation and model, the one-step prediction error of ``values`` and the gain."""
-    n, models = decay.shape
-    surprise = np.zeros((n, models))
-    gain = np.zeros((n, models))
-    state = np.zeros(models)
-    explained = np.zeros(models)
-    for i in range(n):
-        for g in range(models):
-            known = decay[i, g] * decay[i, g] * explained[g]
-            variance = max(1.0 - known, 1e-12)
-            gain[i, g] = (variance - white[g]) / variance
-            explained[g] = known + gain[i, g] * (variance - white[g])
-            predicted = decay[i, g] * state[g]
-            surprise[i, g] = values[i] - predicted
-            state[g] = predicted + gain[i, g] * surprise[i, g]
-    return surprise, gain
+def innovations(
+    carry: Floats, parts: Ints, gains: Floats, models: Ints, series: Ints, values: Floats
+) -> Floats:
+    """Row k holds the one-step prediction errors of ``values[series[k]]`` under ``models[k]``."""
+    out = np.empty((len(models), values.shape[1]))
+    for k in range(len(models)):
+        p, gain, own = parts[models[k]], gains[models[k]], values[series[k]]
+        c0, c1, c2, c3, c4 = carry[p[0]], carry[p[1]], carry[p[2]], carry[p[3]], carry[p[4]]
+        cosine, sine = carry[p[5]], carry[p[6]]
+        s0 = s1 = s2 = s3 = s4 = x = y = 0.0
+        for i in range(len(own)):
+            s0, s1, s2, s3, s4 = c0[i] * s0, c1[i] * s1, c2[i] * s2, c3[i] * s3, c4[i] * s4
+            x, y = cosine[i] * x - sine[i] * y, sine[i] * x + cosine[i] * y
+            shock = out[k, i] = ((own[i] - s0) - (s1 + s2)) - ((s3 + s4) + x)
+            s0, s1, s2 = s0 + gain[i, 0] * shock, s1 + gain[i, 1] * shock, s2 + gain[i, 2] * shock
+            s3, s4 = s3 + gain[i, 3] * shock, s4 + gain[i, 4] * shock
+            x, y = x + gain[i, 5] * shock, y + gain[i, 6] * shock
+    return out
 
 
 @kernel
 def rebuild(
-    decay: Floats,
-    gain: Floats,
-    surprise: Floats,
-    scale: Floats,
-    model_of: Ints,
-    multipliers: Floats,
-    out: Floats,
-) -> None:
-    """Run the filter backwards on the innovations times ``multipliers``.
+    carry: Floats, parts: Ints, gains: Floats, models: Ints, shocks: Floats,
+    blocks: Ints, factors: Floats, scale: Floats,
+) -> Floats:  # fmt: skip
+    """The filter's inverse on ``shocks[k]`` times the columns ``blocks[k]`` of ``factors``.
 
-    Column j uses the model ``model_of[j]``; row i is multiplied by ``scale[i]``.
+    Row i of the outcome is multiplied by ``scale[i]``.
     """
-    n, width = out.shape
-    state = np.zeros(width)
-    for i in range(n):
-        decays, gains, surprises, factor = decay[i], gain[i], surprise[i], scale[i]
-        for j in range(width):
-            g = np.uint64(model_of[j])
-            shock = multipliers[i, j] * surprises[g]
-            predicted = decays[g] * state[j]
-            out[i, j] = factor * (predicted + shock)
-            state[j] = predicted + gains[g] * shock
+    out = np.empty_like(factors)
+    for k in range(len(models)):
+        p, gain = parts[models[k]], gains[models[k]]
+        for first in range(blocks[k, 0], blocks[k, 1], _TILE):
+            last = min(first + _TILE, blocks[k, 1])
+            state = np.zeros(STATES * _TILE)
+            for i in range(len(out)):
+                c0, c1, c2, c3 = carry[p[0], i], carry[p[1], i], carry[p[2], i], carry[p[3], i]
+                c4, cosine, sine = carry[p[4], i], carry[p[5], i], carry[p[6], i]
+                g0, g1, g2, g3 = gain[i, 0], gain[i, 1], gain[i, 2], gain[i, 3]
+                g4, g5, g6, size, factor = (
+                    gain[i, 4],
+                    gain[i, 5],
+                    gain[i, 6],
+                    shocks[k, i],
+                    scale[i],
+                )
+                draws, row = factors[i, first:last], out[i, first:last]
+                for j in range(min(len(row), _TILE)):
+                    shock = size * draws[j]
+                    s0, s1, s2 = c0 * state[j], c1 * state[j + _TILE], c2 * state[j + 2 * _TILE]
+                    s3, s4 = c3 * state[j + 3 * _TILE], c4 * state[j + 4 * _TILE]
+                    x, y = state[j + 5 * _TILE], state[j + 6 * _TILE]
+                    x, y = cosine * x - sine * y, sine * x + cosine * y
+                    row[j] = factor * (((shock + s0) + (s1 + s2)) + ((s3 + s4) + x))
+                    state[j], state[j + _TILE] = s0 + g0 * shock, s1 + g1 * shock
+                    state[j + 2 * _TILE], state[j + 3 * _TILE] = s2 + g2 * shock, s3 + g3 * shock
+                    state[j + 4 * _TILE] = s4 + g4 * shock
+                    state[j + 5 * _TILE], state[j + 6 * _TILE] = x + g5 * shock, y + g6 * shock
+    return out
+
+
+@summing_kernel
+def rebuilt_products(
+    carry: Floats, parts: Ints, gains: Floats, models: Ints, series: Ints, shocks: Floats,
+    blocks: Ints, factors: Floats, columns: Floats,
+) -> Floats:  # fmt: skip
+    """(column, series, replicate) products of ``columns`` with what ``rebuild`` would give.
+
+    They are linear in the factors, so the filter's adjoint runs over the few columns instead of the
+    filter over the many replicates. ``shocks[k]`` serves the rows ``blocks[k]`` of ``factors``,
+    which are (replicate, observation). Equal ``models`` should be adjacent, to share the adjoint.
+    """
+    n, count = columns.shape
+    out = np.empty((count, series.max() + 1, len(factors)))
+    adjoint, folded, pulled = np.empty((count, n)), np.zeros((4, n)), np.empty(_TILE)
+    pulled_for = -1
+    for k in range(len(models)):
+        if blocks[k, 0] == blocks[k, 1]:
+            continue
+        p, gain = parts[models[k]], gains[models[k]]
+        fresh, pulled_for = pulled_for != models[k], models[k]
+        for first in range(0, count if fresh else 0, _TILE):
+            state = np.zeros(STATES * _TILE)
+            for i in range(n - 1, -1, -1):
+                c0, c1, c2, c3 = carry[p[0], i], carry[p[1], i], carry[p[2], i], carry[p[3], i]
+                c4, cosine, sine = carry[p[4], i], carry[p[5], i], carry[p[6], i]
+                g0, g1, g2, g3 = gain[i, 0], gain[i, 1], gain[i, 2], gain[i, 3]
+                g4, g5, g6, row = gain[i, 4], gain[i, 5], gain[i, 6], columns[i, first:]
+                for j in range(min(len(row), _TILE)):
+                    s0, s1, s2, own = state[j], state[j + _TILE], state[j + 2 * _TILE], row[j]
+                    s3, s4 = state[j + 3 * _TILE], state[j + 4 * _TILE]
+                    x, y = state[j + 5 * _TILE], state[j + 6 * _TILE]
+                    pulled[j] = (
+                        own + g0 * s0 + g1 * s1 + g2 * s2 + g3 * s3 + g4 * s4 + g5 * x + g6 * y
+                    )
+                    state[j], state[j + _TILE] = c0 * (s0 + own), c1 * (s1 + own)
+                    state[j + 2 * _TILE], state[j + 3 * _TILE] = c2 * (s2 + own), c3 * (s3 + own)
+                    state[j + 4 * _TILE] = c4 * (s4 + own)
+                    state[j + 5 * _TILE] = cosine * (x + own) + sine * y
+                    state[j + 6 * _TILE] = cosine * y - sine * (x + own)
+                for j in range(min(len(row), _TILE)):
+                    adjoint[first + j, i] = pulled[j]
+
+        # Sums of four columns by three replicates stay in registers.
+        stop, shock, target = blocks[k, 1], shocks[k], out[:, series[k]]
+        for r in range(0, count, 4):
+            for a in range(min(4, count - r)):
+                for i in range(n):
+                    folded[a, i] = adjoint[r + a, i] * shock[i]
+            f0, f1, f2, f3 = folded[0], folded[1], folded[2], folded[3]
+            for j in range(blocks[k, 0], stop, 3):
+                u, v, w = factors[j], factors[min(j + 1, stop - 1)], factors[min(j + 2, stop - 1)]
+                u0 = u1 = u2 = u3 = v0 = v1 = v2 = v3 = w0 = w1 = w2 = w3 = 0.0
+                for i in range(n):
+                    u0, v0, w0 = u0 + f0[i] * u[i], v0 + f0[i] * v[i], w0 + f0[i] * w[i]
+                    u1, v1, w1 = u1 + f1[i] * u[i], v1 + f1[i] * v[i], w1 + f1[i] * w[i]
+                    u2, v2, w2 = u2 + f2[i] * u[i], v2 + f2[i] * v[i], w2 + f2[i] * w[i]
+                    u3, v3, w3 = u3 + f3[i] * u[i], v3 + f3[i] * v[i], w3 + f3[i] * w[i]
+                sums = (u0, u1, u2, u3, v0, v1, v2, v3, w0, w1, w2, w3)
+                for b in range(min(3, stop - j)):
+                    for a in range(min(4, count - r)):
+                        target[r + a, j + b] = sums[4 * b + a]
+    return out

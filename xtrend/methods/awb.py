@@ -14,24 +14,36 @@ from xtrend.methods.inference import basic_interval
 from xtrend.methods.method import Generator, Method
 from xtrend.methods.multipliers import Multipliers
 from xtrend.methods.phases import PhaseRows
-from xtrend.methods.streams import Process
+from xtrend.methods.streams import Batch
 from xtrend.models.noise import Noise
-from xtrend.models.sampling import Series
+from xtrend.models.sampling import Sampling, Series
+
+_FEWEST_FOR_PHASES = 8
 
 
 @dataclass
 class _WildErrors:
+    sampling: Sampling
     residuals: Floats
-    multipliers: Floats
-    replicates: range
+    process: Multipliers
+    batch: Batch
+
+    @cached_property
+    def multipliers(self) -> Floats:
+        return self.batch.multipliers(self.process, len(self.residuals))
 
     @cached_property
     def values(self) -> Floats:
         return self.residuals[:, None] * self.multipliers
 
-    def project(self, rows: Floats | PhaseRows) -> Floats:
-        if isinstance(rows, PhaseRows):
-            return rows.project(self.residuals, self.multipliers)
+    def _phased(self, rows: Floats) -> PhaseRows | None:
+        sampling = self.sampling
+        dense = np.vstack([sampling.x, sampling.covariates.T])
+        return sampling.shared(rows.tobytes(), lambda: PhaseRows.of(rows, sampling.t, dense))
+
+    def project(self, rows: Floats) -> Floats:
+        if self.residuals[0].size >= _FEWEST_FOR_PHASES and (phased := self._phased(rows)):
+            return phased.project(self.residuals, self.multipliers)
         # Folding the residuals into the rows makes a whole stack one matrix product.
         stack = self.residuals.shape[1:]
         folded = rows[:, None, :] * np.ascontiguousarray(np.atleast_2d(self.residuals.T))
@@ -44,11 +56,10 @@ class Wild(Method):
     stacks = True
     bands, break_date, curves = RankBands, FixedBreak, PilotCurves
 
-    def process(self, multipliers: Multipliers) -> Process:
-        return multipliers
-
     def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
-        return partial(_WildErrors, residuals)
+        return partial(
+            _WildErrors, series.sampling, residuals, Multipliers.of(series.sampling, self.options)
+        )
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
         return basic_interval(estimate, deviations, self.options.alpha)

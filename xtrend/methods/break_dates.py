@@ -1,6 +1,7 @@
 """The uncertainty of an estimated break's date, and what it adds to that of the other terms."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -8,8 +9,7 @@ from xtrend.arrays import Floats
 from xtrend.methods.inference import basic_interval, quantiles
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.break_search import hinge, search_beside
-from xtrend.models.noise import Noise
+from xtrend.models.break_search import BreakYardstick, hinge, hinge_products, search_beside
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.options import Options
@@ -25,12 +25,12 @@ class EstimatedBreak(ABC):
         self,
         series: Series,
         model: Regression,
-        noise: Noise,
+        residuals: Floats,
         rows: tuple[int, ...],
         place: int,
         options: Options,
     ) -> None:
-        self.series, self.model, self.noise, self.alpha = series, model, noise, options.alpha
+        self.series, self.model, self.residuals, self.options = series, model, residuals, options
         sampling, self.place, self.row = series.sampling, place, rows[place]
         others = rows[:place] + rows[place + 1 :]
         self.search = search_beside(sampling, others, options.trim, near=self.row)
@@ -59,11 +59,24 @@ class FixedBreak(EstimatedBreak):
 
     def limits(self, tally: Tally) -> tuple[Floats, Floats]:
         year = self.series.sampling.t[self.row]
-        return basic_interval(year, self.years(tally) - year, self.alpha)
+        return basic_interval(year, self.years(tally) - year, self.options.alpha)
 
 
 class ProfiledBreak(EstimatedBreak):
     """The hull of the dates that a test does not reject; the terms follow each replicate's date."""
+
+    @cached_property
+    def _yardstick(self) -> BreakYardstick:
+        return BreakYardstick(self.series, self.search, self.residuals, self.options.max_memory)
+
+    @property
+    def _solver(self) -> Floats:
+        return self.search.model.solver[: len(self.model.solver) - 1]
+
+    @cached_property
+    def _hinge_terms(self) -> Floats:
+        """What the other terms make of a break at each row."""
+        return hinge_products(self.search.x, self._solver.T)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         search, model = self.search, self.search.model
@@ -71,20 +84,18 @@ class ProfiledBreak(EstimatedBreak):
         residuals = model.residuals(values)
         rows, changes, gains = search.best(residuals)
         tally.keep(f"row {self.place}", rows.astype(float))
-        # Like the data, each replicate is studentised by what its own best break leaves.
-        unbroken = search.unbroken(values, rows, changes)
-        ratio = self.noise.variance_ratio(model.residuals(unbroken))
+        ratio = self._yardstick.variance_ratio(values, rows, changes)
         at_truth = ((model.weights * self.hinge) @ residuals) ** 2
         excess = gains - at_truth * search.inverse_norms[self.row]
         tally.keep(f"excess {self.place}", excess * ratio)
-        terms = model.solver[: len(self.model.solver) - 1] @ unbroken
+        terms = self._solver @ values - self._hinge_terms[rows].T * changes
         terms = np.insert(terms, self.column, changes - self.change, axis=0)
         tally.keep(f"terms {self.place}", terms * np.sqrt(ratio))
 
     def limits(self, tally: Tally) -> tuple[Floats, Floats]:
         t, search = self.series.sampling.t, self.search
         gains = search.gains(search.model.residuals(self.series.values))
-        (allowed,) = quantiles(tally[f"excess {self.place}"], 1 - self.alpha)
+        (allowed,) = quantiles(tally[f"excess {self.place}"], 1 - self.options.alpha)
         first, last = search.candidates[gains >= gains.max() - max(allowed, 0)][[0, -1]]
         # The truth may lie between observations: reach halfway to the next one, and always to
         # the estimate's neighbours.

@@ -1,127 +1,134 @@
 """The calibrated errors: the residuals' innovations, re-signed, refiltered and studentised."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from xtrend.arrays import Floats
-from xtrend.kernels.kalman import innovations, rebuild, unexplained, whitened_products
+from xtrend.arrays import Floats, Ints
+from xtrend.kernels.kalman import filter_gains, innovations, rebuild, rebuilt_products
 from xtrend.methods.bands import ScaledBands
 from xtrend.methods.break_dates import ProfiledBreak
 from xtrend.methods.curves import CorrectedCurves
 from xtrend.methods.inference import symmetric_interval
 from xtrend.methods.method import Generator, Method
-from xtrend.methods.multipliers import Multipliers
-from xtrend.methods.streams import Process
+from xtrend.methods.streams import Batch
 from xtrend.models.noise import Noise
+from xtrend.models.noise_family import NoiseFamily
 from xtrend.models.sampling import Series
 from xtrend.models.smoother import Smoother
+from xtrend.models.spectrum import Spectrum
 
-_N_MEMORIES = 20
-_SHORTEST_MEMORY = 0.25  # median gaps
-_LONGEST_MEMORY = 1.0  # spans
-_WHITE_SHARES = np.array([0.0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95])
-# Prior weights go as these powers of the memory. A faint slow part under white noise can hardly be
-# ruled out and would widen every interval; a fitted trend absorbs some of a plain one.
-_HIDDEN_TILT = -0.6
-_PLAIN_TILT = 0.3
-_SCALE_HALF_WIDTH = 0.1  # spans
 _N_MODELS = 16
+_LONGEST_FILTERED_AT_ONCE = 50_000
 _LEAST_SQUARE = 0.01  # keeps an isolated observation's factor from being Cauchy
 
 
-def local_scale(noise: Noise) -> Floats:
-    """The residuals' slowly and seasonally changing standard deviation, on the data's scale."""
-    t, weights = noise.t, noise.model.weights
-    squares = weights * noise.residuals**2
-    if not squares.any():
-        return np.ones(len(t))
-    smooth = Smoother(t, np.ones(len(t)), _SCALE_HALF_WIDTH * (t[-1] - t[0]))(squares)
-    variance = np.maximum(smooth, 0.01 * squares.mean())
-    year = np.column_stack(
-        [np.ones(len(t)), np.cos(2 * np.pi * (t % 1)), np.sin(2 * np.pi * (t % 1))]
-    )
-    variance *= np.maximum(year @ np.linalg.lstsq(year, squares / variance, rcond=0.05)[0], 0.2)
-    return np.sqrt(variance / weights)
+class _Filtered(NamedTuple):
+    """Rows of ``shocks`` are the innovations of ``series`` under the model of a ``block``."""
 
-
-def plausible_models(noise: Noise, scale: Floats) -> tuple[Floats, Floats]:
-    """Rates of forgetting and white shares, drawn evenly from their restricted likelihood.
-
-    One best model would ignore how little a record says about its own persistence.
-    """
-    t = noise.t
-    gaps = np.diff(t, prepend=t[0])
-    rates = 1 / np.geomspace(
-        _SHORTEST_MEMORY * np.median(gaps[1:]), _LONGEST_MEMORY * (t[-1] - t[0]), _N_MEMORIES
-    )
-    rate_of = np.repeat(np.arange(_N_MEMORIES), len(_WHITE_SHARES))
-    white = np.tile(_WHITE_SHARES, _N_MEMORIES)
-    if not noise.residuals.any():
-        return np.full(_N_MODELS, rates[0]), np.zeros(_N_MODELS)
-
-    columns = np.column_stack([noise.model.basis, noise.residuals]) / scale[:, None]
-    products, log_covariance = whitened_products(gaps, rates, rate_of, white, columns)
-    squares, log_design = unexplained(products)
-    freedom = len(t) - noise.model.basis.shape[1]
-    log_weight = -0.5 * (log_covariance + log_design + freedom * np.log(squares.clip(1e-300)))
-    log_weight += np.where(white > 0, _HIDDEN_TILT, _PLAIN_TILT) * np.log(rates[0] / rates[rate_of])
-    log_weight[~np.isfinite(log_weight)] = -np.inf
-
-    cumulative = np.cumsum(np.exp(log_weight - log_weight.max()))
-    drawn = np.searchsorted(cumulative, (np.arange(_N_MODELS) + 0.5) / _N_MODELS * cumulative[-1])
-    return rates[rate_of[drawn]], white[drawn]
-
-
-@dataclass
-class _FilteredErrors:
-    values: Floats
-
-    def project(self, rows: Floats) -> Floats:
-        return rows @ self.values
+    parts: Ints
+    gains: Floats
+    models: Ints
+    series: Ints
+    blocks: Ints
+    shocks: Floats
 
 
 class CalibratedGenerator:
     """Errors with the gaps, changing variance and persistence of the residuals.
 
-    Each replicate is scaled so that its own residuals have the long-run variance of the data's.
-    For any statistic that scales with the noise, that is the same as studentising both.
+    Each block of consecutive replicates has a noise model of its own. Each replicate is scaled so
+    that its residuals have the long-run variance of the data's. For any statistic that scales with
+    the noise, that is the same as studentising both.
     """
 
-    def __init__(self, noise: Noise) -> None:
-        self._noise = noise
-        self._scale = local_scale(noise)
-        rates, white = plausible_models(noise, self._scale)
-        self._decay = np.exp(-np.outer(np.diff(noise.t, prepend=noise.t[0]), rates))
-        self._surprise, self._gain = innovations(self._decay, white, noise.residuals / self._scale)
-        # A fit follows the noise most closely at the ends, where trends are most sensitive to it.
-        leverage = noise.model.weights * (noise.model.basis**2).sum(axis=1)
-        self._surprise /= 1 - np.minimum(leverage, 0.5)[:, None]
-        self._local = noise.window and Smoother(noise.t, noise.model.weights, noise.window)
+    def __init__(self, noise: Noise, n_boot: int) -> None:
+        self.noise, sampling, longest = noise, noise.sampling, noise.longest_memory
+        self.family = sampling.shared(
+            ("noise family", longest), lambda: NoiseFamily(sampling.t, sampling.median_gap, longest)
+        )
+        self.width = 4 * -(-n_boot // (4 * _N_MODELS))
+        edges = np.r_[0 : n_boot : self.width, n_boot] / n_boot
+        rows, spectrum = np.atleast_2d(noise.residuals.T), Spectrum.of(noise.model)
+        self._models = self.family.plausible(spectrum, rows, (edges[1:] + edges[:-1]) / 2)
+        self._rows, self.scale = np.ascontiguousarray(rows * spectrum.root), 1 / spectrum.root
+        self.local = noise.window and Smoother(sampling.t, sampling.weights, noise.window)
+        self._last: tuple[range, _Filtered] | None = None
+        if sampling.n <= _LONGEST_FILTERED_AT_ONCE:
+            self.filtered(range(n_boot))
 
-    def _factors(self, normals: Floats) -> Floats:
+    def filtered(self, replicates: range) -> _Filtered:
+        """For these replicates at least. A long series keeps only the blocks last asked for."""
+        blocks = range(replicates[0] // self.width, replicates[-1] // self.width + 1)
+        last = self._last
+        if last and blocks[0] in last[0] and blocks[-1] in last[0]:
+            return last[1]
+        distinct, models = np.unique(self._models[:, blocks].ravel(), return_inverse=True)
+        order = np.argsort(models, kind="stable")
+        models, (series, block) = models[order], np.divmod(order, len(blocks))
+        parts, carry, model = self.family.parts[distinct], self.family.carry, self.noise.model
+        gains = filter_gains(carry, parts, self.family.shares[distinct])
+        shocks = innovations(carry, parts, gains, models, series, self._rows)
+        # A fit follows the noise most closely at the ends, where trends are most sensitive to it.
+        shocks /= 1 - np.minimum(
+            model.weights * np.einsum("ij,ij->i", model.basis, model.basis), 0.5
+        )
+        self._last = last = (
+            blocks,
+            _Filtered(parts, gains, models, series, block + blocks[0], shocks),
+        )
+        return last[1]
+
+    def __call__(self, batch: Batch) -> "_FilteredErrors":
+        return _FilteredErrors(self, batch)
+
+
+class _FilteredErrors:
+    def __init__(self, generator: CalibratedGenerator, batch: Batch) -> None:
+        self._generator, self._batch, self._noise = generator, batch, generator.noise
+        self._own = generator.filtered(batch.replicates)
+        starts = self._own.blocks * generator.width - batch.replicates.start
+        self._bounds = np.add.outer(starts, [0, generator.width]).clip(0, len(batch.replicates))
+
+    def _factors(self) -> Floats:
         """What multiplies the innovations: random signs or, for a band, Student-like numbers.
 
         The few innovations in a window only estimate the variance there. Dividing by a chi-square
         of as many terms gives each replicate that doubt; reversing time makes it independent.
         """
-        if not self._local:
-            return np.copysign(1.0, normals)
-        chi = self._local(normals[::-1] ** 2 + _LEAST_SQUARE)
+        n, local = self._noise.sampling.n, self._generator.local
+        if not local:
+            return self._batch.signs[:n]
+        normals = self._batch.normals[:n]
+        chi = local(normals[::-1] ** 2 + _LEAST_SQUARE)
         return np.divide(normals, np.sqrt(chi, out=chi), out=chi)
 
-    def __call__(self, multipliers: Floats, replicates: range) -> _FilteredErrors:
-        noise = self._noise
-        errors = np.empty((len(noise.t), len(replicates)))
-        # A stride keeps a last, incomplete round of the models spread over them.
-        model_of = np.arange(replicates.start, replicates.stop) * 7 % _N_MODELS
-        multipliers = self._factors(multipliers)
-        rebuild(self._decay, self._gain, self._surprise, self._scale, model_of, multipliers, errors)
+    @cached_property
+    def values(self) -> Floats:
+        own, noise, generator = self._own, self._noise, self._generator
+        errors = rebuild(
+            generator.family.carry, own.parts, own.gains, own.models, own.shocks,
+            self._bounds, self._factors(), generator.scale,
+        )  # fmt: skip
         if noise.rescaled:
-            errors *= np.sqrt(noise.variance_ratio(noise.model.residuals(errors)))
-        return _FilteredErrors(errors)
+            errors *= np.sqrt(noise.variance_ratio(noise.yardstick @ errors)).ravel()
+        return errors
+
+    def project(self, rows: Floats) -> Floats:
+        own, noise, generator = self._own, self._noise, self._generator
+        stack = noise.residuals.shape[1:]
+        if not stack or (stack == (1,) and len(self._batch.replicates) < generator.width):
+            return (rows @ self.values).reshape(len(rows), *stack, -1)
+        columns = np.vstack([rows, noise.yardstick]) if noise.rescaled else rows
+        products = rebuilt_products(
+            generator.family.carry, own.parts, own.gains, own.models, own.series, own.shocks,
+            self._bounds, self._batch.signs_by_replicate, (columns * generator.scale).T.copy(),
+        )  # fmt: skip
+        if noise.rescaled:
+            products[: len(rows)] *= np.sqrt(noise.variance_ratio(products[len(rows) :]))
+        return products[: len(rows)]
 
 
 class Calibrated(Method):
@@ -129,13 +136,11 @@ class Calibrated(Method):
         "xtrend's calibrated bootstrap, which departs from the paper's by modelling the noise's "
         "persistence and studentising"
     )
+    stacks = models_memory = True
     bands, break_date, curves = ScaledBands, ProfiledBreak, CorrectedCurves
 
-    def process(self, multipliers: Multipliers) -> Process:
-        return np.asarray
-
     def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
-        return series.shared(noise, lambda: CalibratedGenerator(noise))
+        return series.shared(noise, lambda: CalibratedGenerator(noise, self.options.n_boot))
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
         return symmetric_interval(estimate, deviations, self.options.alpha)

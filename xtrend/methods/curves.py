@@ -17,6 +17,7 @@ from xtrend.models.smooth_fit import SmoothFit
 from xtrend.options import Options
 
 _MOST_COSINES = 40
+_MEMORY_OF_CURVES = 0.5  # bandwidths, unless max_memory is given
 _VARIANCE_WINDOW = 0.4  # bandwidths
 
 
@@ -36,7 +37,7 @@ class Curves(ABC):
 
     def band_noise(self, resolution: float) -> Noise:
         """For a curve whose wiggles at the bandwidth ``resolution`` count as trend."""
-        return flexible_noise(self.series)
+        return flexible_noise(self.series, self.series.sampling.line, None)
 
     @abstractmethod
     def centre(self) -> Floats:
@@ -91,9 +92,12 @@ class CorrectedCurves(Curves):
     least_pilot_degree = 1
 
     def band_noise(self, resolution: float) -> Noise:
-        cosines = np.clip(round(0.5 / resolution), FLEXIBLE_COSINES, _MOST_COSINES)
-        window = _VARIANCE_WINDOW * self.fitted.bandwidth * self.series.sampling.span
-        return replace(flexible_noise(self.series, int(cosines)), window=window)
+        series, line = self.series, self.series.sampling.line
+        half_window = self.fitted.bandwidth * series.sampling.span
+        longest = self.options.max_memory or _MEMORY_OF_CURVES * half_window
+        count = int(np.clip(round(0.5 / resolution), FLEXIBLE_COSINES, _MOST_COSINES))
+        noise = flexible_noise(series, line, longest, count)
+        return replace(noise, window=_VARIANCE_WINDOW * half_window)
 
     def centre(self) -> Floats:
         corrected = self.deviations(self.series.values)

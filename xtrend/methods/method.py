@@ -1,7 +1,7 @@
 """What an analysis may ask of its method: errors, scaling, intervals and bands."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,14 +10,13 @@ from xtrend.arrays import Floats, Named
 from xtrend.methods.bands import RankBands, ScaledBands
 from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.curves import Curves
-from xtrend.methods.multipliers import Multipliers
-from xtrend.methods.streams import Errors, Process
+from xtrend.methods.inference import p_value
+from xtrend.methods.streams import Batch, Errors
 from xtrend.models.noise import Noise
 from xtrend.models.sampling import Series
 from xtrend.options import Options
 
-Generator = Callable[[Floats, range], Errors]
-"""Makes the errors of some replicates from their draws, once those have passed the process."""
+Generator = Callable[[Batch], Errors]
 
 
 class Method(ABC):
@@ -25,6 +24,12 @@ class Method(ABC):
 
     description: ClassVar[str]
     stacks: ClassVar[bool] = False
+    draws: ClassVar[bool] = True
+    """If not, it makes one pass and serves only fits that are linear in the data."""
+    models_memory: ClassVar[bool] = False
+    """Whether it takes ``max_memory``."""
+    diagnostics: ClassVar[Mapping[str, str]] = {}
+    """The long names of what ``report`` gives."""
     # The pieces in which the bootstraps are different algorithms.
     bands: ClassVar[type[RankBands | ScaledBands]]
     break_date: ClassVar[type[EstimatedBreak]]
@@ -32,10 +37,6 @@ class Method(ABC):
 
     def __init__(self, options: Options) -> None:
         self.options = options
-
-    @abstractmethod
-    def process(self, multipliers: Multipliers) -> Process:
-        """What the normal draws pass through. Series with equal times share the outcome."""
 
     @abstractmethod
     def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
@@ -47,6 +48,14 @@ class Method(ABC):
     def scaling(self, ratio: Callable[[], Floats]) -> Floats | float:
         """A factor for each replicate: ``ratio()`` if the method studentises."""
         return 1.0
+
+    def p_value(self, estimate: Any, deviations: Floats) -> Floats:
+        """Two-sided, of a true value of zero."""
+        return p_value(np.abs(estimate), np.abs(deviations))
+
+    def report(self) -> Named:
+        """Its diagnostics, and a "status" if it cannot serve some series."""
+        return {}
 
     def interval(self, name: str, estimate: Any, deviations: Floats) -> Named:
         """The bounds and replicates of ``name``, from deviations along the last axis."""

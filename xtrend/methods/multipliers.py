@@ -3,12 +3,27 @@
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.kernels.recursions import autoregress
-from xtrend.models.noise import Noise, decay_between, long_run_variance
+from xtrend.kernels.recursions import autoregress, decayed_products
+from xtrend.models.noise import Noise
 from xtrend.models.sampling import Sampling
 from xtrend.options import Options
 
 _MOST_PERSISTENCE = 99.0
+
+
+def decay_between(t: Floats, memory: float) -> Floats:
+    """exp(-gap / memory) before each observation; 0 before the first."""
+    decay = np.zeros(len(t))
+    if memory > 0:
+        np.exp((t[:-1] - t[1:]) / memory, out=decay[1:])
+    return decay
+
+
+def long_run_variance(values: Floats, decay: Floats, weights: Floats) -> Floats:
+    """sum_ij v_i v_j exp(-|t_i - t_j| / memory) / n along the first axis; v = values sqrt(w)."""
+    block = np.ascontiguousarray(values).reshape(len(values), -1)
+    total = decayed_products(decay, np.sqrt(weights), block)
+    return total.reshape(values.shape[1:]) / len(values)
 
 
 class Multipliers:

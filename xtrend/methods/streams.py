@@ -1,11 +1,12 @@
 """The normal draws behind every replicate."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
-from xtrend.arrays import Floats
+from xtrend.arrays import Floats, Ints
 
 BLOCK = 32
 """Replicates per random stream. Changing it changes every seeded result."""
@@ -56,6 +57,25 @@ class Batch:
             self._last = None  # free the old ones first
             self._last = process, n, process(self.normals[:n])
         return self._last[2]
+
+    @cached_property
+    def signs(self) -> Floats:
+        return np.copysign(1.0, self.normals)
+
+    @cached_property
+    def signs_by_replicate(self) -> Floats:
+        return np.ascontiguousarray(self.signs.T)
+
+
+class MemberBatch(Batch):
+    """What one series of a panel reads: ``places`` of draws made along all the panel's times."""
+
+    def __init__(self, whole: Batch, places: Ints, process: Process, n: int) -> None:
+        super().__init__(whole.replicates, whole.normals[places])
+        self._shared = lambda: whole.multipliers(process, n)[places]
+
+    def multipliers(self, process: Process, n: int) -> Floats:
+        return self._shared()
 
 
 class Draws:

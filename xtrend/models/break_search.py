@@ -7,6 +7,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.kernels.hinges import best_hinge, best_hinge_set
+from xtrend.models.noise import Noise
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
 from xtrend.status import Status, UnusableSeriesError
@@ -79,12 +80,6 @@ class BreakSearch:
         """The fall in squared error at every candidate, for one series."""
         products = hinge_products(self.x, (self.model.weights * residuals)[:, None])[:, 0]
         return (products**2 * self.inverse_norms)[self.candidates]
-
-    def unbroken(self, values: Floats, rows: Ints, changes: Floats) -> Floats:
-        """Each column of ``values`` less its own break."""
-        breaks = hinge(self.x, self.x[rows])
-        breaks *= changes
-        return np.subtract(values, breaks, out=breaks)
 
 
 def movable_breaks(x: Floats, rows: Sequence[int]) -> list[Floats]:
@@ -162,3 +157,18 @@ def _best_break_set(
         else:
             refining, stride = stride > 1, max(stride // reach, 1)
     return tuple(int(row) for row in best)
+
+
+class BreakYardstick:
+    """Studentises replicates that search for a break: like the data, by what their own leaves."""
+
+    def __init__(
+        self, series: Series, search: BreakSearch, residuals: Floats, max_memory: float | None
+    ) -> None:
+        self._noise, self._x = Noise.left_by(series, search.model, max_memory, residuals), search.x
+
+    def variance_ratio(self, values: Floats, rows: Ints, changes: Floats) -> Floats:
+        yardstick = self._noise.yardstick
+        key = ("hinges", self._noise.longest_memory)
+        hinges = self._noise.model.shared(key, lambda: hinge_products(self._x, yardstick.T))
+        return self._noise.variance_ratio(yardstick @ values - hinges[rows].T * changes)

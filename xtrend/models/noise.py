@@ -1,4 +1,4 @@
-"""The noise that a fit leaves, and its long-run variance."""
+"""The noise that a fit leaves, and the size of its slow variation."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,23 +6,35 @@ from functools import cached_property
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.kernels.recursions import decayed_products
 from xtrend.models.regression import Regression
+from xtrend.models.sampling import SPARE_OBSERVATIONS, Sampling, Series
+from xtrend.models.spectrum import Spectrum, cosines
+
+FLEXIBLE_COSINES = 5
+_MOST_COSINES = 100
+_COSINES_PER_MEMORY = 0.25  # in the span; the last one's period is then eight memories
+_LINE_YARDSTICK = (0.2, 12)
+_CURVE_YARDSTICK = (0.1, 32)
+"""The memory, as a share of the span, and the number of directions of the long-run variance."""
 
 
-def decay_between(t: Floats, memory: float) -> Floats:
-    """exp(-gap / memory) before each observation; 0 before the first."""
-    decay = np.zeros(len(t))
-    if memory > 0:
-        np.exp((t[:-1] - t[1:]) / memory, out=decay[1:])
-    return decay
+def with_slow_terms(
+    sampling: Sampling, model: Regression, count: int, *, cubic: bool
+) -> Regression:
+    """``model`` and up to ``count`` of cos(pi j x), but nothing as fast as the seasons.
 
+    Cosines are flat at the ends, so a steep and bending trend needs the ``cubic`` too.
+    """
+    room = (sampling.n - model.design.shape[1] - SPARE_OBSERVATIONS) // 3
+    count = min(count, room, int(sampling.span) if len(sampling.annual) else count)
+    count, x = min(count, _MOST_COSINES), sampling.x
+    powers = (2, 3) if cubic and 1 < count <= room - 2 else ()
 
-def long_run_variance(values: Floats, decay: Floats, weights: Floats) -> Floats:
-    """sum_ij v_i v_j exp(-|t_i - t_j| / memory) / n along the first axis; v = values sqrt(w)."""
-    block = np.ascontiguousarray(values).reshape(len(values), -1)
-    total = decayed_products(decay, np.sqrt(weights), block)
-    return total.reshape(values.shape[1:]) / len(values)
+    def make() -> Regression:
+        waves = np.cos(np.pi * np.outer(np.arange(1, count + 1), x))
+        return model.extended(*waves, *((2 * x - 1) ** power for power in powers))
+
+    return model.shared(("slow terms", count, powers), make)
 
 
 @dataclass(eq=False)
@@ -35,30 +47,72 @@ class Noise:
         (n,), or (n, series) for a stack of series with equal gaps.
     model
         The regression that left them.
-    memory
-        Of the long-run variance that studentises, as a fraction of the span.
+    longest_memory
+        In years.
+    flexible
+        Whether the model is a flexible trend, which leaves only faster variation.
     rescaled
         False if the analysis studentises for itself.
     window
         For a band, which rests on the noise's size near each time: how near, in years.
     """
 
-    t: Floats
+    sampling: Sampling
     residuals: Floats
     model: Regression
-    memory: float = 0.2
+    longest_memory: float
+    flexible: bool = False
     rescaled: bool = True
     window: float | None = None
 
-    @cached_property
-    def _decay(self) -> Floats:
-        return decay_between(self.t, self.memory * (self.t[-1] - self.t[0]))
+    @classmethod
+    def left_by(
+        cls,
+        series: Series,
+        model: Regression,
+        max_memory: float | None,
+        residuals: Floats | None = None,
+    ) -> "Noise":
+        """Less any variation slower than ``max_memory``. ``residuals`` may be a narrower fit's."""
+        sampling = series.sampling
+        residuals = series.residuals(model) if residuals is None else residuals
+        longest = min(max_memory or np.inf, sampling.span)
+        count = round(_COSINES_PER_MEMORY * sampling.span / longest + 1e-9)
+        if not count:
+            return cls(sampling, residuals, model, longest)
+        model = with_slow_terms(sampling, model, count, cubic=True)
+        residuals = series.significant(model.residuals(residuals))
+        return cls(sampling, residuals, model, longest, flexible=count > 1)
+
+    @property
+    def yardstick(self) -> Floats:
+        """Rows, blind to the model, whose squared products sum to the long-run variance."""
+        memory, rank = _CURVE_YARDSTICK if self.flexible else _LINE_YARDSTICK
+        memory = min(memory, self.longest_memory / self.sampling.span)
+
+        def make() -> Floats:
+            spectrum = Spectrum.of(self.model)
+            damping = np.hypot(1, np.pi * memory * spectrum.numbers[:rank, None])
+            return np.ascontiguousarray(spectrum.slow[:, :rank].T * spectrum.root / damping)
+
+        return self.model.shared(("yardstick", memory, rank), make)
 
     @cached_property
     def _variance(self) -> Floats:
-        return long_run_variance(self.residuals, self._decay, self.model.weights)
+        return ((self.yardstick @ self.residuals) ** 2).sum(axis=0)
 
-    def variance_ratio(self, residuals: Floats) -> Floats:
-        """The data's long-run variance over that of each replicate's own ``residuals``."""
-        own = long_run_variance(residuals, self._decay, self.model.weights)
-        return np.divide(self._variance, own, out=np.zeros_like(own), where=own > 0)
+    def variance_ratio(self, measured: Floats) -> Floats:
+        """The data's long-run variance over each replicate's, from its ``yardstick`` products."""
+        own = np.einsum("k...,k...->...", measured, measured)
+        return np.divide(self._variance[..., None], own, out=np.zeros_like(own), where=own > 0)
+
+    def misfit(self) -> Floats:
+        """The residuals' power in the 8 slowest cosines over that in the 17th to the 48th."""
+        n = self.sampling.n
+        waves = cosines(n, range(1, min(49, n)))
+        powers = (waves.T @ (self.residuals.T * np.sqrt(self.model.weights)).T) ** 2
+        slow, fast = (
+            powers[: len(powers) // 6].mean(axis=0),
+            powers[len(powers) // 3 :].mean(axis=0),
+        )
+        return np.divide(slow, fast, out=np.zeros_like(fast), where=fast > 0)

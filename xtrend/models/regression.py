@@ -3,11 +3,12 @@
 import numpy as np
 
 from xtrend.arrays import Floats
+from xtrend.models.memo import Memo
 
 _RANK_TOLERANCE = 1e-9
 
 
-class Regression:
+class Regression(Memo):
     """A design matrix, factorised once. Values have time on their first axis.
 
     Attributes

@@ -1,9 +1,7 @@
 """A cleaned series, and what it shares with all others observed at the same times."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,30 +14,16 @@ from xtrend.models.cycles import (
     months_observed,
     time_of_day,
 )
+from xtrend.models.memo import Memo
 from xtrend.models.regression import Regression
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
-
-T = TypeVar("T")
 
 FEWEST_OBSERVATIONS = 8
 SPARE_OBSERVATIONS = 4
 """Observations needed beyond the number of coefficients."""
 
 _LEAST_OWN_VARIATION = 1e-3
-
-
-class Memo:
-    """Keeps what is costly and wanted by several analyses."""
-
-    @cached_property
-    def _kept(self) -> dict[Hashable, Any]:
-        return {}
-
-    def shared(self, key: Hashable, make: Callable[[], T]) -> T:
-        if key not in self._kept:
-            self._kept[key] = make()
-        return self._kept[key]
 
 
 class Sampling(Memo):
@@ -138,7 +122,9 @@ class Series(Memo):
 
     def residuals(self, model: Regression) -> Floats:
         """What ``model`` leaves; exactly zero if it leaves only rounding error."""
-        residuals = model.residuals(self.values)
+        return self.significant(model.residuals(self.values))
+
+    def significant(self, residuals: Floats) -> Floats:
         return residuals * (np.abs(residuals).max(axis=0) > self.rounding)
 
     def parameter(self, name: str) -> float | None:

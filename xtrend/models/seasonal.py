@@ -1,32 +1,31 @@
 """The first stage of the smooth analyses: taking out the harmonics and the covariates."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.models.noise import Noise
+from xtrend.models.noise import FLEXIBLE_COSINES, Noise, with_slow_terms
 from xtrend.models.regression import Regression
-from xtrend.models.sampling import SPARE_OBSERVATIONS, Sampling, Series
+from xtrend.models.sampling import Sampling, Series
 from xtrend.options import Seasonal
 
-FLEXIBLE_COSINES = 5
-FLEXIBLE_MEMORY = 0.1
+
+def flexible_model(sampling: Sampling) -> Regression:
+    """The line's design and any slow trend."""
+    return with_slow_terms(sampling, sampling.line, FLEXIBLE_COSINES, cubic=False)
 
 
-def flexible_model(sampling: Sampling, cosines: int = FLEXIBLE_COSINES) -> Regression:
-    """The line's design and cos(pi j x): any slow trend, but nothing as fast as the seasons."""
-    spare = sampling.n - sampling.line.design.shape[1] - SPARE_OBSERVATIONS
-    count = min(cosines, spare // 3, int(sampling.span) if len(sampling.annual) else cosines)
+def flexible_noise(
+    series: Series, model: Regression, max_memory: float | None, count: int = FLEXIBLE_COSINES
+) -> Noise:
+    """What ``model`` and ``count`` cosines leave, or more cosines if ``max_memory`` asks."""
 
-    def make() -> Regression:
-        columns = np.cos(np.pi * np.outer(np.arange(1, count + 1), sampling.x))
-        return sampling.line.extended(*columns)
+    def make() -> Noise:
+        wide = with_slow_terms(series.sampling, model, count, cubic=False)
+        return replace(Noise.left_by(series, wide, max_memory), flexible=True)
 
-    return sampling.shared(("flexible", count), make)
-
-
-def flexible_noise(series: Series, cosines: int = FLEXIBLE_COSINES) -> Noise:
-    model, t = flexible_model(series.sampling, cosines), series.sampling.t
-    return series.shared(model, lambda: Noise(t, series.residuals(model), model, FLEXIBLE_MEMORY))
+    return series.shared((model, count, max_memory), make)
 
 
 class Adjustment:

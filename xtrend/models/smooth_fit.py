@@ -7,10 +7,12 @@ import numpy as np
 from xtrend.arrays import Floats, Ints
 from xtrend.models.sampling import Series
 from xtrend.models.seasonal import Adjustment
-from xtrend.models.smoother import Smoother
+from xtrend.models.smoother import Smoother, neighbourhoods
 from xtrend.options import Kind, Options
 from xtrend.status import Status, UnusableSeriesError
 
+_FEW, _MONTHS = 5, 150 / 365.25
+"""What leave_out="auto" tries: observations, then years."""
 _LEAST_VALID_SHARE = 0.5
 _LEAST_PREDICTED_SHARE = 0.9
 
@@ -23,28 +25,42 @@ def adjusted_values(series: Series, options: Options) -> Floats:
     return adjusted
 
 
-def cross_validation(series: Series, options: Options) -> Floats:
-    """The mean squared error of prediction at each candidate; NaN where it is too narrow.
+def _prediction_errors(series: Series, options: Options, left_out: tuple[Ints, Ints]) -> Floats:
+    """All candidates are judged on the observations that the narrowest usable one can predict."""
+    sampling, adjusted = series.sampling, adjusted_values(series, options)
+    criterion = np.full(len(options.bandwidths), np.nan)
+    judged = None
+    for place, bandwidth in enumerate(options.bandwidths):
+        smoother = Smoother(
+            sampling.t, sampling.weights, bandwidth * sampling.span,
+            options.kernel, options.degree, leave_out=left_out,
+        )  # fmt: skip
+        if judged is None and smoother.defined.mean() >= _LEAST_PREDICTED_SHARE:
+            judged = sampling.weights * smoother.defined
+        if judged is not None:
+            criterion[place] = judged @ (smoother(adjusted) - adjusted) ** 2 / judged.sum()
+    return criterion
 
-    All candidates are judged on the observations that the narrowest usable one can predict.
-    """
+
+def cross_validation(series: Series, options: Options) -> Floats:
+    """The mean squared error of prediction at each candidate; NaN where it is too narrow."""
 
     def make() -> Floats:
-        sampling, adjusted = series.sampling, adjusted_values(series, options)
-        criterion = np.full(len(options.bandwidths), np.nan)
-        judged = None
-        for place, bandwidth in enumerate(options.bandwidths):
-            smoother = Smoother(
-                sampling.t, sampling.weights, bandwidth * sampling.span,
-                options.kernel, options.degree, leave_out=options.leave_out,
-            )  # fmt: skip
-            if judged is None and smoother.defined.mean() >= _LEAST_PREDICTED_SHARE:
-                judged = sampling.weights * smoother.defined
-            if judged is not None:
-                criterion[place] = judged @ (smoother(adjusted) - adjusted) ** 2 / judged.sum()
-        if judged is None:
+        t, given = series.sampling.t, options.leave_out
+        few = neighbourhoods(t, _FEW if given == "auto" else given, options.leave_out_years)
+        criterion = _prediction_errors(series, options, few)
+        if np.isnan(criterion).all():
             raise UnusableSeriesError(Status.BANDWIDTH_UNUSABLE)
-        return criterion
+        if given != "auto" or best_candidate(criterion) != np.isfinite(criterion).argmax():
+            return criterion
+        # The neighbours that remained share the noise of the value that they predict.
+        months = neighbourhoods(t, _FEW, _MONTHS)
+        wider = (
+            criterion
+            if np.array_equal(months, few)
+            else _prediction_errors(series, options, months)
+        )
+        return criterion if np.isnan(wider).all() else wider
 
     return series.shared("cross-validation", make)
 

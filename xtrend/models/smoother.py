@@ -23,11 +23,17 @@ def window_bounds(t: Floats, at: Floats, half_width: float, *, closed: bool) -> 
     return np.searchsorted(t, at - reach), np.searchsorted(t, at + reach, side="right")
 
 
+def neighbourhoods(t: Floats, count: int, years: float = 0.0) -> tuple[Ints, Ints]:
+    """Index ranges of each observation with those within ``count`` places or ``years`` of it."""
+    own, (first, stop) = np.arange(len(t)), window_bounds(t, t, years, closed=True)
+    return np.minimum(own - count, first), np.maximum(own + count + 1, stop)
+
+
 class Smoother:
     """A linear map from values at the times ``t`` to their smooth at the times ``at``.
 
     Where a window cannot support a line, the local constant stands in and ``valid`` is False.
-    ``leave_out`` drops that many observations either side of each, and the observation itself.
+    ``leave_out`` gives a range of observations to drop from each window.
     """
 
     def __init__(
@@ -39,7 +45,7 @@ class Smoother:
         degree: int = 0,
         *,
         at: Floats | None = None,
-        leave_out: int | None = None,
+        leave_out: tuple[Ints, Ints] | None = None,
     ) -> None:
         self._t, self._weights, self._half_width = t, weights, float(half_width)
         self._at = t if at is None else at
@@ -47,11 +53,8 @@ class Smoother:
         lower, upper = window_bounds(t, self._at, half_width, closed=kernel == "uniform")
         self._windows = [(lower, upper)]
         if leave_out is not None:
-            own = np.arange(len(t))
-            self._windows = [
-                (lower, np.maximum(own - leave_out, lower)),
-                (np.minimum(own + leave_out + 1, upper), upper),
-            ]
+            first, stop = leave_out
+            self._windows = [(lower, np.maximum(first, lower)), (np.minimum(stop, upper), upper)]
         self._count = sum(stop - start for start, stop in self._windows)
 
         mass, *higher = (self._moment(order) for order in range(2 * degree + 1))

@@ -12,6 +12,8 @@ from xtrend.report.view import View
 MOST_PERSISTENCE = 0.15
 """Above it method="awb" is unreliable (docs/calibration.md)."""
 
+MOST_MISFIT = 30
+
 _FEWEST_IN_TAIL = 5
 _SHORTEST_RECORD = 2.0  # years
 _EARLIEST_LIKELY_YEAR = 1000
@@ -36,15 +38,16 @@ class Caution(NamedTuple):
 
 
 def _of_the_method(view: View) -> Cautions:
-    if view.option("method") != "awb" or not view.n_boot:
+    method = view.option("method")
+    if method == "calibrated" or not view.has_uncertainty:
         return
-    if presentation_of(view).unreliable_under_awb and not view.option("break_date"):
+    if presentation_of(view).unreliable_under_awb and view.n_boot and not view.option("break_date"):
         yield f'method="awb" is unreliable for this analysis; {_REMEDY}', None
     if view.option("residuals") == "alternative" and presentation_of(view).chooses_residuals:
         yield f'method="awb" is unreliable with residuals="alternative"; {_REMEDY}', None
     yield (
         f"The noise is persistent (persistence above {MOST_PERSISTENCE:g}), which makes "
-        f'method="awb" unreliable: intervals too narrow, p-values too small; {_REMEDY}',
+        f'method="{method}" unreliable: intervals too narrow, p-values too small; {_REMEDY}',
         view["persistence"] > MOST_PERSISTENCE,
     )
 
@@ -75,6 +78,13 @@ def _of_the_replicates(view: View) -> Cautions:
 
 def _of_the_fit(view: View) -> Cautions:
     yield from presentation_of(view).cautions(view)
+    if "misfit" in view:
+        yield (
+            "The fitted shape misses slow swings that dwarf the scatter. They count as noise, so "
+            "intervals may be far too wide and tests weak; try more breaks (segmented_trend), a "
+            "curve (smooth_trend), or max_memory to count them as trend.",
+            view["misfit"] > MOST_MISFIT,
+        )
     if "search_start_year" in view:
         margin = (view["search_start_year"] - view["first_year"]).clip(
             min=view["last_year"] - view["search_end_year"]

@@ -81,6 +81,8 @@ RECORD = Layout(
         Column("observations", "n_obs", cell=lambda row: f"{row.value('n_obs'):.0f}"),
         Column("span", "first_year", cell=_between("first_year", "last_year")),
         Column("harmonics", "harmonics", cell=_harmonics),
+        Column("autocorrelation", "autocorrelation"),
+        Column("effective observations", "n_effective"),
     ),
     lambda view: view["n_obs"] > 0,
 )

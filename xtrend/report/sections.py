@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xtrend.methods import METHODS
 from xtrend.report.cautions import cautions
 from xtrend.report.columns import COVARIATES, RECORD
 from xtrend.report.presentation import presentation_of
 from xtrend.report.tabulation import Table, filled
 from xtrend.report.view import View
+from xtrend.report.write_up import noise_sentence
 from xtrend.status import EXPLANATIONS, Status
 
 _BASELINES = {
@@ -37,6 +39,8 @@ def heading(view: View) -> str:
 
 def method_line(view: View) -> str:
     if not view.n_boot:
+        if view.has_uncertainty:
+            return f'method="{view.option("method")}", {view.level} level.'
         return "Estimates only, without a bootstrap."
     return (
         f'method="{view.option("method")}", {view.n_boot} replicates, '
@@ -56,6 +60,8 @@ def _notes(view: View) -> Iterator[str]:
     if any(f"{name}_lower" in view for name in _WITH_INTERVALS):
         yield f"Square brackets hold {view.level} intervals."
     yield from presentation_of(view).notes(view)
+    if view.n_boot and METHODS[view.option("method")].models_memory:
+        yield noise_sentence(view)
     if "baseline" in view:
         yield f"The baseline is {_BASELINES.get(view.option('baseline'), 'as given')}."
         if (view.usable & view["baseline"].isnull()).any():

@@ -98,6 +98,10 @@ class View:
         return 0 if unused else int(self.data.attrs["n_boot"])
 
     @property
+    def has_uncertainty(self) -> bool:
+        return bool(self.n_boot) or "n_effective" in self
+
+    @property
     def alpha(self) -> float:
         return float(self.data.attrs["alpha"])
 

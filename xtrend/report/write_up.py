@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from xtrend.methods import METHODS
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
@@ -11,6 +13,24 @@ CITATION = (
     "Lejeune, B. and Mahieu, E. (2020). A statistical analysis of time trends in atmospheric "
     "ethane. Climatic Change 162, 105-125. doi:10.1007/s10584-020-02806-2"
 )
+
+
+def noise_sentence(view: View) -> str:
+    """What a method that models the noise's memory counted as noise."""
+    limit = view.option("max_memory")
+    if limit.replace(".", "").isdecimal():
+        limit += " years"
+    # Results of 0.1.0 record no limit, and had none.
+    if not limit and "band_lower" in view and view.option("xtrend_version") != "0.1.0":
+        years = np.unique(view.half_window.values[view.usable.values] / 2)
+        limit = "half the bandwidth" + (f" ({years[0]:.2g} years)" if len(years) == 1 else "")
+    if limit in ("", "span"):
+        fit = "a flexible trend" if "bandwidth" in view else "the fit"
+        return f"All variation about {fit} was counted as noise, however long its memory."
+    return (
+        f"Noise was allowed a memory of at most {limit}; slower variation, natural or not, was "
+        "counted as trend."
+    )
 
 
 def _treatment(view: View) -> Iterator[str]:
@@ -23,12 +43,12 @@ def _treatment(view: View) -> Iterator[str]:
         yield f"The covariates were {view.option('covariates')}."
     if view.option("sigma"):
         yield "Observations were weighted by the inverse of their variance."
-    if view.n_boot:
-        yield (
-            f"Uncertainty is at the {view.level} level, from "
-            f"{METHODS[view.option('method')].description} "
-            f"({view.n_boot} replicates, seed {view.option('seed')})."
-        )
+    if view.has_uncertainty:
+        method = METHODS[view.option("method")]
+        drawn = f" ({view.n_boot} replicates, seed {view.option('seed')})" * method.draws
+        yield f"Uncertainty is at the {view.level} level, from {method.description}{drawn}."
+        if method.models_memory:
+            yield noise_sentence(view)
     if "q_value" in view:
         rate = view.data.attrs["fdr_alpha"]
         yield f"The false discovery rate was held at {rate:g} by the Benjamini-Hochberg procedure."

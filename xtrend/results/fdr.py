@@ -85,7 +85,8 @@ def with_q_values(
     if q_values.chunks is None:
         size = int(q_values.notnull().sum(family).values.max(initial=0)) // (2 if pairs else 1)
     # No p-value is below 1 / (B + 1), so a lone discovery among many tests may be out of reach.
-    fewest = math.ceil(size / (alpha * (result.attrs["n_boot"] + 1)) - 1e-9)
+    n_boot = result.attrs["n_boot"]  # 0 for a method without replicates
+    fewest = math.ceil(size / (alpha * (n_boot + 1)) - 1e-9) if n_boot else 1
     significant = q_values <= alpha * (1 + 1e-12)
     return result.assign(
         q_value=q_values.assign_attrs(long_name="Benjamini-Hochberg adjusted p-value").variable,

@@ -153,7 +153,7 @@ def panels_of(
 
 
 def title_of(view: View, what: str) -> str:
-    return f'{what}, method="{view.option("method")}"' if view.n_boot else what
+    return f'{what}, method="{view.option("method")}"' if view.has_uncertainty else what
 
 
 def estimates_height(view: View) -> float:

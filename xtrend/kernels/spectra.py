@@ -1,0 +1,68 @@
+"""The slow directions of a fit's residuals, and the power that noise models expect in them."""
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.kernels.jit import kernel
+
+
+@kernel
+def orthonormal_mix(gram: Floats, least: float, most: int) -> tuple[Ints, Floats]:
+    """Gram-Schmidt on vectors whose products are ``gram``, until ``most`` are kept.
+
+    One that adds a squared length under ``least`` is skipped. Returns those kept and, in rows, the
+    combinations of all that are orthonormal.
+    """
+    size = len(gram)
+    kept, mix, products = np.empty(most, np.int64), np.zeros((most, size)), np.zeros((most, size))
+    count = 0
+    for k in range(size):
+        if count == most:
+            break
+        new, own = mix[count], products[count]
+        for j in range(size):
+            new[j], own[j] = 0.0, gram[k, j]
+        new[k] = 1.0
+        for earlier in range(count):
+            overlap = products[earlier, k]
+            for j in range(size):
+                new[j] -= overlap * mix[earlier, j]
+                own[j] -= overlap * products[earlier, j]
+        if own[k] >= least:
+            inverse = 1.0 / np.sqrt(own[k])
+            for j in range(size):
+                new[j] *= inverse
+                own[j] *= inverse
+            kept[count] = k
+            count += 1
+    return kept[:count], mix[:count]
+
+
+@kernel
+def carried_powers(carry: Floats, n_memories: int, directions: Floats) -> Floats:
+    """(component, direction) variances of the products of unit noises with unit ``directions``.
+
+    The first rows of ``carry`` are exponential memories, and the rest pairs that oscillate.
+    """
+    n, width = directions.shape
+    out = np.zeros(((len(carry) + n_memories) // 2, width))
+    for c in range(len(out)):
+        total, x, y = out[c], np.zeros(width), np.zeros(width)
+        if c < n_memories:
+            for i in range(n):
+                keep, row = carry[c, i], directions[i]
+                for j in range(width):
+                    past = keep * x[j]
+                    total[j] += past * row[j]
+                    x[j] = past + row[j]
+        else:
+            for i in range(n):
+                cosine, sine = carry[2 * c - n_memories, i], carry[2 * c - n_memories + 1, i]
+                row = directions[i]
+                for j in range(width):
+                    past = cosine * x[j] - sine * y[j]
+                    total[j] += past * row[j]
+                    x[j], y[j] = past + row[j], sine * x[j] + cosine * y[j]
+        for j in range(width):
+            total[j] = 1.0 + 2.0 * total[j]
+    return out

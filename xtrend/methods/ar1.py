@@ -1,0 +1,79 @@
+"""The conventional interval: least squares, with an effective sample size (Santer et al. 2008)."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from xtrend.arrays import Floats, Named
+from xtrend.methods.method import Generator, Method
+from xtrend.methods.multipliers import Multipliers
+from xtrend.methods.streams import Batch
+from xtrend.models.noise import Noise
+from xtrend.models.sampling import Series
+from xtrend.status import Status
+
+
+@dataclass
+class _RootOfCovariance:
+    """Stands in for replicates: the squares of a row's products sum to its variance."""
+
+    basis: Floats
+    size: Floats
+
+    def __call__(self, batch: Batch) -> "_RootOfCovariance":
+        return self
+
+    @property
+    def values(self) -> Floats:
+        return self.basis * self.size
+
+    def project(self, rows: Floats) -> Floats:
+        return np.moveaxis(np.multiply.outer(self.size, rows @ self.basis), -2, 0)
+
+
+class Conventional(Method):
+    description = (
+        "least-squares standard errors, widened for the residuals' lag-one autocorrelation by an "
+        "effective sample size (Santer et al. 2008)"
+    )
+    stacks, draws = True, False
+    diagnostics: ClassVar[dict[str, str]] = {
+        "autocorrelation": "lag-one autocorrelation of the residuals, at least 0",
+        "n_effective": "effective number of observations",
+    }
+
+    def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
+        from scipy.special import stdtrit
+
+        sampling, rank = series.sampling, noise.model.basis.shape[1]
+        steps = np.diff(sampling.t) / Multipliers.of(sampling, self.options).step
+        neighbours = (steps >= 0.5) & (steps < 1.5 - 1e-6)
+        weights, values = sampling.weights, noise.residuals
+        squares = np.einsum("i,i...,i...->...", weights, values, values)
+        pairs = neighbours * np.sqrt(weights[1:] * weights[:-1])
+        products = np.einsum("i,i...,i...->...", pairs, values[1:], values[:-1])
+        products = products * (sampling.n - 1) / max(neighbours.sum(), 1)  # as if without gaps
+        self._r = np.divide(products, squares, out=np.zeros_like(squares), where=squares > 0).clip(
+            0, 1
+        )
+        self._n_effective = sampling.n * (1 - self._r) / (1 + self._r)
+        self._usable = (self._n_effective > rank) & neighbours.any()
+        self.freedom = np.where(self._usable, self._n_effective - rank, np.nan)
+        self._quantile = stdtrit(self.freedom, 1 - self.options.alpha / 2)
+        return _RootOfCovariance(noise.model.basis, np.sqrt(squares / self.freedom))
+
+    def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
+        reach = (np.linalg.norm(deviations, axis=-1).T * self._quantile).T
+        return estimate - reach, estimate + reach
+
+    def p_value(self, estimate: Any, deviations: Floats) -> Floats:
+        from scipy.special import stdtr
+
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = np.where(estimate == 0, 0, abs(estimate) / np.linalg.norm(deviations, axis=-1))
+        return 2 * stdtr(self.freedom, -ratio.T).T
+
+    def report(self) -> Named:
+        status = np.where(self._usable, Status.OK, Status.TOO_PERSISTENT)
+        return {"autocorrelation": self._r, "n_effective": self._n_effective, "status": status}

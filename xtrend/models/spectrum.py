@@ -1,0 +1,83 @@
+"""How the variance of a fit's residuals is spread over frequencies."""
+
+import functools
+import itertools
+
+import numpy as np
+
+from xtrend.arrays import Floats
+from xtrend.kernels.spectra import orthonormal_mix
+from xtrend.models.memo import Memo
+from xtrend.models.regression import Regression
+
+N_SLOW = 48
+_MOST_FREEDOM = 12  # of a fast band, lest the details of fast noise outvote the slow directions
+_BANDS_PER_OCTAVE = 2
+_LEAST_NEW = 0.4  # share of a cosine that the fit must leave, for it to be a direction
+_LONGEST_KEPT = 5000
+
+
+def _cosines(n: int, numbers: Floats) -> Floats:
+    angles = np.outer((np.arange(n) + 0.5) * (np.pi / n), numbers)
+    return np.multiply(np.cos(angles, out=angles), np.sqrt(2 / n), out=angles)
+
+
+_kept_cosines = functools.lru_cache(128)(lambda n, numbers: _cosines(n, np.array(numbers)))
+
+
+def cosines(n: int, numbers: range | tuple[int, ...]) -> Floats:
+    """Orthonormal columns along the observations' numbers, so that gaps do not spoil them."""
+    return _kept_cosines(n, numbers) if n <= _LONGEST_KEPT else _cosines(n, np.array(numbers))
+
+
+class Spectrum(Memo):
+    """The slowest cosines that ``model`` leaves, one by one, and the faster ones in bands.
+
+    Attributes
+    ----------
+    slow
+        (n, k) orthonormal directions for values times the root of their weights.
+    numbers
+        Of the cosines that they come from; cosine j has j half-waves.
+    freedom
+        How many squares each direction and band counts as.
+    """
+
+    def __init__(self, model: Regression) -> None:
+        n, rank = model.basis.shape
+        self.root = np.sqrt(model.weights)
+        waves, fitted = (
+            cosines(n, range(1, min(N_SLOW + rank, n))),
+            model.basis * self.root[:, None],
+        )
+        overlap = fitted.T @ waves
+        kept, mix = orthonormal_mix(
+            np.eye(waves.shape[1]) - overlap.T @ overlap, _LEAST_NEW, N_SLOW
+        )
+        self.slow, self.numbers = waves @ mix.T, kept + 1
+        self.slow -= fitted @ (overlap @ mix.T)
+        first = waves.shape[1] + 1
+        count = int(np.ceil(_BANDS_PER_OCTAVE * np.log2(n / first)))
+        self._edges = np.unique(np.geomspace(first, n, count + 1).round().astype(int))
+        self.freedom = np.r_[np.ones(len(kept)), np.diff(self._edges).clip(max=_MOST_FREEDOM)]
+
+    @classmethod
+    def of(cls, model: Regression) -> "Spectrum":
+        return model.shared("spectrum", lambda: cls(model))
+
+    @property
+    def band_middles(self) -> Floats:
+        """A direction that stands for each band."""
+        middles = tuple(int(a + b) // 2 for a, b in itertools.pairwise(self._edges))
+        return cosines(len(self.slow), middles)
+
+    def powers(self, rows: Floats) -> Floats:
+        """Mean squares in each direction and band, of residuals along the last axis."""
+        rows = rows * self.root
+        slow, n = (rows @ self.slow) ** 2, rows.shape[-1]
+        if len(self._edges) < 2:
+            return slow
+        # The transform of the mirrored series is the cosine transform, up to a phase.
+        fast = np.abs(np.fft.rfft(np.concatenate([rows, rows[..., ::-1]], axis=-1))[..., :n]) ** 2
+        bands = np.add.reduceat(fast, self._edges[:-1], axis=-1) / (2 * n * np.diff(self._edges))
+        return np.concatenate([slow, bands], axis=-1)
