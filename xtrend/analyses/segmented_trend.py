@@ -6,9 +6,16 @@ from xtrend.analyses.base import at_edge
 from xtrend.analyses.parametric import ParametricTrend, padded, slope_variables
 from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
+from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.break_search import best_breaks, hinge, movable_breaks, searched_years
+from xtrend.models.break_search import (
+    best_breaks,
+    hinge,
+    movable_breaks,
+    search_beside,
+    searched_years,
+)
 from xtrend.models.noise import Noise
 from xtrend.options import Options
 
@@ -37,12 +44,15 @@ class SegmentedTrend(ParametricTrend):
         count = self.options.n_breaks if own is None else int(own)
         rows = best_breaks(self.series, count, self.options.trim)
         self.fit_knots(self.sampling.t[list(rows)], movable_breaks(self.sampling.x, rows)[count:])
-        self.breaks = [
-            self.method.break_date(
-                self.series, self.model, self.residuals, rows, place, self.options
-            )
-            for place in range(count)
-        ]
+        self.breaks = [self._searched_again(rows, place) for place in range(count)]
+
+    def _searched_again(self, rows: tuple[int, ...], place: int) -> EstimatedBreak:
+        """Break ``place``, while the others move a little."""
+        row, others, options = rows[place], rows[:place] + rows[place + 1 :], self.options
+        search = search_beside(self.sampling, others, options.trim, near=row)
+        return self.method.break_date(
+            self.series, self.model, self.residuals, search, row, place, options
+        )
 
     def fit_knots(self, years: Floats, date_terms: list[Floats]) -> None:
         """Fit with breaks at ``years``; ``date_terms`` are what estimating them has absorbed."""

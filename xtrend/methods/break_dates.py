@@ -9,14 +9,14 @@ from xtrend.arrays import Floats
 from xtrend.methods.inference import basic_interval, quantiles
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.break_search import BreakYardstick, hinge, hinge_products, search_beside
+from xtrend.models.break_search import BreakSearch, BreakYardstick
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.options import Options
 
 
 class EstimatedBreak(ABC):
-    """Break ``place`` of those at ``rows``, searched for again while the others move a little.
+    """Break ``place`` of ``model``, at ``row``, which each replicate ``search``es for again.
 
     Replicates tally the "row" that they find and the deviations of the "terms" of ``model``.
     """
@@ -26,17 +26,16 @@ class EstimatedBreak(ABC):
         series: Series,
         model: Regression,
         residuals: Floats,
-        rows: tuple[int, ...],
+        search: BreakSearch,
+        row: int,
         place: int,
         options: Options,
     ) -> None:
         self.series, self.model, self.residuals, self.options = series, model, residuals, options
-        sampling, self.place, self.row = series.sampling, place, rows[place]
-        others = rows[:place] + rows[place + 1 :]
-        self.search = search_beside(sampling, others, options.trim, near=self.row)
-        self.column = sampling.line.design.shape[1] + place
+        self.search, self.row, self.place = search, row, place
+        self.column = series.sampling.line.design.shape[1] + place
         self.change = model.solver[self.column] @ series.values
-        self.hinge = hinge(sampling.x, sampling.x[self.row])
+        self.regressor = search.regressor(row)
 
     def years(self, tally: Tally) -> Floats:
         return self.series.sampling.t[tally[f"row {self.place}"].astype(int)]
@@ -52,7 +51,7 @@ class FixedBreak(EstimatedBreak):
     """The paper's: a basic interval for the date, which the other terms take as known."""
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        values = errors.values + self.change * self.hinge[:, None]
+        values = errors.values + self.change * self.regressor[:, None]
         rows, _, _ = self.search.best(self.search.model.residuals(values))
         tally.keep(f"row {self.place}", rows.astype(float))
         tally.keep(f"terms {self.place}", errors.project(self.model.solver))
@@ -74,21 +73,21 @@ class ProfiledBreak(EstimatedBreak):
         return self.search.model.solver[: len(self.model.solver) - 1]
 
     @cached_property
-    def _hinge_terms(self) -> Floats:
+    def _break_terms(self) -> Floats:
         """What the other terms make of a break at each row."""
-        return hinge_products(self.search.x, self._solver.T)
+        return self.search.products(self._solver.T)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         search, model = self.search, self.search.model
-        values = errors.values + self.change * self.hinge[:, None]
+        values = errors.values + self.change * self.regressor[:, None]
         residuals = model.residuals(values)
         rows, changes, gains = search.best(residuals)
         tally.keep(f"row {self.place}", rows.astype(float))
         ratio = self._yardstick.variance_ratio(values, rows, changes)
-        at_truth = ((model.weights * self.hinge) @ residuals) ** 2
+        at_truth = ((model.weights * self.regressor) @ residuals) ** 2
         excess = gains - at_truth * search.inverse_norms[self.row]
         tally.keep(f"excess {self.place}", excess * ratio)
-        terms = self._solver @ values - self._hinge_terms[rows].T * changes
+        terms = self._solver @ values - self._break_terms[rows].T * changes
         terms = np.insert(terms, self.column, changes - self.change, axis=0)
         tally.keep(f"terms {self.place}", terms * np.sqrt(ratio))
 

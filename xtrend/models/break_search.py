@@ -70,6 +70,13 @@ class BreakSearch:
         self.inverse_norms = np.zeros(len(x))
         self.inverse_norms[self.candidates] = 1 / norms[self.candidates]
 
+    def regressor(self, row: int) -> Floats:
+        return hinge(self.x, self.x[row])
+
+    def products(self, columns: Floats) -> Floats:
+        """(n, p) products of the regressor at each row with each column."""
+        return hinge_products(self.x, columns)
+
     def best(self, residuals: Floats) -> tuple[Ints, Floats, Floats]:
         """Per column of the model's residuals: the break's row, change of slope and gain."""
         rows, products = best_hinge(self.x, self.model.weights, self.inverse_norms, residuals)
@@ -78,7 +85,7 @@ class BreakSearch:
 
     def gains(self, residuals: Floats) -> Floats:
         """The fall in squared error at every candidate, for one series."""
-        products = hinge_products(self.x, (self.model.weights * residuals)[:, None])[:, 0]
+        products = self.products((self.model.weights * residuals)[:, None])[:, 0]
         return (products**2 * self.inverse_norms)[self.candidates]
 
 
@@ -165,10 +172,11 @@ class BreakYardstick:
     def __init__(
         self, series: Series, search: BreakSearch, residuals: Floats, max_memory: float | None
     ) -> None:
-        self._noise, self._x = Noise.left_by(series, search.model, max_memory, residuals), search.x
+        self._noise = Noise.left_by(series, search.model, max_memory, residuals)
+        self._search = search
 
     def variance_ratio(self, values: Floats, rows: Ints, changes: Floats) -> Floats:
         yardstick = self._noise.yardstick
-        key = ("hinges", self._noise.longest_memory)
-        hinges = self._noise.model.shared(key, lambda: hinge_products(self._x, yardstick.T))
+        key = (type(self._search), self._noise.longest_memory)
+        hinges = self._noise.model.shared(key, lambda: self._search.products(yardstick.T))
         return self._noise.variance_ratio(yardstick @ values - hinges[rows].T * changes)
