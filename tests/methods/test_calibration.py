@@ -6,6 +6,7 @@ from ci.study import measures
 from ci.study.designs import DESIGNS
 from ci.study.runner import measured
 from ci.study.tables import TARGETS
+from tests import factory
 
 N_SERIES = 300
 PERSISTENT = DESIGNS["T 285, 30% missing, AR 0.9"]
@@ -43,3 +44,9 @@ def test_the_calibrated_method_keeps_its_rates(design, measure):
 def test_the_check_catches_the_papers_bootstrap_on_persistent_noise(measure):
     missed, _ = off_target(PERSISTENT, measure, "awb")
     assert missed
+
+
+def test_batches_narrower_than_a_noise_model_serve_a_lone_line():
+    da, options = factory.station(), {"method": "calibrated", "n_boot": 999}
+    narrow = factory.analyse(da, "linear_trend", replicate_chunks=40, **options)
+    factory.assert_same(narrow, factory.analyse(da, "linear_trend", **options))

@@ -113,7 +113,8 @@ class _FilteredErrors:
             self._bounds, self._factors(), generator.scale,
         )  # fmt: skip
         if noise.rescaled:
-            errors *= np.sqrt(noise.variance_ratio(noise.yardstick @ errors)).ravel()
+            measured = (noise.yardstick @ errors)[:, None]  # there may be a stack of one
+            errors *= np.sqrt(noise.variance_ratio(measured)).ravel()
         return errors
 
     def project(self, rows: Floats) -> Floats:
