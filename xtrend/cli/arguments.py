@@ -49,7 +49,9 @@ def _parsing(annotation: Any) -> dict[str, Any]:
     origins = {typing.get_origin(kind) for kind in kinds}
     if kinds == (bool,):
         return {"action": argparse.BooleanOptionalAction}
-    if kinds == (str,):
+    if Sequence[str] in kinds and len(kinds) == 1:
+        return {"type": _names, "metavar": "NAME,..."}
+    if kinds in ((str,), (str, int)):
         return {"metavar": "TEXT"}
     if origins == {Literal}:
         choices = [choice for kind in kinds for choice in typing.get_args(kind)]
@@ -78,6 +80,10 @@ def _value(text: str) -> int | float | str:
 
 def _values(text: str) -> list[int | float | str]:
     return [_value(part) for part in text.split(",")]
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
 
 
 def _pair(text: str) -> tuple | str:

@@ -10,7 +10,7 @@ from typing import Any
 import xarray as xr
 
 from xtrend._version import __version__
-from xtrend.cli.checkpoints import NOTES_ATTRIBUTE, Checkpoints, fingerprints, save_part
+from xtrend.cli.checkpoints import NOTES_ATTRIBUTE, Checkpoints, save_part
 from xtrend.cli.finish import Outcome, has_p_values, write_outputs
 from xtrend.cli.outputs import check_outputs
 from xtrend.cli.parts import lazy_result, read_covariates, read_group
@@ -19,6 +19,7 @@ from xtrend.cli.survey import Survey, station_groups, survey_files
 from xtrend.inputs.checks import CHECKS
 from xtrend.io import ReadError
 from xtrend.io.errors import collected_warnings
+from xtrend.io.formats.source import fingerprint
 
 # Their result for one station depends on the others.
 _NEED_ALL_STATIONS = ("compare_trends",)
@@ -47,7 +48,7 @@ def run_batch(settings: Settings) -> Outcome:
             covariates = read_covariates(settings.covariates)
         paths = _progress(settings.paths, "reading", "file", settings)
         survey = survey_files(paths, settings.variables, settings.reading)
-        outcome = Outcome(survey.skipped, notes)
+        outcome = Outcome(survey.skipped, [*settings.notes, *notes])
         seed = checkpoints.start(settings.options.get("seed"))
         try:
             tasks = list(_plan(survey, settings, seed, checkpoints))
@@ -96,7 +97,7 @@ def _scheduler(settings: Settings) -> Iterator[int]:
 
 
 def _plan(survey: Survey, settings: Settings, seed: int, store: Checkpoints) -> Iterator[Task]:
-    covariates = [(c.name, c.variable, fingerprints(c.paths)) for c in settings.covariates]
+    covariates = [(asdict(c), [*map(fingerprint, c.paths)]) for c in settings.covariates]
     common = (__version__, asdict(settings.reading), covariates)
     together = [name for name in settings.analyses if name in _NEED_ALL_STATIONS]
     apart = [name for name in settings.analyses if name not in together]
@@ -107,7 +108,7 @@ def _plan(survey: Survey, settings: Settings, seed: int, store: Checkpoints) -> 
         readings = [(everything, False, together), *((g, len(groups) > 1, apart) for g in groups)]
         for paths, ragged, analyses in readings:
             if analyses:
-                key = (*common, variable, fingerprints(paths), ragged)
+                key = (*common, variable, [*map(fingerprint, paths)], ragged)
                 parts = {a: store.path(key, a, settings.options_for(a, seed)) for a in analyses}
                 yield Task(variable, paths, ragged, parts)
 

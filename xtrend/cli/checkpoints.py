@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,13 +13,6 @@ from xtrend.inputs.checks import CHECKS
 
 NOTES_ATTRIBUTE = "part_notes"
 _OWN_FILE = re.compile(r"\.?([0-9a-f]{32}\.nc|seed)(\.partial)?")
-
-
-def fingerprints(paths: Iterable[Path]) -> list[tuple[str, int, int]]:
-    """What changes when a file does, without reading it."""
-    return [
-        (str(path.resolve()), (stat := path.stat()).st_size, stat.st_mtime_ns) for path in paths
-    ]
 
 
 class Checkpoints:

@@ -1,7 +1,9 @@
 """The command's arguments, messages and exit status."""
 
 import argparse
+import shlex
 import sys
+import traceback
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -12,6 +14,7 @@ from xtrend.cli.batch import run_batch
 from xtrend.cli.info import describe_file
 from xtrend.cli.settings import ANALYSES, Covariate, Settings
 from xtrend.io import ReadError, open_series
+from xtrend.io.errors import collected_warnings
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.paths import expand_paths
 
@@ -53,19 +56,25 @@ def main(argv: Sequence[str] | None = None) -> int:
     xtrend ...
     0
     """
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # not every console can print every name
     try:
         arguments = _parser().parse_args(argv)
+        return arguments.command(arguments)
     except SystemExit as stop:
         return int(stop.code or _DONE)
-    try:
-        return arguments.command(arguments)
     except (ValueError, OSError) as error:
         _say(f"error: {error}")
         return _REFUSED
-    except RuntimeError as error:
-        if not str(error).startswith("NetCDF"):  # how the library reports bad data or a full disk
-            raise
-        _say(f"error: {error}; a large input is damaged, or the disk is full")
+    except MemoryError:
+        _say("error: out of memory; try --no-components, fewer --workers, or fewer files at once")
+        return _REFUSED
+    except Exception as error:
+        if str(error).startswith("NetCDF"):  # how the library reports bad data or a full disk
+            _say(f"error: {error}; a large input may be damaged, or the disk full")
+        else:  # left to Python, it would exit with the status that means "written"
+            traceback.print_exc()
         return _REFUSED
     except KeyboardInterrupt:
         _say("interrupted; a run continues if you repeat it with --resume")
@@ -147,33 +156,60 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
         metavar="NAME=FILE[:VAR]",
         help="a proxy to fit beside the trend; may be repeated",
     )
+    add(
+        "--covariate-options",
+        action="append",
+        default=[],
+        metavar="'NAME=FLAGS'",
+        help="reading flags for one covariate, as in 'qbo=--columns year,month,u --units m/s'",
+    )
     add("--sigma", metavar="VAR", help="the variable of uncertainties, for weights 1 / sigma^2")
     add("--fdr", type=float, metavar="ALPHA", help="add q-values, over all stations or cells")
     handled = ["covariates", "sigma", "progress", "dim"]
     run.set_defaults(analysis_keywords=add_keywords(analysis, ANALYSES.values(), handled))
 
 
-def _covariate(text: str) -> Covariate:
+def _covariates(arguments: argparse.Namespace) -> list[Covariate]:
+    parser = _Parser(prog="xtrend run", allow_abbrev=False, add_help=False)
+    names = add_keywords(parser, [open_series], without=["uncertainty"])
+    flags: dict[str, list[str]] = {text.partition("=")[0]: [] for text in arguments.covariate}
+    for text in arguments.covariate_options:
+        name, _, words = text.partition("=")
+        if name not in flags:
+            raise ValueError(
+                f"--covariate-options {text} should start with a covariate's name and ="
+            )
+        flags[name] += shlex.split(words)
+    readings = {name: ReadOptions(**given(parser.parse_args(flags[name]), names)) for name in flags}
+    return [_covariate(text, readings[text.partition("=")[0]]) for text in arguments.covariate]
+
+
+def _covariate(text: str, reading: ReadOptions) -> Covariate:
     name, _, location = text.partition("=")
     if not (name and location):
         raise ValueError(f"--covariate {text} should read like enso=index.csv or enso=all.nc:nino")
     path, colon, variable = location.rpartition(":")
     # A colon also follows a Windows drive letter.
     if not colon or len(path) < 2 or Path(location).exists():
-        return Covariate(name, expand_paths(location), None)
-    return Covariate(name, expand_paths(path), variable)
+        return Covariate(name, expand_paths(location, reading), None, reading)
+    return Covariate(name, expand_paths(path, reading), variable, reading)
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    reading = given(arguments, arguments.reading_keywords)
+    reading = ReadOptions(
+        **given(arguments, arguments.reading_keywords), uncertainty=arguments.sigma
+    )
+    with collected_warnings() as notes:
+        paths, covariates = expand_paths(arguments.files, reading), _covariates(arguments)
     as_parsed = ["fdr", "output", "table", "report", "overwrite", "resume"]
     settings = Settings(
-        paths=expand_paths(arguments.files),
+        paths=paths,
         variables=list(dict.fromkeys(arguments.var)),
         analyses=list(dict.fromkeys(arguments.analysis or ["analyze"])),
         options=given(arguments, arguments.analysis_keywords),
-        reading=ReadOptions(**reading, uncertainty=arguments.sigma),
-        covariates=[_covariate(text) for text in arguments.covariate],
+        reading=reading,
+        covariates=covariates,
+        notes=notes,
         **given(arguments, [*as_parsed, "workers", "scheduler", "progress"]),
     )
     outcome = run_batch(settings)
@@ -194,7 +230,10 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _info(arguments: argparse.Namespace) -> int:
     options = ReadOptions(**given(arguments, arguments.reading_keywords))
-    paths = expand_paths(arguments.files)
+    with collected_warnings() as notes:
+        paths = expand_paths(arguments.files, options)
+    for note in notes:
+        _say(note)
     failures = 0
     for path in paths:
         try:

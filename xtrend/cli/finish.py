@@ -2,8 +2,10 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import count
 from pathlib import Path
 
 import xarray as xr
@@ -15,6 +17,8 @@ from xtrend.cli.shortcomings import any_usable, shortcomings
 from xtrend.cli.spreadsheet import write_table
 from xtrend.io.errors import collected_warnings
 from xtrend.results.labelling import FORMAT_VERSION
+
+_MOST_NAME_BYTES = 200
 
 Parts = Mapping[tuple[str, str], Sequence[Path]]
 """The finished parts of each (variable, analysis)."""
@@ -39,9 +43,19 @@ class Outcome:
         return list(dict.fromkeys([*skipped, *self.unusable, *self.notes]))
 
 
-def group_name(variable: str) -> str:
-    """netCDF forbids a slash anywhere in a name, and punctuation at its start."""
-    return re.sub(r"/|^\W", "_", variable)
+def group_names(variables: Iterable[str]) -> dict[str, str]:
+    """For each variable, a name of its own that netCDF allows: short, without slashes or control
+    characters, with no punctuation at its start and no space at its end."""
+    variables = list(dict.fromkeys(variables))
+    names: dict[str, str] = {}
+    for variable in variables:
+        text = unicodedata.normalize("NFC", variable).encode(errors="replace")[:_MOST_NAME_BYTES]
+        name = stem = re.sub(r"[/\x00-\x1f\x7f]|^\W|\s$|^$", "_", text.decode(errors="ignore"))
+        suffixes = count(2)
+        while name in names.values() or (name != variable and name in variables):
+            name = f"{stem}_{next(suffixes)}"
+        names[variable] = name
+    return names
 
 
 def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome) -> None:
@@ -49,7 +63,8 @@ def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome)
 
     from xtrend.cli.merge import merge_parts
 
-    groups = {key: f"{group_name(key[0])}/{key[1]}" for key in parts}
+    names = group_names(variable for variable, _ in parts)
+    groups = {key: f"{names[key[0]]}/{key[1]}" for key in parts}
     with staged(settings.outputs) as drafts:
         draft = drafts[settings.output]
         with netCDF4.Dataset(draft, "w") as file:
@@ -64,7 +79,7 @@ def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome)
                 outcome.unusable += shortcomings(heading, result)
                 outcome.is_empty |= not any_usable(result)
             if settings.table:
-                variables = {name: _subtree(tree, group_name(name)) for name, _ in parts}
+                variables = {variable: _subtree(tree, name) for variable, name in names.items()}
                 write_table(variables, drafts[settings.table])
             if settings.report:
                 drafts[settings.report].write_text(_report(results, outcome), encoding="utf-8")
@@ -77,12 +92,17 @@ def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome)
                     "format_version": FORMAT_VERSION,
                     "seed": str(seed),
                     "reading_options": json.dumps(reading),
-                    "input_files": "\n".join(map(str, settings.inputs)),
-                    "notes": "\n".join(outcome.sentences()),
+                    "input_files": _storable("\n".join(map(str, settings.inputs))),
+                    "notes": _storable("\n".join(outcome.sentences())),
                 }
             )
         # Again, since hours may have passed.
         check_outputs(settings.outputs, settings.inputs, settings.overwrite)
+
+
+def _storable(text: str) -> str:
+    """A file's name need not be valid Unicode."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def _open(path: Path) -> xr.DataTree:

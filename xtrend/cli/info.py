@@ -6,27 +6,32 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from xtrend.io.assembly.extract import extract
+from xtrend.io.assembly.extract import Content, extract
 from xtrend.io.assembly.joining import join
 from xtrend.io.errors import collected_warnings, listing
 from xtrend.io.formats import open_source
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.times import time_kind
 
+_MOST_DESCRIBED = 40
+
 
 def describe_file(path: Path, variables: list[str], options: ReadOptions) -> str:
     """The variables asked for, or else each measured one, as `open_series` gives them."""
     with collected_warnings() as notes:
-        with open_source(path, options) as source:
-            names = [source.choose(name) for name in variables]
-            names = names or source.main_names() or [source.choose(None)]
-            others = [name for name in source.series_names() if name not in names]
-            contents = [extract(source, name, options) for name in names]
+        contents: list[Content] = []
+        others: dict[str, bool] = {}
+        for variable in variables or (None,):
+            with open_source(path, options, variable) as source:
+                names = [] if variable else source.main_names()[:_MOST_DESCRIBED]
+                names = names or [source.choose(variable)]
+                others |= {n: n not in names and others.get(n, True) for n in source.series_names()}
+                contents += [extract(source, name, options) for name in names]
         lines = [f"{path}: {source.format}"]
         for content in contents:
             lines += _describe_series(join([content], options))
-    if others:
-        lines.append(f"  also along time: {listing(others, 40)}")
+    if undescribed := [name for name, is_other in others.items() if is_other]:
+        lines.append(f"  also along time: {listing(undescribed, 40)}")
     return "\n".join([*lines, *(f"  note: {note}" for note in notes)])
 
 
@@ -39,6 +44,8 @@ def _describe_series(series: xr.DataArray) -> list[str]:
     }
     if "station" in series.coords:
         facts["stations"] = listing(series["station"].values.ravel(), 8)
+    if "calibration_scale" in series.attrs:
+        facts["scale"] = series.attrs["calibration_scale"]
     if time.size:
         facts["time"] = f"{_day(time.min())} to {_day(time.max())} ({time_kind(time)})"
     if series.chunks:

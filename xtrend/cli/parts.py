@@ -1,6 +1,7 @@
 """Read one group of files, and set up its analyses without computing them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import xarray as xr
 
 from xtrend.cli.settings import Covariate
 from xtrend.inputs import timeaxis
-from xtrend.io import open_series
+from xtrend.io import ReadError, open_series
 from xtrend.io.assembly.joining import join
 from xtrend.io.errors import warn
 from xtrend.io.keywords import ReadOptions
@@ -29,8 +30,22 @@ def _lazy(array: xr.DataArray) -> xr.DataArray:
 
 
 def read_covariates(covariates: Sequence[Covariate]) -> dict[str, xr.DataArray]:
-    indices = {each.name: open_series(each.paths, each.variable) for each in covariates}
-    return {name: _lazy(index.reset_coords(drop=True)) for name, index in indices.items()}
+    indices = {}
+    for each in covariates:
+        try:
+            index = open_series(each.paths, each.variable, **asdict(each.reading))
+            if index["time"].ndim > 1:
+                raise ReadError(
+                    f"it holds {index.sizes['station']} stations with times of their own; keep "
+                    "one with --select, or join files that are one record with --station"
+                )
+        except ReadError as error:
+            raise ReadError(
+                f"covariate {each.name}: {error}. A covariate takes its variable as FILE:VAR, and "
+                f"other flags as in --covariate-options '{each.name}=--units K'"
+            ) from error
+        indices[each.name] = _lazy(index.reset_coords(drop=True))
+    return indices
 
 
 def read_group(

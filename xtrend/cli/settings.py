@@ -28,6 +28,7 @@ class Covariate:
     name: str
     paths: Sequence[Path]
     variable: str | None
+    reading: ReadOptions
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Settings:
     workers: int | None
     scheduler: str | None
     progress: bool | None
+    notes: Sequence[str]
+    """What came up while the files were found."""
 
     def __post_init__(self) -> None:
         accepted = {name: keywords(ANALYSES[name]) for name in self.analyses}

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from xtrend.io.assembly.extract import Description, extract
+from xtrend.io.assembly.extract import Content, Description, extract
 from xtrend.io.assembly.joining import require_compatible
 from xtrend.io.errors import ReadError, collected_warnings, listing
 from xtrend.io.formats import open_source
@@ -24,15 +24,8 @@ def survey_files(paths: Iterable[Path], variables: Sequence[str], options: ReadO
     for path in paths:
         try:
             # The warnings come again when the file is read for its analysis.
-            with collected_warnings(), open_source(path, options) as source:
-                main = [source.public_name(name) for name in source.main_names()]
-                if not variables and len(main) > 1:
-                    offered |= {name.lower(): name for name in main}
-                    continue
-                wanted = [name for name in variables or main if source.find(name)]
-                if not wanted:
-                    source.choose(next(iter(variables), None))  # raises, listing what there is
-                contents = {name: extract(source, name, options) for name in wanted}
+            with collected_warnings():
+                contents = _read(path, variables, options, offered)
         except ReadError as error:
             survey.skipped.append(str(error))
             continue
@@ -54,10 +47,31 @@ def survey_files(paths: Iterable[Path], variables: Sequence[str], options: ReadO
     return survey
 
 
+def _read(
+    path: Path, variables: Sequence[str], options: ReadOptions, offered: dict[str, str]
+) -> dict[str, Content]:
+    """Those of the variables that a file holds. If none was named, it adds to `offered`."""
+    if not variables:
+        with open_source(path, options) as source:
+            main = [source.public_name(name) for name in source.main_names()]
+            if len(main) > 1:
+                offered |= {name.lower(): name for name in main}
+                return {}
+            return {source.public_name(source.choose(None)): extract(source, None, options)}
+    contents: dict[str, Content] = {}
+    for name in variables:
+        with open_source(path, options, name) as source:
+            if source.find(name) or (name == variables[-1] and not contents):
+                contents[name] = extract(source, name, options)  # or it lists what there is
+    return contents
+
+
 def station_groups(holdings: Sequence[Description]) -> list[list[Path]]:
     """The smallest sets of files that each hold their stations whole, in the order given."""
     from scipy.cluster.hierarchy import DisjointSet
 
+    if len({holding.time_kind for holding in holdings}) > 1:  # only joining makes them alike
+        return [[holding.path for holding in holdings]]
     linked = DisjointSet(range(len(holdings)))
     first_holder: dict[str | None, int] = {}
     for index, holding in enumerate(holdings):

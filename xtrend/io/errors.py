@@ -1,5 +1,6 @@
 """What the readers raise and warn."""
 
+import shlex
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -7,6 +8,10 @@ from contextlib import contextmanager
 
 class ReadError(ValueError):
     """A file cannot be read without guessing, or files do not belong together."""
+
+
+class NotDataError(ReadError):
+    """A file shows no sign of holding a time series."""
 
 
 class ReadWarning(UserWarning):
@@ -37,5 +42,8 @@ def listing(items: Iterable[object], limit: int = 12) -> str:
 
 def option(name: str, value: object = None) -> str:
     """Name an option for both kinds of user: as a keyword and as a command-line flag."""
-    flag = "--" + name.replace("_", "-")
-    return f"{name}= ({flag})" if value is None else f"{name}={value!r} ({flag} {value})"
+    flag = "--var" if name == "variable" else "--" + name.replace("_", "-")
+    if value is None:
+        return f"{name}= ({flag})"
+    typed = ",".join(value) if isinstance(value, list) else str(value)
+    return f"{name}={value!r} ({flag} {shlex.quote(typed)})"

@@ -31,6 +31,9 @@ class ReadOptions:
     date_format: str | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
+    columns: Sequence[str] | None = None
+    group: str | None = None
+    sheet: str | int | None = None
 
     def __post_init__(self) -> None:
         self._require("quality", get_args(Quality))
@@ -42,6 +45,11 @@ class ReadOptions:
             raise ValueError(f"fill_values must be numbers, not {self.fill_values!r}")
         if not isinstance(self.select, Mapping | None):
             raise ValueError("select must map names to the values to keep, as in {'flag': [0, 1]}")
+        names = () if self.columns is None else self.columns
+        if isinstance(names, str) or not all(isinstance(name, str) for name in names):
+            raise ValueError("columns must be a list of names, as in ['year', 'month', 'co2']")
+        if self.columns is not None:
+            object.__setattr__(self, "columns", tuple(names))
         try:
             codecs.lookup(self.encoding or "utf-8")
         except LookupError:

@@ -14,10 +14,14 @@ def unpack(stored: xr.Variable) -> xr.Variable:
     """
     attrs = stored.attrs
     raw = xr.Variable(stored.dims, stored.data)
-    missing = raw.copy(data=np.isin(raw.data, _declared_fills(stored)))
-    unsigned = str(attrs.get("_Unsigned", "")).lower() == "true" and raw.dtype.kind == "i"
-    if unsigned:
-        raw = raw.astype(f"u{raw.dtype.itemsize}")
+    fills = _declared_fills(stored)
+    missing = raw.copy(data=np.isin(raw.data, fills))
+    low, high = _numbers(attrs["valid_range"])[[0, -1]] if "valid_range" in attrs else (None, None)
+    low, high = attrs.get("valid_min", low), attrs.get("valid_max", high)
+    meant = _integer_type(stored, low, high)
+    if retyped := meant != stored.dtype:
+        raw = raw.astype(meant)
+        missing = missing | raw.copy(data=np.isin(raw.data, fills))
 
     packed = "scale_factor" in attrs or "add_offset" in attrs
     values = raw if raw.dtype.kind == "f" and not packed else raw.astype(np.float64)
@@ -25,13 +29,11 @@ def unpack(stored: xr.Variable) -> xr.Variable:
         scale, offset = attrs.get("scale_factor", 1), attrs.get("add_offset", 0)
         values = values * _scalar(scale) + _scalar(offset)
 
-    low, high = _numbers(attrs["valid_range"]) if "valid_range" in attrs else (None, None)
-    limits = [(attrs.get("valid_min", low), np.less), (attrs.get("valid_max", high), np.greater)]
-    for declared, beyond in limits:
+    for declared, beyond in ((low, np.less), (high, np.greater)):
         if declared is None:
             continue
         limit = _numbers(declared)[0]
-        if unsigned and limit.dtype == stored.dtype:
+        if retyped and limit.dtype == stored.dtype:
             limit = limit.astype(raw.dtype)
         # CF gives limits in stored units, but float limits on packed integers are physical.
         physical = packed and limit.dtype.kind == "f" and raw.dtype.kind != "f"
@@ -42,6 +44,19 @@ def unpack(stored: xr.Variable) -> xr.Variable:
     values = values.where(~missing)
     values.attrs = {key: attrs[key] for key in _DESCRIPTIVE if key in attrs}
     return values
+
+
+def _integer_type(stored: xr.Variable, low: object, high: object) -> np.dtype:
+    """netCDF 3 has no unsigned types. An attribute marks them, or for bytes a range (CF 2.2)."""
+    dtype, marked = stored.dtype, str(stored.attrs.get("_Unsigned", "")).lower()
+    if dtype.kind in "iu" and marked in ("true", "false"):
+        return np.dtype(f"{'u' if marked == 'true' else 'i'}{dtype.itemsize}")
+    if dtype != np.int8 or high is None:
+        return dtype
+    bottom, top = _numbers(0 if low is None else low)[0], _numbers(high)[0]
+    physical = top.dtype.kind == "f" and {"scale_factor", "add_offset"} & stored.attrs.keys()
+    wraps = low is not None and top.dtype == np.int8 and top < 0
+    return np.dtype("u1") if bottom >= 0 and not physical and (127 < top <= 255 or wraps) else dtype
 
 
 def _numbers(attribute: object) -> np.ndarray:

@@ -32,8 +32,11 @@ def open_series(
     date_format: str | None = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
+    columns: Sequence[str] | None = None,
+    group: str | None = None,
+    sheet: str | int | None = None,
 ) -> xr.DataArray:
-    """Read one variable from CF netCDF, ObsPack, GEOMS or text files, ready for analysis.
+    """Read one variable from netCDF, zarr, HDF, text or Excel files, ready for analysis.
 
     Files of one station, or of one grid, are joined along time; different stations are joined
     along ``station``.
@@ -44,9 +47,10 @@ def open_series(
         Files, folders or glob patterns.
     variable : str, optional
         The variable or column. By default the only measured series. Where an archive calls
-        every gas ``value``, the name of the gas serves too.
+        every gas ``value``, the name of the gas serves too. In a netCDF group it may be
+        written ``"group/name"``.
     quality : {"valid", "background", "all"}
-        Which values NOAA's flags let through: "valid" drops rejected samples, "background"
+        Which values the known flags let through: "valid" drops rejected samples, "background"
         also those that are not representative, "all" none.
     select : mapping, optional
         Keep only the observations where another variable has one of the given values.
@@ -75,7 +79,15 @@ def open_series(
     decimal : {".", ","}, optional
         A table's decimal mark, where its numbers can be read both ways.
     encoding : str, optional
-        A table's encoding, if it is not UTF-8 and has no byte-order mark.
+        A table's encoding, if it is neither UTF-8 nor cp1252 and has no byte-order mark.
+    columns : sequence of str, optional
+        A name for each column of a table, in place of its titles. Units may follow a name in
+        brackets.
+    group : str, optional
+        The netCDF or zarr group, if several hold the variable.
+    sheet : str or int, optional
+        The sheet of a workbook, or the table of a text file that has several, by its name.
+        In Python also a sheet's position, from 0.
 
     Returns
     -------
@@ -108,7 +120,7 @@ def open_series(
     """
     keywords = {key: value for key, value in locals().items() if key not in ("paths", "variable")}
     options = ReadOptions(**keywords)
-    contents = read_files(expand_paths(paths), variable, options)
+    contents = read_files(expand_paths(paths, options), variable, options)
     unnamed = [record for content in contents for record in content.records if not record.is_named]
     series = join(contents, options)
     if len({record.station for record in unnamed}) > 1 and not any_overlap(unnamed):
@@ -123,6 +135,6 @@ def read_files(paths: Sequence[Path], variable: str | None, options: ReadOptions
     """Each file's share of a variable. Files are opened one at a time."""
     contents = []
     for path in paths:
-        with open_source(path, options, len(paths)) as source:
+        with open_source(path, options, variable, len(paths)) as source:
             contents.append(extract(source, variable, options))
     return contents

@@ -1,42 +1,60 @@
-"""Tell different units from different spellings of the same. Nothing is ever converted."""
+"""Tell units from other words, and from other spellings of the same. Nothing is converted."""
 
 import re
-from pathlib import Path
-
-import numpy as np
-
-from xtrend.io.assembly.observations import Record
-from xtrend.io.errors import warn
 
 _SPELLINGS = {
     "mol mol-1": ["mol/mol", "mole mole-1"],
-    "ppm": ["micromol mol-1", "umol mol-1", "µmol mol-1", "umol/mol", "µmol/mol", "1e-6", "ppmv"],
-    "ppb": ["nanomol mol-1", "nmol mol-1", "nmol/mol", "1e-9", "ppbv"],
-    "ppt": ["picomol mol-1", "pmol mol-1", "pmol/mol", "1e-12", "pptv"],
+    "ppm": ["micromol mol-1", "umol mol-1", "umol/mol", "micromol/mol", "1e-6", "ppmv"],
+    "ppb": ["nanomol mol-1", "nmol mol-1", "nmol/mol", "nanomol/mol", "1e-9", "ppbv"],
+    "ppt": ["picomol mol-1", "pmol mol-1", "pmol/mol", "picomol/mol", "1e-12", "pptv"],
     "degC": ["°C", "deg C", "deg_C", "degree_Celsius", "degrees_Celsius", "Celsius", "celsius"],
     "K": ["kelvin", "Kelvin", "degK"],
     "%": ["percent"],
+    "ug m-3": ["ug/m3"],
+    "m s-1": ["m/s"],
 }
 _CANONICAL = {spelling: name for name, others in _SPELLINGS.items() for spelling in others}
+_SYMBOL = re.compile(
+    r"([pnumcdhkMGTPZ]|nano|micro|pico|milli|centi|kilo)?"
+    r"(m|g|s|mol|moles?|Pa|bar?|atm|W|J|[lL]|t|Bq|Hz|V|S|met(er|re)s?|grams?|gC|tC)"
+    r"|[KCFN%‰]|°[CFKNE]?|DU|Sv|h|d|a|cfs|ha|(?i:pp[mbtq]v?|deg(ree)?s?[CFK]?|celsius|kelvin"
+    r"|fahrenheit|percent|per|mill?e?|permil|meg|psu|molec(ules?)?|dobson|units?|days?|hours?|hr"
+    r"|min(utes?)?|sec(onds?)?|months?|years?|yr|decade|sq|square|million|knots?|kts?|mph|ft|feet"
+    r"|in|inch(es)?|oktas?|masl|magl|sfu|counts?)"
+)
+_NOT_UNITS = re.compile(
+    r"\b(mean|average|avg|median|max(imum)?|min(imum)?(?!-1)|anom(aly)?|raw|(un)?adjusted|filled"
+    r"|(un)?corrected|smooth(ed)?|fit(ted)?|trend|flask|in.?situ|obs(erved)?|model(led)?|annual"
+    r"|monthly|daily|global|flag|lower|upper|smp|std|sd|total|string|float\d*|int(eger|\d+)?)\b"
+    r"|\d{4}\s*[-\u2013]\s*\d{2,4}|^\d[\d.]*\s*%$|^%[-\d.]*[a-zA-Z]$|^\d+[a-z]$|^[AFIE]\d+(\.\d+)?$|=",
+    re.I,
+)
 
 
-def _canonical(units: str | None) -> str:
-    plain = re.sub(r"\s+", " ", re.sub(r"\^|\*\*", "", units or "")).strip()
-    return _CANONICAL.get(plain, plain)
+def _plain(units: str | None) -> str:
+    text = (units or "").translate(str.maketrans("µ\u03bc²³º", "uu23°"))
+    return re.sub(r"\s+", " ", re.sub(r"\^|\*\*", "", text)).strip()
 
 
 def same_units(first: str | None, second: str | None) -> bool:
-    return _canonical(first) == _canonical(second)
+    a, b = (_CANONICAL.get(text, text) for text in map(_plain, (first, second)))
+    return a == b
 
 
-def warn_if_impossible(records: list[Record], units: str | None, path: Path) -> None:
-    """Some archives label ppb as mol mol-1, and a slope would inherit the label."""
-    if not same_units(units, "mol mol-1"):
-        return
-    values = np.concatenate([record.values for record in records])
-    values = values[np.isfinite(values)]
-    if values.size and (typical := np.median(values)) > 1:
-        warn(
-            f"{path}: values near {typical:.4g} cannot be in {units!r} as declared; "
-            "the units of every result will be wrong in the same way"
-        )
+def _known_words(text: str) -> list[bool]:
+    words = re.findall(r"[^\W\d_]+|°[CFKNE]?|[%‰]", re.sub(r"\de[-+]?\d", "", _plain(text)))
+    return [bool(_SYMBOL.fullmatch(word)) for word in words]
+
+
+def is_known_unit(text: str) -> bool:
+    """Whether every word is the name or symbol of a unit."""
+    known = _known_words(text)
+    return all(known) and bool(known or re.fullmatch(r"1|1e-\d+", text))
+
+
+def may_be_units(text: str) -> bool:
+    """Whether a remark on a column could be its units, unlike "max" or "Mauna Loa"."""
+    if _NOT_UNITS.search(text) and not re.search(r"/\s*min\b", text):
+        return False
+    lone_symbol = re.fullmatch(r"[a-z]\S*|[A-Z]\S{0,2}|\S*[/^°]\S*", text)
+    return is_known_unit(text) or any(_known_words(text)) or bool(lone_symbol)

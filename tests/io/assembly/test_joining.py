@@ -55,7 +55,10 @@ def test_units_label_but_do_not_convert(write):
 
 def test_overlapping_files_that_agree_are_pooled_with_a_warning(write):
     with pytest.warns(ReadWarning, match="overlap in time"):
-        assert open_series([write("a.csv", 2001, "A"), write("b.csv", 2001, "A")]).size == 6
+        assert (
+            open_series([write("a.csv", 2001, "A"), write("b.csv", 2001, "A", level=1801)]).size
+            == 6
+        )
 
 
 def test_files_without_a_station_name(write):
@@ -64,7 +67,7 @@ def test_files_without_a_station_name(write):
         assert open_series(paths).station.values.tolist() == ["2001", "2002"]
     assert open_series(paths, station="A").sizes == {"time": 6}
     with pytest.raises(ReadError, match="same name"):
-        open_series([write("north/data.csv", 2001), write("south/data.csv", 2001)])
+        open_series([write("north/data.csv", 2001), write("south/data.csv", 2001, level=1801)])
 
 
 def test_pattern_that_matches_nothing(tmp_path):

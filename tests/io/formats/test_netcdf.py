@@ -154,7 +154,7 @@ def test_grids_join_in_order_of_time(write):
 @pytest.mark.parametrize(
     ("other", "message"),
     [
-        (grid([1, 2]), "overlap in time"),
+        (grid([0.5, 2]), "overlap in time"),
         (grid([2, 3], lat=(0.0, 5.0)), "different grids"),
         (grid([2, 3], calendar="noleap"), "noleap"),
     ],

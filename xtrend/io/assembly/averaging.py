@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from xtrend.io.assembly.observations import Record
 from xtrend.io.keywords import Average
-from xtrend.io.times import MID_MONTH
+from xtrend.io.times import MID_MONTH, snapped_to_months
 
 
 def _stamps(time: NDArray, average: Average) -> NDArray:
@@ -17,9 +17,9 @@ def _stamps(time: NDArray, average: Average) -> NDArray:
         fields = {"hour": 0, "minute": 0, "second": 0, "microsecond": 0}
         fields |= {"day": MID_MONTH} if average == "monthly" else {}
         return np.array([date.replace(**fields) for date in time], dtype=object)
-    if time.dtype.kind == "f" and np.allclose(12 * time, np.rint(12 * time), rtol=0, atol=0.007):
+    if time.dtype.kind == "f" and np.all((months := snapped_to_months(time)) % 1 == 0):
         # year + month / 12 is a convention for the first of the month, not a Gregorian date.
-        time = (np.rint(12 * time) - 12 * 1970).astype(np.int64).astype("datetime64[M]")
+        time = (months - 12 * 1970).astype(np.int64).astype("datetime64[M]")
     elif time.dtype.kind == "f":
         year = (np.floor(time) - 1970).astype(np.int64).astype("datetime64[Y]")
         start, end = year.astype("datetime64[m]"), (year + 1).astype("datetime64[m]")

@@ -1,7 +1,7 @@
 """Take one variable out of one file, as station records or as a grid."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,12 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from xtrend.io.assembly.observations import Record
-from xtrend.io.assembly.screening import passes_flags, selected, without_fills
+from xtrend.io.assembly.scales import distinct_scales
+from xtrend.io.assembly.screening import doubt_values, passes_flags, selected, without_fills
 from xtrend.io.errors import ReadError, listing, option, warn
 from xtrend.io.formats.source import HEIGHT, LATITUDE, LONGITUDE, Source, first_match
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.times import time_kind
-from xtrend.io.units import same_units, warn_if_impossible
+from xtrend.io.units import same_units
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Description:
     time_kind: str
     stations: tuple[str, ...]
     """Empty for a grid."""
+    scales: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ def extract(source: Source, variable: str | None, options: ReadOptions) -> Conte
     name = source.choose(variable)
     stored = source.numbers(name)
     attrs = _attributes(stored, options)
+    if "units" not in attrs and (described := source.described_units(name)):
+        attrs["units"] = described
     time = source.time(name)
     values = without_fills(stored, options).where(passes_flags(source, name, options))
     columns = {"values": values.transpose(*stored.dims)}
@@ -57,9 +61,16 @@ def extract(source: Source, variable: str | None, options: ReadOptions) -> Conte
         if not records:
             hint = " that select= (--select) keeps" if options.select else ""
             raise ReadError(f"{name!r} has no observations{hint}")
-        warn_if_impossible(records, attrs.get("units"), source.path)
-        return Content(Description(*facts, tuple(record.station for record in records)), records)
+        doubt_values(np.concatenate([r.values for r in records]), attrs.get("units"), source.path)
+        scales = distinct_scales(scale for record in records for scale in record.scales)
+        return Content(Description(*facts, tuple(r.station for r in records), scales), records)
 
+    if options.select and not keep.chunks and not keep.any():
+        raise ReadError(f"{name!r} has no observations that {option('select')} keeps")
+    scale = source.scale(name)
+    description = Description(
+        *facts, (), distinct_scales([] if scale is None else scale.values.ravel())
+    )
     if options.uncertainty is not None:
         coordinates["uncertainty"] = columns["uncertainty"].set_dims(dict(stored.sizes))
     if (site := source.site()) and "station" not in (*coordinates, *stored.dims):
@@ -70,11 +81,11 @@ def extract(source: Source, variable: str | None, options: ReadOptions) -> Conte
     if not dated.all():
         warn(f"{source.path}: {np.sum(~dated)} time step(s) without a time are left out")
         grid = grid.isel(time=dated)
-    return Content(Description(*facts, ()), grid=grid.assign_coords(time=time.values[dated]))
+    return Content(description, grid=grid.assign_coords(time=time.values[dated]))
 
 
 def _attributes(stored: xr.Variable, options: ReadOptions) -> dict[str, str]:
-    keys = ("units", "long_name", "standard_name")
+    keys = ("units", "long_name", "standard_name", "matrix")
     attrs = {key: text for key in keys if (text := str(stored.attrs.get(key, "")).strip())}
     if options.units is not None:
         if not same_units(attrs.get("units", options.units), options.units):
@@ -126,7 +137,10 @@ def _records(
     if stations is None:
         stem = Path(source.path.name.removesuffix(".gz")).stem
         stations = xr.Variable((), source.site() or stem)
-    codes, labels = pd.factorize(stations.values.ravel())
+    codes, spellings = pd.factorize(stations.values.ravel())
+    # A no-break space or a doubled one makes no other station.
+    merged, labels = pd.factorize(np.array([" ".join(str(s).split()) for s in spellings], object))
+    codes = merged[codes]
     if options.station is not None and len(labels) > 1:
         raise ReadError(f"holds {len(labels)} stations, so {option('station')} cannot name it")
     owner = flat(stations.copy(data=codes.reshape(stations.shape)))
@@ -137,26 +151,32 @@ def _records(
         warn(f"{source.path}: {lost} value(s) without a time or a station are left out")
     rows = np.flatnonzero(placed & flat(keep))
     latitude, longitude = (flat(_position(source, p, companions)) for p in (LATITUDE, LONGITUDE))
+    scale = source.scale(name)
     for code, members in sorted(pd.Series(rows).groupby(owner[rows]).indices.items()):
         index = rows[members]
+        scales: Iterable[str] = () if scale is None else scale.values.ravel()
+        if scale is not None and scale.ndim:
+            scales = pd.unique(scale.values[index[np.isfinite(data["values"][index])]])
         yield Record(
             station=options.station or str(labels[code]),
             is_named=named,
             origin=str(source.path),
             latitude=_typical(latitude[index]),
             longitude=_typical(longitude[index]),
+            scales=distinct_scales(scales),
             **{key: column[index] for key, column in data.items()},
         )
 
 
 def _heights(labels: xr.Variable) -> xr.Variable:
     """Heights as numbers where they are numbers (also "10m"); named inlets stay text."""
-    if labels.dtype.kind == "U":
-        text = pd.Series(labels.values.ravel()).str.replace(r"\s*m(agl)?$", "", regex=True)
+    if labels.dtype.kind in "UO":
+        codes, distinct = pd.factorize(labels.values.ravel())
+        text = pd.Series(distinct, dtype=object).str.replace(r"\s*m(agl)?$", "", regex=True)
         numbers = pd.to_numeric(text, errors="coerce")
         if (numbers.isna() & ~text.str.lower().isin(["", "na", "nan"])).any():
-            return labels
-        labels = labels.copy(data=numbers.to_numpy(float).reshape(labels.shape))
+            return labels.astype(str)
+        labels = labels.copy(data=numbers.to_numpy(float)[codes].reshape(labels.shape))
     heights = labels.astype(float).round(2)
     return heights.where(~heights.copy(data=np.isin(heights.values, [-999.99, -1000, -99.99])))
 

@@ -1,26 +1,31 @@
 """Join the contents of files: one station along time, different stations along `station`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from xtrend.fills import holds_suspect_fill
+from xtrend.io import sizes
 from xtrend.io.assembly.averaging import average_grid, average_record
 from xtrend.io.assembly.extract import Content, Description
 from xtrend.io.assembly.heights import separate_heights
 from xtrend.io.assembly.observations import Record
+from xtrend.io.assembly.scales import distinct_scales, require_one_scale
 from xtrend.io.assembly.screening import without_suspects
 from xtrend.io.errors import ReadError, listing, option, warn
 from xtrend.io.keywords import ReadOptions
-from xtrend.io.times import missing_times
+from xtrend.io.times import DATES, EARLY_DATES, as_early_dates, missing_times
 from xtrend.io.units import same_units
 
 _MAX_EAGER_BYTES = 64 * 2**20
 _MAX_DEGREES_APART = 1.0
+# Files of at least this many steps may both hold the one at which they meet.
+_LEAST_STEPS_AT_A_SEAM = 12
 _POSITION_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east"}
 
 
@@ -40,7 +45,10 @@ def require_compatible(descriptions: Sequence[Description]) -> None:
             raise ReadError(
                 f"{pair} have conflicting units, {units[0]!r} and {units[1]!r}; {remedy}"
             )
-        if first.time_kind != other.time_kind:
+        media = [description.attrs.get("matrix") for description in (first, other)]
+        if all(media) and media[0] != media[1]:
+            raise ReadError(f"{pair} measure in {media[0]} and in {media[1]}; read them apart")
+        if len(kinds := {first.time_kind, other.time_kind}) > 1 and kinds != {DATES, EARLY_DATES}:
             raise ReadError(
                 f"{pair} count time differently, in {first.time_kind} and in {other.time_kind}; "
                 "read them apart"
@@ -56,14 +64,32 @@ def join(contents: Sequence[Content], options: ReadOptions, ragged: bool = False
     so that stations that are read separately come out alike.
     """
     require_compatible([content.description for content in contents])
+    if len({content.description.time_kind for content in contents}) > 1:
+        contents = [_with_early_dates(content) for content in contents]
+    scales = distinct_scales(s for content in contents for s in content.description.scales)
     if contents[0].grid is not None:
+        if "scale" not in (options.select or {}):
+            require_one_scale(
+                scales, f"the grid in {listing((c.description.path for c in contents), 4)}"
+            )
         series = _join_grids(contents, options)
     else:
         series = _stack(_join_records(contents, options), ragged)
+        if len(scales) > 1 and "scale" not in (options.select or {}):
+            warn(f"the stations are on different calibration scales ({listing(scales)})")
     if series["time"].dtype.kind == "f":
         series["time"].attrs["units"] = "year"
     series.name, series.attrs = contents[0].description.name, dict(contents[0].description.attrs)
+    if len(scales) == 1:
+        series.attrs["calibration_scale"] = scales[0]
     return series
+
+
+def _with_early_dates(content: Content) -> Content:
+    records = [replace(record, time=as_early_dates(record.time)) for record in content.records]
+    grid = content.grid
+    grid = grid if grid is None else grid.assign_coords(time=as_early_dates(grid["time"].values))
+    return replace(content, records=records, grid=grid)
 
 
 def _join_records(contents: Sequence[Content], options: ReadOptions) -> list[Record]:
@@ -73,6 +99,9 @@ def _join_records(contents: Sequence[Content], options: ReadOptions) -> list[Rec
             by_station.setdefault(record.station, []).append(record)
     records = []
     for pieces in by_station.values():
+        if "scale" not in (options.select or {}):
+            whose = f"{pieces[0].station} in {listing((piece.origin for piece in pieces), 4)}"
+            require_one_scale((scale for piece in pieces for scale in piece.scales), whose)
         record = _join_along_time(pieces)
         # Before averaging, which would blend a fill into a plausible number.
         record = replace(record, values=without_suspects(record.values, record.station))
@@ -85,7 +114,9 @@ def _join_records(contents: Sequence[Content], options: ReadOptions) -> list[Rec
 def _join_along_time(pieces: list[Record]) -> Record:
     record = pieces[0]
     if len(pieces) > 1:
-        _require_one_station(pieces)
+        _require_one_place(pieces)
+        pieces = _without_copies(pieces)
+        _require_agreement(pieces)
         columns = {}
         for key in ("time", "values", "uncertainty", "height"):
             parts = [getattr(piece, key) for piece in pieces]
@@ -100,20 +131,48 @@ def _join_along_time(pieces: list[Record]) -> Record:
     return record.take(np.argsort(record.time, kind="stable"))
 
 
-def _require_one_station(pieces: list[Record]) -> None:
+def _require_one_place(pieces: list[Record]) -> None:
+    places = np.array([(piece.latitude, piece.longitude) for piece in pieces])
+    north, east = np.unique(places[np.isfinite(places).all(axis=1)].round(2), axis=0).T
+    for y, x in zip(north, east, strict=True):
+        eastward = ((x - east + 180) % 360 - 180) * np.cos(np.radians(north))
+        if np.any(np.hypot(y - north, eastward) > _MAX_DEGREES_APART):
+            raise ReadError(
+                f"{listing((piece.origin for piece in pieces), 4)} put station "
+                f"{pieces[0].station!r} in different places; label them differently"
+            )
+
+
+def _overlaps(pieces: list[Record]) -> Iterator[tuple[int, int, object, object]]:
+    """Each pair of pieces whose periods overlap, the earlier first, and the common period."""
+    spans = sorted((span, at) for at, piece in enumerate(pieces) if (span := piece.span()))
+    unfinished: list[tuple[Any, int]] = []
+    for (start, end), at in spans:
+        unfinished = [(last, other) for last, other in unfinished if last >= start]
+        for last, other in unfinished:
+            if _share_a_height(pieces[other], pieces[at]):
+                yield other, at, start, min(last, end)
+        unfinished.append((end, at))
+
+
+def _without_copies(pieces: list[Record]) -> list[Record]:
+    """Where two files hold the very same values over their common period, keep them once."""
+    kept = list(pieces)
+    for a, b, start, end in _overlaps(pieces):
+        common = []
+        for piece in (pieces[a], pieces[b]):
+            part = piece.take(
+                (piece.time >= start) & (piece.time <= end) & np.isfinite(piece.values)
+            )
+            common.append(sorted(zip(part.time.tolist(), part.values.tolist(), strict=True)))
+        if common[0] == common[1]:
+            kept[b] = kept[b].take((kept[b].time < start) | (kept[b].time > end))
+    return kept
+
+
+def _require_agreement(pieces: list[Record]) -> None:
     station, files = pieces[0].station, listing((piece.origin for piece in pieces), 4)
-    north, east = np.array([(piece.latitude, piece.longitude) for piece in pieces]).T
-    eastward = ((east[:, None] - east + 180) % 360 - 180) * np.cos(np.radians(north))
-    if np.any(np.hypot(north[:, None] - north, eastward) > _MAX_DEGREES_APART):
-        raise ReadError(
-            f"{files} put station {station!r} in different places; label them differently"
-        )
-    spans = [(span, piece) for piece in pieces if (span := piece.span())]
-    overlapping = [
-        (a, b, max(a_span[0], b_span[0]), min(a_span[1], b_span[1]))
-        for (a_span, a), (b_span, b) in combinations(spans, 2)
-        if a_span[0] <= b_span[1] and b_span[0] <= a_span[1] and _share_a_height(a, b)
-    ]
+    overlapping = [(pieces[a], pieces[b], start, end) for a, b, start, end in _overlaps(pieces)]
     for a, b, start, end in overlapping:
         pair = f"{a.origin} and {b.origin}"
         if not (a.is_named and b.is_named):
@@ -150,6 +209,14 @@ def _stack(records: list[Record], ragged: bool) -> xr.DataArray:
     first = records[0]
     width = max(1, *(record.time.size for record in records))
 
+    n_padded, n_values = len(records) * width, sum(record.time.size for record in records)
+    if n_padded > max(sizes.MAX_PADDED_VALUES, sizes.MAX_PADDING_FACTOR * n_values):
+        raise ReadError(
+            f"{first.origin}: padding {len(records):,} stations to the {width:,} values of "
+            f"the longest would turn {n_values:,} values into {n_padded:,}, past the reader's "
+            f"limit; read the long and the short records apart with {option('select')}"
+        )
+
     def padded(key: str) -> np.ndarray:
         table = missing_times((len(records), width), getattr(first, key).dtype)
         table = table if key == "time" else table.astype(np.float64)
@@ -178,14 +245,13 @@ def _join_grids(contents: Sequence[Content], options: ReadOptions) -> xr.DataArr
     pairs = [(c.grid, c.description.path) for c in contents if c.grid is not None]
     pairs.sort(key=lambda pair: pair[0]["time"].values.min())
     grid, path = pairs[0]
+    grids = [grid]
     for (earlier, earlier_path), (later, later_path) in pairwise(pairs):
         pair = f"{earlier_path} and {later_path}"
         if not _same_cells(earlier, later):
             raise ReadError(f"{pair} are on different grids or at different sites; read them apart")
-        if later["time"].values.min() <= earlier["time"].values.max():
-            raise ReadError(f"{pair} overlap in time, like two runs or versions; read them apart")
+        grids.append(_continuation(earlier, later, pair))
     if len(pairs) > 1:
-        grids = [grid for grid, _ in pairs]
         grid = xr.concat(grids, "time", coords="minimal", compat="override", join="exact")
 
     if grid.nbytes <= _MAX_EAGER_BYTES:
@@ -199,6 +265,26 @@ def _join_grids(contents: Sequence[Content], options: ReadOptions) -> xr.DataArr
             f"name it with {option('fill_values')}"
         )
     return average_grid(grid, options.average) if options.average else grid
+
+
+def _continuation(earlier: xr.DataArray, later: xr.DataArray, pair: str) -> xr.DataArray:
+    """The later grid, without the steps that the earlier one holds too."""
+    before, after = earlier["time"].values, later["time"].values
+    if not (repeated := after <= before.max()).any():
+        return later
+    old, new = earlier.isel(time=before >= after.min()), later.isel(time=repeated)
+    same_steps = np.array_equal(old["time"].values, new["time"].values)
+    if same_steps and after.max() >= before.max():
+        rest = later.isel(time=~repeated)
+        if old.variable.equals(new.variable.transpose(*old.dims)):
+            return rest
+        if repeated.sum() == 1 and min(before.size, after.size) >= _LEAST_STEPS_AT_A_SEAM:
+            warn(
+                f"{pair} both hold {str(after.min())[:10]}, with different values; the first is "
+                "kept. Check that they are parts of one run"
+            )
+            return rest
+    raise ReadError(f"{pair} overlap in time, like two runs or versions; read them apart")
 
 
 def _same_cells(first: xr.DataArray, second: xr.DataArray) -> bool:

@@ -19,6 +19,7 @@ class Record:
     values: NDArray
     uncertainty: NDArray | None = None
     height: NDArray | None = None
+    scales: tuple[str, ...] = ()
 
     def take(self, index: NDArray) -> "Record":
         """The observations that a mask or an index picks."""

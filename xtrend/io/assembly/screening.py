@@ -6,11 +6,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xtrend.fills import suspect_fills
+from xtrend.io.assembly.scales import scale_key
 from xtrend.io.errors import ReadError, listing, option, warn
-from xtrend.io.formats.source import FLAG, Source
+from xtrend.io.formats.flags import among
+from xtrend.io.formats.source import Source
 from xtrend.io.keywords import ReadOptions
-
-_NO_FLAG = ("", "NA")
+from xtrend.io.units import same_units
 
 
 def selected(source: Source, name: str, options: ReadOptions) -> xr.Variable:
@@ -18,61 +19,67 @@ def selected(source: Source, name: str, options: ReadOptions) -> xr.Variable:
     keep = xr.Variable((), True)
     companions = source.companions(name)
     for other, wanted in (options.select or {}).items():
-        if other not in companions:
+        scale = source.scale(name) if other == "scale" else None
+        if other not in companions and scale is None:
             raise ReadError(f"cannot select by {other!r}; there are {listing(companions, 40)}")
-        labels = source.labels(other)
-        keep = keep & labels.copy(data=_is_among(labels.data, np.atleast_1d(wanted)))
+        matches = (
+            among(source.labels(other), wanted) if other in companions else xr.Variable((), False)
+        )
+        if scale is not None:
+            keys = set(map(scale_key, np.atleast_1d(wanted).astype(str)))
+            names = [each for each in pd.unique(scale.values.ravel()) if scale_key(each) in keys]
+            matches = matches | among(scale, names)
+        keep = keep & matches
     return keep
 
 
-def _is_among(labels: NDArray, wanted: NDArray) -> NDArray[np.bool_]:
-    """Compare as text and as numbers, since a command line cannot tell 1 from "1"."""
-    numbers = pd.to_numeric(wanted.astype(str), errors="coerce").astype(float)
-    numbers = numbers[~np.isnan(numbers)]
-    if labels.dtype.kind != "U":
-        return np.isin(labels, numbers.astype(labels.dtype))
-    as_numbers = pd.to_numeric(labels.ravel(), errors="coerce").reshape(labels.shape)
-    return np.isin(labels, wanted.astype(str)) | np.isin(as_numbers, numbers)
-
-
 def passes_flags(source: Source, name: str, options: ReadOptions) -> xr.Variable:
-    """True for the observations that NOAA's flags accept. Other flags are only pointed out."""
+    """True for the observations that known flags accept. Other flags are only pointed out."""
     keep = xr.Variable((), True)
     if options.quality == "all":
         return keep
-    background = options.quality == "background"
-    understood = False
-    for flag in filter(FLAG.fullmatch, source.companions(name)):
+    tells_background = False
+    for flag in source.flags(name):
         if flag in (options.select or {}):
             continue
-        labels = source.labels(flag)
-        if flag == "obs_flag":  # ObsPack: 1 where the sample represents a large region
-            understood = True
-            if background:
-                keep = keep & labels.copy(data=_is_among(labels.data, np.array([1])))
-        elif _is_noaa_flag(labels):
-            understood = True
-            good = np.char.startswith(labels.values, ".." if background else ".")
-            keep = keep & labels.copy(data=good | np.isin(labels.values, _NO_FLAG))
-        elif labels.chunks or len(pd.unique(labels.values.ravel())) > 1:
-            warn(
-                f"{source.path}: the flag {flag!r} is not applied; look up which of its values "
-                f"mark good data, and keep those with {option('select')}"
-            )
-    if background and not understood:
+        if (verdict := source.judge(flag)) is None:
+            labels = source.labels(flag)
+            if labels.chunks or len(pd.unique(labels.values.ravel())) > 1:
+                legend = labels.attrs.get("legend") or labels.attrs.get("flag_meanings")
+                warn(
+                    f"{source.path}: the flag {flag!r} is not applied; look up which of its values "
+                    f"mark good data, and keep those with {option('select')}"
+                    + (f". The file says: {legend[:200]}" if legend else "")
+                )
+            continue
+        keep = keep & verdict.valid
+        if verdict.doubt:
+            warn(f"{source.path}: by the flag {flag!r}, {verdict.doubt}")
+        if options.quality == "background" and verdict.background is not None:
+            keep, tells_background = keep & verdict.background, True
+    if options.quality == "background" and not tells_background:
         raise ReadError(
-            f"has no NOAA or ObsPack flag to mark background air; use {option('select')}"
+            "has no flag of NOAA, ObsPack or WDCGG to mark background air; leave out "
+            f"{option('quality')}, or choose by another column with {option('select')}"
         )
     return keep
 
 
-def _is_noaa_flag(labels: xr.Variable) -> bool:
-    """Three columns (rejection, selection, information), with a period for "no remark"."""
-    if labels.dtype.kind != "U":
-        return False
-    flags = set(np.unique(labels.values).tolist()) - set(_NO_FLAG)
-    numeric = all(flag[0].isdigit() for flag in flags)
-    return not numeric and any(len(flag) == 3 and "." in flag for flag in flags)
+def doubt_values(values: NDArray, units: str | None, whose: object) -> None:
+    """Point out values that may be wrong, but that the reader has no ground to change."""
+    known = values[np.isfinite(values)]
+    # Some archives label ppb as mol mol-1, and a slope would inherit the label.
+    if same_units(units, "mol mol-1") and known.size and (typical := np.median(known)) > 1:
+        warn(
+            f"{whose}: values near {typical:.4g} cannot be in {units!r} as declared; "
+            "the units of every result will be wrong in the same way"
+        )
+    negative = known[known < 0]
+    if negative.size > 2 and np.all(negative == -1) and known.max() > 50:
+        warn(
+            f"{whose}: {negative.size} values are -1 and no other is negative; if that means "
+            f"missing, pass {option('fill_values', -1)}"
+        )
 
 
 def without_fills(values: xr.Variable, options: ReadOptions) -> xr.Variable:

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from xtrend.io.errors import ReadError
-from xtrend.io.formats.netcdf import NetcdfSource, open_raw
+from xtrend.io.formats.netcdf import NetcdfSource, is_hdf5, open_raw
 from xtrend.io.formats.source import File, Source
 
 # A variable's name, its attributes, and a function that loads it.
@@ -20,7 +20,7 @@ _TOTAL_COLUMNS = ("COLUMN_ABSORPTION.SOLAR", "COLUMN_ABSORPTION.LUNAR")
 
 
 def can_open(file: File) -> bool:
-    if not file.head.startswith(b"\x89HDF"):
+    if not is_hdf5(file):
         return file.head.startswith(_HDF4)
     raw = open_raw(file)
     return "DATETIME" in raw.variables and "VAR_DEPEND" in raw["DATETIME"].attrs

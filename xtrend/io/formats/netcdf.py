@@ -2,38 +2,106 @@
 
 import re
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from functools import partial
+from pathlib import PurePosixPath
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from xtrend.io import sizes
 from xtrend.io.errors import ReadError, listing, option, warn
+from xtrend.io.formats.flags import Verdict, cf_verdict
 from xtrend.io.formats.ragged import find_ragged_layout
-from xtrend.io.formats.source import HEIGHT, LATITUDE, LONGITUDE, STATION, File, Source, first_match
+from xtrend.io.formats.source import (
+    HEIGHT,
+    LATITUDE,
+    LONGITUDE,
+    STATION,
+    File,
+    Source,
+    choose_part,
+    declared_scale,
+    fingerprint,
+    first_match,
+)
 from xtrend.io.packing import unpack
+from xtrend.io.tables.dates import parse_times
+from xtrend.io.tables.layout import Table
+from xtrend.io.tables.roles import find_roles
+from xtrend.io.tables.time_names import role_of
 from xtrend.io.times import decode_time, is_time_unit
 
 _TIME_NAME = re.compile(r"time|date|year|time_decimal|decimal_year", re.I)
 # Station arrays above this size are treated like grids, and so stay on disk.
 _MAX_STATION_ARRAY_BYTES = 512 * 2**20
 _CHUNK_BYTES = 64 * 2**20
+# Spelled out, because `open_groups` decodes in spite of decode_cf=False.
+AS_STORED: dict[str, Any] = dict.fromkeys(
+    [
+        "mask_and_scale",
+        "decode_times",
+        "decode_timedelta",
+        "decode_coords",
+        "concat_characters",
+        "cache",
+    ],
+    False,
+)
+
+
+def is_hdf5(file: File) -> bool:
+    """A block of the user's may precede the signature."""
+    return any(file.head.startswith(b"\x89HDF", start) for start in (0, 512, 1024, 2048))
 
 
 def can_open(file: File) -> bool:
-    return file.head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+    return file.head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05") or is_hdf5(file)
 
 
 def open_file(file: File) -> Source:
     raw, classic = open_raw(file), file.head.startswith(b"CDF")
     if classic:
         _require_whole_netcdf3(file, raw)
-    return NetcdfSource(file, raw, "netCDF3" if classic else "netCDF4")
+    root = NetcdfSource(file, raw, "netCDF3" if classic else "netCDF4")
+    if classic or (file.options.group is None and root.holds(file.variable)):
+        return root
+    groups = xr.open_groups(file.path, engine="netcdf4", **AS_STORED)
+    return open_group(file, groups, "netCDF4")
 
 
 def open_raw(file: File) -> xr.Dataset:
-    """The file's variables exactly as stored, not yet loaded."""
-    raw = xr.open_dataset(file.path, engine="netcdf4", decode_cf=False, cache=False)
-    return file.stack.enter_context(raw)
+    """The variables of the root group, not yet loaded."""
+    return file.stack.enter_context(xr.open_dataset(file.path, engine="netcdf4", **AS_STORED))
+
+
+def open_group(file: File, groups: Mapping[str, xr.Dataset], format: str) -> Source:
+    """The group that the user names, also as in "group/variable", or the one with the series."""
+    by_path = {PurePosixPath("/", path): file.stack.enter_context(g) for path, g in groups.items()}
+    parts = {str(p)[1:] or "/": partial(_open_one, file, by_path, p, format) for p in by_path}
+    wanted = file.options.group and (file.options.group.strip("/") or "/")
+    if file.variable and (prefix := file.variable.rpartition("/")[0].strip("/")) in parts:
+        wanted = prefix
+    return choose_part(parts, wanted, file.variable, "group")
+
+
+def _open_one(
+    file: File, groups: Mapping[PurePosixPath, xr.Dataset], path: PurePosixPath, format: str
+) -> "NetcdfSource":
+    """A group sees the variables and attributes of those above it (CF 2.7)."""
+    raw = groups[path]
+    own = {str(name) for name in raw.variables}
+    for above in (groups[parent] for parent in path.parents):
+        inherited = {
+            name: variable
+            for name, variable in above.variables.items()
+            if name not in raw.variables
+            and all(raw.sizes.get(dim, size) == size for dim, size in variable.sizes.items())
+        }
+        raw = xr.Dataset({**inherited, **raw.variables}, attrs=above.attrs | raw.attrs)
+    return NetcdfSource(file, raw, f"{format}, group {path}" if path.name else format, path, own)
 
 
 def _require_whole_netcdf3(file: File, raw: xr.Dataset) -> None:
@@ -55,19 +123,27 @@ def _require_whole_netcdf3(file: File, raw: xr.Dataset) -> None:
 class NetcdfSource(Source):
     """A dataset that follows the CF conventions, more or less."""
 
-    def __init__(self, file: File, raw: xr.Dataset, format: str) -> None:
-        self.path, self.format = file.path, format
+    def __init__(
+        self,
+        file: File,
+        raw: xr.Dataset,
+        format: str,
+        group: PurePosixPath | None = None,
+        own: set[str] | None = None,
+    ) -> None:
+        self.path, self.format, self._group, self._own = file.path, format, group, own
         self.attrs = {str(key): value for key, value in raw.attrs.items()}
         self._raw = raw
         self._variables = {str(name): variable for name, variable in raw.variables.items()}
-        self._options = options = file.options
+        self._options = file.options
         # So that the series of a grid, joined over all the files, still fit in memory.
         self._chunk_bytes = max(_CHUNK_BYTES // file.n_files, 2**18)
         self._ragged = find_ragged_layout(self._variables)
+        self._variables |= self._dates_written_out()
         self._time_names = self._rank_time_variables()
-        for name in (options.time_column, options.station_column):
-            if name is not None and name not in self._variables:
-                raise ReadError(f"no variable {name!r}; there are {listing(self._variables, 40)}")
+
+    def holds(self, variable: str | None) -> bool:
+        return bool(self.find(variable) if variable else self.series_names())
 
     def names(self) -> list[str]:
         return list(self._variables)
@@ -80,6 +156,7 @@ class NetcdfSource(Source):
             for name, variable in self._variables.items()
             if variable.dtype.kind in "fiu"
             and name not in not_data
+            and (self._own is None or name in self._own)
             and not name.endswith(("_bnds", "_bounds", "_components"))
             and "instance_dimension" not in variable.attrs
             and self._time_name(name) is not None
@@ -88,6 +165,32 @@ class NetcdfSource(Source):
     def main_names(self) -> list[str]:
         main, ancillary = super().main_names(), self._referenced("ancillary_variables")
         return [name for name in main if name not in ancillary] or main
+
+    def find(self, variable: str) -> str | None:
+        group, _, name = variable.rpartition("/")
+        return super().find(name if PurePosixPath("/", group) == self._group else variable)
+
+    def flags(self, name: str) -> list[str]:
+        """Also those that CF's attributes mark as flags, unless they belong to another variable."""
+        own = str(self._variables[name].attrs.get("ancillary_variables", "")).split()
+        foreign = self._referenced("ancillary_variables") - set(own)
+        named = super().flags(name)
+        return [
+            other
+            for other in self.companions(name)
+            for attrs in [self._variables[other].attrs]
+            for marked in [str(attrs.get("standard_name", "")).endswith("_flag")]
+            if (other in named and other not in foreign)
+            or (other in own and (marked or "flag_meanings" in attrs))
+            or (marked and other not in foreign and self._owner(other) is None)
+        ]
+
+    def judge(self, flag: str) -> Verdict | None:
+        return super().judge(flag) or cf_verdict(self.labels(flag), self._variables[flag].attrs)
+
+    def scale(self, name: str) -> xr.Variable | None:
+        own = declared_scale(self._variables[name].attrs)
+        return super().scale(name) if own is None else own
 
     def companions(self, name: str) -> list[str]:
         dims = set(self._variables[name].dims)
@@ -99,6 +202,8 @@ class NetcdfSource(Source):
             raise ReadError(f"{name!r} holds text where numbers are needed")
         if self._is_grid(name):
             variable = self._chunked(name)
+        else:
+            sizes.require_within(variable.size, sizes.MAX_STATION_VALUES, f"values of {name!r}")
         return self._per_observation(unpack(variable))
 
     def labels(self, name: str) -> xr.Variable:
@@ -108,7 +213,12 @@ class NetcdfSource(Source):
         return self._per_observation(self._text(name))
 
     def time(self, name: str) -> xr.Variable:
-        stored = self._variables[self._time_name(name) or ""]
+        for wanted in (self._options.time_column, self._options.station_column):
+            if wanted is not None and wanted not in self._variables:
+                raise ReadError(f"no variable {wanted!r}; there are {listing(self._variables, 40)}")
+        time_name = self._time_name(name) or ""
+        stored = self._variables[time_name]
+        sizes.require_within(stored.size, sizes.MAX_STATION_VALUES, "times")
         numbers = unpack(stored).values
         bounds = self._variables.get(stored.attrs.get("bounds", ""))
         if bounds is not None and bounds.shape == (numbers.size, 2):
@@ -117,7 +227,8 @@ class NetcdfSource(Source):
                 warn(f"{self.path}: times mark the end of each interval; using the middle instead")
                 numbers = (start + end) / 2
         units, calendar = (str(stored.attrs.get(key, "")) for key in ("units", "calendar"))
-        return xr.Variable(stored.dims, decode_time(numbers, units, calendar))
+        units = units or ("year" if time_name.lower() == "year" and numbers.size else "")
+        return xr.Variable(stored.dims, decode_time(numbers, units, calendar, stored.attrs))
 
     def stations(self, name: str) -> xr.Variable | None:
         if self._options.station_column is not None:
@@ -172,6 +283,29 @@ class NetcdfSource(Source):
             for attribute in attributes
             for name in str(variable.attrs.get(attribute, "")).split()
         }
+
+    def _dates_written_out(self) -> dict[str, xr.Variable]:
+        """A CF time, where the file has dates only as text, or as a year, a month and a day."""
+        variables = self._variables
+        if any(is_time_unit(str(each.attrs.get("units", ""))) for each in variables.values()):
+            return {}
+        named = [n for n in variables if role_of(n) and len(self._stored_dims(n)) == 1]
+        if not named:
+            return {}
+        dims = self._stored_dims(named[0])
+        named = [name for name in named if self._stored_dims(name) == dims]
+        is_text = any(variables[name].dtype.kind not in "fiu" for name in named)
+        has_parts = len(named) > 1 and "year" in map(role_of, named)
+        if self._options.time_column not in (None, *named) or not (is_text or has_parts):
+            return {}
+        table = Table(pd.DataFrame({name: self._text(name).values for name in named}, dtype=object))
+        roles = find_roles(table, self._options.time_column, [])
+        dates = parse_times(table, roles, self._options.date_format)
+        if dates.dtype.kind != "M":
+            return {}
+        seconds = (dates - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        attrs = {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian"}
+        return dict.fromkeys(roles.values(), xr.Variable(dims, seconds, attrs))
 
     def _rank_time_variables(self) -> list[str]:
         """Variables that hold times, the likeliest time of observation first."""
@@ -230,7 +364,7 @@ class NetcdfSource(Source):
         time_dims = self._variables[self._time_name(name) or ""].dims
         wanted = tuple(-1 if dim in time_dims else "auto" for dim in variable.dims)
         chunks = normalize_chunks(wanted, variable.shape, self._chunk_bytes, np.dtype("float64"))
-        token = tokenize(str(self.path.resolve()), self.path.stat().st_mtime_ns, name, chunks)
+        token = tokenize(fingerprint(self.path), self._group, name, chunks)
         return variable.chunk(dict(zip(variable.dims, chunks, strict=True)), name=f"read-{token}")
 
     def _identifier(self, names: list[str]) -> str | None:
@@ -271,7 +405,12 @@ class NetcdfSource(Source):
             values = np.ascontiguousarray(values).view(f"S{values.shape[-1]}")[..., 0]
         if values.dtype.kind == "S":
             values = np.char.decode(values, "utf-8", "backslashreplace")
-        return xr.Variable(self._stored_dims(name), np.char.strip(values.astype(str)))
+        text = (
+            np.asarray(values.tolist(), dtype=str)
+            if values.dtype.kind == "T"
+            else values.astype(str)
+        )
+        return xr.Variable(self._stored_dims(name), np.char.strip(text))
 
     def _per_observation(self, variable: xr.Variable) -> xr.Variable:
         return self._ragged.spread(variable) if self._ragged else variable

@@ -2,25 +2,36 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import ExitStack
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from xtrend.io.errors import ReadError, listing
+from xtrend.io.errors import NotDataError, ReadError, listing, option
+from xtrend.io.formats.flags import Verdict, noaa_verdict
 from xtrend.io.keywords import ReadOptions
+from xtrend.io.tables.decoding import read_lines
+from xtrend.io.tables.time_names import plain
 
 LATITUDE = re.compile(r"(sample_|site_|station_|inlet_)?lat(itude)?(\.instrument)?", re.I)
 LONGITUDE = re.compile(r"(sample_|site_|station_|inlet_)?lon(g|gitude)?(\.instrument)?", re.I)
-HEIGHT = re.compile(r"(sample_)?(intake|inlet|sampling)[_ ](height|ht)|inlet", re.I)
-FLAG = re.compile(r"(.*[_. ])?(qc|qa|(qc|qa|q)?_?flags?|quality)", re.I)
-STATION = re.compile(r"(sample_)?(station|site|stn|location)s?([_ ]?(code|id|name))?", re.I)
+HEIGHT = re.compile(r"(sample_)?(intake|inlet|sampling)[_ ]?(height|ht)|inlet", re.I)
+FLAG = re.compile(
+    r"(.*[_. ])?(qc|qa|(qc|qa|q)?_?flags?(_?q[ac])?|quality([_ ](code|control))?)", re.I
+)
+_FLAG_OF = re.compile(
+    r"(?:q[ac]?|flags?)_(.+)|(.+?)_(?:q[ac]?_?flags?|q[ac](?:_.+)?|flags?|quality)"
+)
+STATION = re.compile(r"(sample_)?(station|site|stn|location)s?([_ ]?(code|id|name))?|staid", re.I)
 SPECIES = re.compile(r"parameter(_formula)?|species|gas|compound|variable|element|pollutant", re.I)
 _HOUSEKEEPING = re.compile(
-    r"(sample_)?(alt(itude)?|elev(ation)?)|id|index|n|count|nvalue|ndays|column_\d+"
-    r"|(.*[_. ])?(unc|uncertainty|err|error|sd|std|stdev|std_dev|sigma|noise|repeatability)",
+    r"(sample_)?(alt(itude)?|elev(ation)?)|id|index|n|souid"
+    r"|count|nvalues?|[n#]days|nbpoints|numb\.?|column_\d+|.+ N"
+    r"|(.*[_. ])?(unc|uncertainty|err|error|sd|std|sigma|noise|repeatability)\.?"
+    r"|(.*[_. ])?(st?d?[_. ]?dev)|(unc\.|st\.dev) of .*|(lower|upper) confidence limit",
     re.I,
 )
 _AUXILIARY = (LATITUDE, LONGITUDE, HEIGHT, FLAG, STATION, _HOUSEKEEPING)
@@ -28,21 +39,45 @@ _AUXILIARY = (LATITUDE, LONGITUDE, HEIGHT, FLAG, STATION, _HOUSEKEEPING)
 _GENERIC_NAMES = ("value", "analysis_value", "mf")
 _SPECIES_ATTRIBUTES = ("dataset_parameter", "species")
 _STATION_ATTRIBUTES = ("site_code", "station_id", "station_name", "station", "site")
+_SCALE_ATTRIBUTES = ("calibration_scale", "dataset_calibration_scale", "wmo_or_analogous_scale")
 
 
 def first_match(pattern: re.Pattern[str], names: Iterable[Hashable]) -> str | None:
     return next((str(name) for name in names if pattern.fullmatch(str(name))), None)
 
 
-class File:
-    """One of `n_files` files to be read. What is entered on `stack` is closed afterwards."""
+def is_auxiliary(name: str) -> bool:
+    """Whether a name is that of a flag, an uncertainty, a position or a count."""
+    return any(kind.fullmatch(name) for kind in _AUXILIARY)
 
-    def __init__(self, path: Path, options: ReadOptions, n_files: int, stack: ExitStack) -> None:
-        self.path, self.options, self.n_files, self.stack = path, options, n_files, stack
-        with path.open("rb") as stream:
-            self.head = stream.read(4)
-        if not self.head:
-            raise ReadError("the file is empty")
+
+def declared_scale(attrs: Mapping[Any, Any]) -> xr.Variable | None:
+    return next((xr.Variable((), str(attrs[k])) for k in _SCALE_ATTRIBUTES if k in attrs), None)
+
+
+def fingerprint(path: Path) -> tuple[str, int, int]:
+    """What changes when a file or a store does, without reading it."""
+    stats = [each.stat() for each in (path, *(path.rglob("*") if path.is_dir() else ()))]
+    return str(path.resolve()), sum(s.st_size for s in stats), max(s.st_mtime_ns for s in stats)
+
+
+class File:
+    """One of `n_files` files, to be read for `variable`. What is put on `stack` gets closed."""
+
+    def __init__(
+        self, path: Path, options: ReadOptions, variable: str | None, n_files: int, stack: ExitStack
+    ) -> None:
+        self.path, self.options, self.variable = path, options, variable
+        self.n_files, self.stack, self.head = n_files, stack, b""
+        if not path.is_dir():
+            with path.open("rb") as stream:
+                self.head = stream.read(4096)
+            if not self.head:
+                raise NotDataError("the file is empty")
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return read_lines(self.path, self.head, self.options.encoding)
 
 
 class Source(ABC):
@@ -84,6 +119,36 @@ class Source(ABC):
         """For a grid, its coordinates other than time. None for station series."""
         return None
 
+    def flags(self, name: str) -> list[str]:
+        """The companions that judge the values of a series."""
+        owners = {other: self._owner(other) for other in self.companions(name)}
+        return [
+            other
+            for other, owner in owners.items()
+            if owner == name or (owner is None and FLAG.fullmatch(other))
+        ]
+
+    @cached_property
+    def _by_plain_name(self) -> dict[str, str]:
+        return {plain(name): name for name in self.series_names() if not is_auxiliary(name)}
+
+    def _owner(self, flag: str) -> str | None:
+        """The series that a flag such as "Q_TG" or "co2_flag" is named after."""
+        match = _FLAG_OF.fullmatch(plain(flag))
+        return self._by_plain_name.get(match[1] or match[2]) if match else None
+
+    def judge(self, flag: str) -> Verdict | None:
+        """What a flag says, or None if that is not known."""
+        return noaa_verdict(flag, self.labels(flag))
+
+    def scale(self, name: str) -> xr.Variable | None:
+        """The calibration scale of a series, or of each of its values."""
+        return declared_scale(self.attrs)
+
+    def described_units(self, name: str) -> str | None:
+        """Units that only the prose of a header gives, so that the user may overrule them."""
+        return None
+
     def site(self) -> str | None:
         """The station that the file's header names."""
         labels = (str(self.attrs.get(key, "")).strip() for key in _STATION_ATTRIBUTES)
@@ -103,7 +168,7 @@ class Source(ABC):
         declared = [name for name in names if self.public_name(name) != name]
         if declared or self.attrs.get("main_variable") in names:
             return declared[:1] or [self.attrs["main_variable"]]
-        main = [name for name in names if not any(kind.fullmatch(name) for kind in _AUXILIARY)]
+        main = [name for name in names if not is_auxiliary(name)]
         return main or names
 
     def find(self, variable: str) -> str | None:
@@ -112,18 +177,48 @@ class Source(ABC):
         if variable in names:
             return variable
         matches = [name for name in names if self.public_name(name).lower() == variable.lower()]
+        matches = matches or [name for name in names if plain(name) == plain(variable)]
         return matches[0] if len(matches) == 1 else None
 
     def choose(self, variable: str | None) -> str:
         """The stored name of the series asked for, or of the only one."""
         if not self.series_names():
-            raise ReadError(f"no numeric variable runs along time among {listing(self.names())}")
+            raise NotDataError(f"no numeric variable runs along time among {listing(self.names())}")
         if variable is None:
             main = self.main_names()
             if len(main) > 1:
-                raise ReadError(f"choose with variable= (--var) among {listing(main, 40)}")
+                raise ReadError(f"choose with {option('variable')} among {listing(main, 40)}")
             return main[0]
         if (name := self.find(variable)) is None:
             choices = listing(map(self.public_name, self.series_names()), 40)
             raise ReadError(f"no time series {variable!r}; there are {choices}")
         return name
+
+
+def choose_part(
+    parts: Mapping[str, Callable[[], Source]], wanted: object, variable: str | None, keyword: str
+) -> Source:
+    """The group or sheet that the user names, or else the only one that holds the series."""
+    if wanted is not None:
+        if str(wanted) not in parts:
+            raise ReadError(f"no {keyword} {wanted!r}; there are {listing(parts, 40)}")
+        return parts[str(wanted)]()
+    sources: dict[str, Source | ReadError] = {}
+    for name, open_part in parts.items():
+        try:
+            if (source := open_part()).series_names() or len(parts) == 1:
+                sources[name] = source
+        except ReadError as error:
+            if len(parts) == 1 or not isinstance(error, NotDataError):
+                sources[name] = error
+    holders = {
+        n: s for n, s in sources.items() if variable and isinstance(s, Source) and s.find(variable)
+    }
+    if len(candidates := holders or sources) > 1:
+        raise ReadError(f"choose with {option(keyword)} among {listing(candidates, 40)}")
+    if not candidates:
+        raise NotDataError(f"no {keyword} holds a time series; there are {listing(parts, 40)}")
+    (chosen,) = candidates.values()
+    if isinstance(chosen, ReadError):
+        raise chosen
+    return chosen

@@ -1,146 +1,227 @@
-"""Find the time of each row of a table, and refuse dates that can be read two ways."""
+"""The time of each row of a table. Dates that can be read two ways are refused."""
 
 import re
-from collections.abc import Callable
+from datetime import date
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from xtrend.io.errors import ReadError, listing, option
-from xtrend.io.keywords import ReadOptions
-from xtrend.io.times import MID_MONTH, looks_like_years
+from xtrend.io.errors import ReadError, option
+from xtrend.io.tables.layout import Table
+from xtrend.io.tables.numerals import parse_numbers, plain_numbers
+from xtrend.io.tables.roles import Roles
+from xtrend.io.tables.time_names import month_number, plain, role_of
+from xtrend.io.times import (
+    MID_MONTH,
+    decode_time,
+    is_time_unit,
+    looks_like_years,
+    require_calendar_years,
+    utc_offset,
+)
 
-_ROLES = {
-    role: re.compile(rf"(sample_)?({names})(_(utc|gmt))?")
-    for role, names in {
-        "date": "date|date_?time|time_?stamp|datum",
-        "time": "time",
-        "decimal": "(time|date|year)_dec(imal)?|dec(imal)?(_?(year|date|time))|decimal|frac_?year",
-        "year": "year|yr|yyyy",
-        "month": "month|mon|mo|mm",
-        "day": "day|dd|dy",
-        "day_of_year": "doy|day_of_year",
-        "hour": "hour|hr|hh",
-        "minute": "minutes?",
-        "second": "seconds?|sec|ss",
-    }.items()
-}
-_LOOKS_LIKE_DATE = r"\d{4}[-/.]\d\d?[-/.]\d|\d{4}-\d\d$|\d\d?[-/. ]+\w+[-/. ]+\d{4}"
-_CLOCK = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm]|Z| ?[-+]\d\d:?\d\d)?"
 _DAY_AND_MONTH = r"^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})\b"
 _YEAR_FIRST = r"^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)"
-_MONTH_IN_WORDS = r"(?i)(?=.*\b\d{4}\b).*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-
-_Parser = Callable[[str], pd.Series]
-
-
-def _role(name: str) -> str | None:
-    plain = re.sub(r"[\s./-]+", "_", name.strip().lower())
-    return next((role for role, pattern in _ROLES.items() if pattern.fullmatch(plain)), None)
-
-
-def is_time_name(name: str) -> bool:
-    return _role(name) is not None
+_MONTH_IN_WORDS = r"(?i)(?=.*(?<!\d)\d{4}\b).*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_BARE_MONTHS = (
+    re.compile(r"(?P<year>\d{4})(?:[-/]|-?M)(?P<month>\d\d?)"),
+    re.compile(r"(?P<year>(?:1[6-9]|2[0-3])\d\d)(?P<month>\d\d)"),
+    re.compile(r"(?P<year>\d{4})[-/ ](?P<month>[^\W\d]{3,})"),
+    re.compile(r"(?P<month>\d\d?(?=[-/])|[^\W\d]{3,})[-/. ]+(?P<year>\d{4})"),
+    re.compile(r"(?P<year>\d{4})[- ]?Q(?P<quarter>[1-4])"),
+)
+_NO_DATE = np.datetime64("NaT", "us")
 
 
-def parse_times(
-    cells: pd.DataFrame, numbers: _Parser, options: ReadOptions
-) -> tuple[NDArray, list[str]]:
-    """datetime64 or decimal years for each row, and the columns that they come from."""
-    columns: dict[str | None, str] = {}
-    for name in cells.columns:
-        columns.setdefault(_role(name), name)
-
-    name = options.time_column or columns.get("date")
-    if name is None and "year" in columns and {"day", "day_of_year"} & columns.keys():
-        return _from_parts(cells, columns, numbers)
-    name = name or columns.get("decimal") or columns.get("time")
-    if name is None and "year" in columns and "month" in columns:
-        return _from_parts(cells, columns, numbers)
-    name = name or _only_date_column(cells) or columns.get("year")
-    if name is None or name not in cells.columns:
+def parse_times(table: Table, roles: Roles, date_format: str | None) -> NDArray:
+    """Dates, or years if the table gives no more than those."""
+    cells = table.cells
+    name = roles.get("stamp") or roles["year"]
+    units = table.units.get(name, "")
+    if is_time_unit(units):
+        numbers = parse_numbers(cells[name], None, table.delimiter)
+        return decode_time(numbers, units, table.header.get(f"{name}:calendar", ""))
+    require_calendar_years(f"{name} {units}")
+    if "stamp" not in roles and not (date_format and len(roles) == 1):
+        time, used, remedy = _from_parts(cells, roles), list(roles.values()), ""
+    else:
+        time, used = _from_stamps(table, name, roles.get("clock"), date_format), [name]
+        remedy = (
+            f", or pass {option('date_format')}; if the column counts days or the like, give its "
+            f"origin in a title such as '{name} (days since 1899-12-30)'"
+        )
+    if time.dtype.kind == "M":
+        if np.all(time == time.astype("M8[D]")):
+            time = time + _time_of_day(cells, roles)
+        if np.any(time != time.astype("M8[D]")):
+            time = time - utc_offset(units)
+    if (unread := pd.isna(time)).any():
+        at = unread.argmax()
+        text = " ".join(cells[column].iloc[at] for column in used)
         raise ReadError(
-            f"found no time column; choose among {listing(cells.columns, 40)} "
-            f"with {option('time_column')}"
+            f"line {cells.index[at]}: cannot read {text!r} in {' '.join(used)!r} as a date with "
+            f"a four-digit year; correct the line{remedy}"
+        )
+    return time
+
+
+def _from_parts(cells: pd.DataFrame, roles: Roles) -> NDArray:
+    def part(role: str) -> NDArray:
+        return (
+            _month_numbers(cells[roles[role]])
+            if role == "month"
+            else plain_numbers(cells[roles[role]])
         )
 
-    text, used = cells[name], [name]
-    clock = columns.get("time")
-    if clock not in (None, name) and cells[clock].str.fullmatch(_CLOCK).all():
-        text, used = (text + " " + cells[clock]).rename(name), [name, str(clock)]
-    if options.date_format is None and text.str.fullmatch(r"\d{4}([.,]\d*)?").all():
-        years = text.str.replace(",", ".").to_numpy(float)
-        if looks_like_years(years):
-            return years, used
-    alone = _role(name) == "year" and not {"month", "day", "day_of_year"} & columns.keys()
-    if alone and text.str.fullmatch(r"\d{1,4}(\.\d*)?").all():
-        return _model_years(text.to_numpy(float)), used
-    dates = _parse_dates(text, options.date_format)
-    if (hour := columns.get("hour")) and (dates == dates.dt.normalize()).all():
-        dates, used = dates + _time_of_day(columns, numbers), [*used, hour]
-    return _checked(dates, text, f", or pass {option('date_format')}"), used
+    year = part("year")
+    finer = {"month", "day_of_year", "quarter", "week"} & roles.keys()
+    if np.nanmax(year, initial=0) < 100:
+        _require_model_years(cells[roles["year"]], year, bool(finer))
+    elif np.mean(year >= 1000) > 0.5 and np.sum((year >= 100) & (year < 1000)) == 0:
+        year = np.where((year >= 0) & (year < 100), np.nan, year)  # it has lost its century
+    if "month" in roles and ("day" in roles or "day_of_year" not in roles):
+        return _dates(year, part("month"), part("day") if "day" in roles else MID_MONTH)
+    if "quarter" in roles:
+        return _dates(year, 3 * part("quarter") - 1, MID_MONTH)
+    if finer:
+        day = (
+            part("day_of_year") if "day_of_year" in roles else np.minimum(7 * part("week") - 3, 365)
+        )
+        first = _dates(year, 1, 1)
+        dates = first + _duration(day - 1, 86400)
+        return np.where(dates.astype("M8[Y]") == first.astype("M8[Y]"), dates, _NO_DATE)
+    if "day" in roles:
+        raise ReadError(
+            f"found a year and a day but no month; name it 'month' with {option('columns')}"
+        )
+    return year
 
 
-def _model_years(years: NDArray) -> NDArray:
-    """Years that may count from 1, but are not two-digit years on both sides of 2000."""
-    hole = np.diff(np.unique(years)).max(initial=0) > 10
+def _month_numbers(column: pd.Series) -> NDArray:
+    numbers = plain_numbers(column)
+    if np.isnan(numbers).any():
+        words = column.map({word: month_number(word) for word in column.unique()})
+        numbers = np.where(np.isnan(numbers), words.to_numpy(float), numbers)
+    return numbers
+
+
+def _require_model_years(text: pd.Series, years: NDArray, has_dates: bool) -> None:
+    """Years may count from 1, but two-digit years could lie on both sides of 2000."""
+    hole = np.diff(np.unique(years[np.isfinite(years)])).max(initial=0) > 10
     restart = np.any((np.diff(years) < -50) & (years[1:] < years[0]))
-    if 90 <= years.max() < 100 and (hole or restart):
+    wraps = np.nanmax(years, initial=0) >= 90 and (hole or restart)
+    if wraps or (has_dates and (np.nanmin(years) > 1 or text.str.fullmatch(r"0\d").any())):
         raise ReadError("the years seem to have lost their century; write them with four digits")
-    return years
 
 
-def _only_date_column(cells: pd.DataFrame) -> str | None:
-    dated = [name for name in cells.columns if re.match(_LOOKS_LIKE_DATE, cells[name].iloc[0])]
-    return dated[0] if len(dated) == 1 else None
+def _dates(year: NDArray, month: NDArray | int, day: NDArray | int) -> NDArray:
+    """NaT where there is no such day."""
+    year, month, day = np.broadcast_arrays(year, month, day)
+    possible = (abs(year) < 10_000) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    parts = np.where(possible, [year, month, day], 1)
+    possible &= np.all(parts % 1 == 0, axis=0)
+    year, month, day = parts.astype(np.int64)
+    first = (12 * (year - 1970) + month - 1).astype("M8[M]")
+    dates = first.astype("M8[D]") + (day - 1).astype("m8[D]")
+    return np.where(possible & (dates.astype("M8[M]") == first), dates.astype("M8[us]"), _NO_DATE)
 
 
-def _time_of_day(columns: dict[str | None, str], numbers: _Parser) -> pd.Series | pd.Timedelta:
-    total = pd.Timedelta(0)
-    for role, unit, most in (("hour", "h", 24), ("minute", "m", 60), ("second", "s", 60)):
-        if role in columns:
-            part = numbers(columns[role])
-            total = total + pd.to_timedelta(part.where(part.between(0, most)), unit=unit)
+def _duration(numbers: NDArray, seconds: int) -> NDArray:
+    known = np.abs(numbers) < 1e6
+    micro = np.round(np.where(known, numbers, 0) * seconds * 1e6).astype(np.int64)
+    return np.where(known, micro.astype("m8[us]"), np.timedelta64("NaT", "us"))
+
+
+def _time_of_day(cells: pd.DataFrame, roles: Roles) -> NDArray | np.timedelta64:
+    total = np.timedelta64(0, "us")
+    if "hour" not in roles:
+        if "clock" in roles and "stamp" not in roles:
+            return _parse_dates("1970-01-01 " + cells[roles["clock"]]) - np.datetime64(0, "us")
+        return total
+    for role, seconds, most in (("hour", 3600, 24), ("minute", 60, 60), ("second", 1, 60)):
+        if role in roles:
+            part = plain_numbers(cells[roles[role]])
+            if role == "hour" and np.nanmax(part, initial=0) >= 100 and np.all(part % 100 < 60):
+                part = part // 100 + part % 100 / 60  # written as 1430
+            total = total + _duration(np.where((part >= 0) & (part <= most), part, np.nan), seconds)
     return total
 
 
-def _from_parts(
-    cells: pd.DataFrame, columns: dict[str | None, str], numbers: _Parser
-) -> tuple[NDArray, list[str]]:
-    year = numbers(columns["year"])
-    year = year.where(year >= 1000)  # a two-digit year has no century
-    if "month" in columns and ("day" in columns or "day_of_year" not in columns):
-        roles = ["year", "month", "day"]
-        day = numbers(columns["day"]) if "day" in columns else MID_MONTH
-        parts = pd.DataFrame({"year": year, "month": numbers(columns["month"]), "day": day})
-        # pandas joins the parts as digits, so that day 101 would spill into the month.
-        possible = (parts % 1 == 0).all(axis=1) & parts.month.between(1, 12)
-        dates = pd.to_datetime(parts.where(possible & parts.day.between(1, 31)), errors="coerce")
-    elif "day_of_year" in columns:
-        roles = ["year", "day_of_year"]
-        first = pd.to_datetime(pd.DataFrame({"year": year, "month": 1, "day": 1}), errors="coerce")
-        dates = first + pd.to_timedelta(numbers(columns["day_of_year"]) - 1, unit="D")
-        dates = dates.where(dates.dt.year == year)
-    else:
-        raise ReadError("found a year and a day but no month; if it counts to 365, call it 'doy'")
-    used = [columns[role] for role in (*roles, "hour", "minute", "second") if role in columns]
-    text = cells[used[0]].str.cat(cells[used[1:]], sep=" ").rename(" ".join(used))
-    return _checked(dates + _time_of_day(columns, numbers), text, ""), used
-
-
-def _to_dates(text: pd.Series, format: str) -> pd.Series:
-    return pd.to_datetime(text, format=format, errors="coerce", utc=True).dt.tz_localize(None)
-
-
-def _parse_dates(text: pd.Series, date_format: str | None) -> pd.Series:
-    """Dates in UTC; NaT for every cell whose meaning is not certain."""
+def _from_stamps(table: Table, name: str, clock: str | None, date_format: str | None) -> NDArray:
+    text = table.cells[name]
+    if clock is not None:
+        text = (text + " " + table.cells[clock]).str.rstrip()
     if date_format is not None:
-        return _to_dates(text, date_format)
+        dates = _to_dates(text, date_format)
+        if "%y" in date_format:
+            _doubt_century(table, dates)
+        return dates
+    if re.fullmatch("yy_?mm(_?dd)?", plain(name)) and text.str.fullmatch(r"\d{4}(\d\d)?").all():
+        late = text.str[:2].astype(int) > date.today().year % 100
+        dates = _parse_dates(late.map({True: "19", False: "20"}).astype(object) + text)
+        first, last = (str(each)[:4] for each in (dates.min(), dates.max()))
+        table.doubts.append(f"its two-digit years are taken as {first} to {last}")
+        return dates
+    if re.fullmatch(r"-?\d{1,4}([.,]\d*)?", text.iloc[0]):
+        years = plain_numbers(text) if "," in text.iloc[0] else _floats(text)
+        declared = (
+            role_of(name) in ("year", "decimal") or role_of(table.units.get(name, "")) == "year"
+        )
+        if declared or looks_like_years(years[np.isfinite(years)]):
+            hundredths = np.round(years % 1 * 100, 6)
+            is_month = np.isin(hundredths, np.arange(1, 13)).all() and np.ptp(years) > 1
+            if is_month and len(np.unique(hundredths)) > 5:  # 1990.12 is December
+                return _dates(np.floor(years), hundredths, MID_MONTH)
+            return years
+    return _parse_dates(text)
+
+
+def _floats(text: pd.Series) -> NDArray:
+    try:
+        return text.to_numpy().astype(np.float64)
+    except ValueError:
+        return plain_numbers(text)
+
+
+def _doubt_century(table: Table, dates: NDArray) -> None:
+    """strptime puts 68 in 2068 and 69 in 1969."""
+    if np.any(dates > np.datetime64("2060")) and np.any(dates < np.datetime64("1976")):
+        raise ReadError(
+            "two-digit years run from before 1969 to after; write them with four digits"
+        )
+    if np.any(dates > np.datetime64("today")):
+        table.doubts.append("two-digit years up to 68 are put in this century, some in the future")
+
+
+def _to_dates(text: pd.Series, format: str) -> NDArray:
+    dates = pd.to_datetime(text, format=format, errors="coerce", utc=True, cache=False)
+    return dates.dt.tz_localize(None).to_numpy("M8[us]", copy=True)
+
+
+def _parse_dates(text: pd.Series) -> NDArray:
+    """Dates in UTC; NaT for every cell whose meaning is not certain."""
+    if re.match(r"\d{4}-\d\d-\d\d", text.iloc[0]) and min(map(len, text.to_numpy())) >= 10:
+        dates = _to_dates(text, "ISO8601")
+        if not np.isnat(dates).any():
+            return dates
+    # Stations and heights repeat their dates, and the ways below are slow.
+    codes, distinct = pd.factorize(text.to_numpy())
+    lines = text.index[np.unique(codes, return_index=True)[1]]
+    return _parse_any(pd.Series(distinct, lines, dtype=object))[codes]
+
+
+def _parse_any(text: pd.Series) -> NDArray:
     text = text.str.replace(r" ?(UTC|GMT)$", "", regex=True)
-    if text.str.fullmatch(r"(1[6-9]|20)\d\d[-/]?\d\d").all():
-        dates = _to_dates(text.str.replace("[-/]", "", regex=True), "%Y%m")
-        return dates + pd.Timedelta(days=MID_MONTH - 1)
+    for pattern in _BARE_MONTHS:
+        if pattern.fullmatch(text.iloc[0]):
+            parts = text.str.extract(f"^{pattern.pattern}$").fillna("").astype(object)
+            month = (
+                3 * plain_numbers(parts.quarter) - 1
+                if "quarter" in parts
+                else _month_numbers(parts.month)
+            )
+            return _dates(plain_numbers(parts.year), month, MID_MONTH)
     if not text.str.match(_DAY_AND_MONTH).any():
         return _parse_unambiguous(text)
 
@@ -148,33 +229,37 @@ def _parse_dates(text: pd.Series, date_format: str | None) -> pd.Series:
         _parse_unambiguous(text.str.replace(_DAY_AND_MONTH, order, regex=True))
         for order in (r"\3-\2-\1", r"\3-\1-\2")
     )
-    if day_first.notna().all() and month_first.notna().all() and any(day_first != month_first):
-        line = (day_first != month_first).idxmax()
+    differ = day_first != month_first
+    if differ.any() and not (np.isnat(day_first).any() or np.isnat(month_first).any()):
+        at = differ.argmax()
+        mark = re.sub(r"\d", "", text.iloc[at])[0]
+        clock = re.search(r"(?<=\d{4})([ T,]+)\d\d?:\d\d(:\d\d)?( ?[AP]M)?$", text.iloc[at], re.I)
+        rest = ""
+        if clock:
+            hour, half = ("%I", clock[3][:-2] + "%p") if clock[3] else ("%H", "")
+            rest = f"{clock[1]}{hour}:%M{':%S' * bool(clock[2])}{half}"
+        first, second = (mark.join([*order, "%Y"]) + rest for order in (("%d", "%m"), ("%m", "%d")))
         raise ReadError(
-            f"line {line}: the date {text[line]!r} is ambiguous, as day or month may come first; "
-            f"pass {option('date_format', '%d/%m/%Y')} if the day does, and '%m/%d/%Y' if not"
+            f"line {text.index[at]}: the date {text.iloc[at]!r} is ambiguous, as day or month may "
+            f"come first; pass {option('date_format', first)} if the day does, else {second!r}"
         )
-    return max(day_first, month_first, key=lambda dates: dates.notna().sum())
+    return min(day_first, month_first, key=lambda dates: np.isnat(dates).sum())
 
 
-def _parse_unambiguous(text: pd.Series) -> pd.Series:
+def _parse_unambiguous(text: pd.Series) -> NDArray:
     """Dates that start with a four-digit year, or spell out the month."""
-    year_first = text.str.match(rf"{_YEAR_FIRST}|\d{{8}}(T|$)").astype(bool)
-    dates = _to_dates(text.where(year_first), "ISO8601").dt.as_unit("us").copy()
-    spelled = dates.isna() & (year_first | text.str.match(_MONTH_IN_WORDS).astype(bool))
+    text = text.str.replace(r"^(\d{8})[ _]?(\d\d(?::?\d\d){0,2})$", r"\1T\2", regex=True)
+    parts = text.str.extract(_YEAR_FIRST).astype(float).to_numpy().T
+    year_first = np.isfinite(parts[0]) | text.str.match(r"\d{8}(T|$)").to_numpy(bool)
+    dates = _to_dates(text.where(year_first), "ISO8601")
+    # pandas knows neither 24:00 nor, before version 3, years before 1678.
+    days = _dates(*parts)
+    for ending, hours in (("([ T]00:00(:00)?Z?)?", 0), ("[ T]24:00(:00)?Z?", 24)):
+        if np.isnat(dates).any():
+            whole = np.isnat(dates) & text.str.fullmatch(_YEAR_FIRST + ending).to_numpy(bool)
+            dates[whole] = days[whole] + np.timedelta64(hours, "h")
     # The flexible parser would mend 2020-13-01 by swapping day and month.
-    month = text.str.extract(_YEAR_FIRST)[1].astype(float)
-    spelled &= ~(month > 12) & ~text.str.fullmatch(r"\d+").astype(bool)
+    spelled = np.isnat(dates) & (~np.isnat(days) | text.str.match(_MONTH_IN_WORDS).to_numpy(bool))
     if spelled.any():
-        dates[spelled] = _to_dates(text[spelled], "mixed").dt.as_unit("us")
+        dates[spelled] = _to_dates(text[spelled], "mixed")
     return dates
-
-
-def _checked(dates: pd.Series, text: pd.Series, remedy: str) -> NDArray[np.datetime64]:
-    if dates.isna().any():
-        line = dates.isna().idxmax()
-        raise ReadError(
-            f"line {line}: cannot read {text[line]!r} in {text.name!r} as a date with a "
-            f"four-digit year; correct the line{remedy}"
-        )
-    return dates.to_numpy("datetime64[us]")

@@ -1,219 +1,224 @@
-"""Bytes to a table of text cells: encoding, comments, delimiter and header."""
+"""Lines to a table of named text cells."""
 
-import codecs
-import csv
-import gzip
 import re
-import unicodedata
-import zlib
-from collections import Counter
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress, repeat
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from xtrend.io import sizes
 from xtrend.io.errors import ReadError, option
-from xtrend.io.tables.dates import is_time_name
+from xtrend.io.tables import cells as lexer
+from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE, Span, is_blank, split, uncommented
+from xtrend.io.tables.outline import Shape, find_rows, find_shape, names_time
+from xtrend.io.tables.time_names import month_number
+from xtrend.io.tables.titles import Titles, find_titles, given_titles
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_WHITESPACE = " "
-_DELIMITERS = ("\t", ";", "|", ",", _WHITESPACE)
-_COMMENT = re.compile(r'\s*"?#(?!N/A)')
-_HEADER_ENTRY = re.compile(r"([\w-]+(?::\w+(?= :))?)\s*:\s*(.*)")
-_NAME_AND_UNITS = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
-_STARTS_WITH_DIGIT = re.compile(r"[-+.]?\d")
-_LINES_TO_SNIFF = 200
-
-_Line = tuple[int, str]
+_HEADER_ENTRY = re.compile(r"([\w-]+(?::\w+(?=\s*:))?)\s*:\s*(.*)")
+UNTITLED = re.compile(r"column_\d+")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Table:
     cells: pd.DataFrame
     """Trimmed text, indexed by line number."""
-    units: dict[str, str]
-    header: dict[str, str]
-    """The `# key : value` comments."""
-    delimiter: str
+    delimiter: str = ","
+    units: dict[str, str] = field(default_factory=dict)
+    aliases: dict[str, list[str]] = field(default_factory=dict)
+    """Other names by which a user may ask for a column."""
+    header: dict[str, str] = field(default_factory=dict)
+    """The `# key : value` comments; `column:attribute` describes one column."""
+    above: list[str] = field(default_factory=list)
+    below: list[str] = field(default_factory=list)
+    """The text around the rows, without comment marks."""
+    doubts: list[str] = field(default_factory=list)
+    time_column: str | None = None
+    """Where the format says which it is."""
+    unnamed: str | None = None
+    """The column of values, where the file has no name for them."""
+    next_line: int | None = None
+    """Where another table follows."""
 
 
-def read_table(path: Path, encoding: str | None, time_column: str | None) -> Table:
-    text = _decode(path.read_bytes(), encoding).rstrip("\x1a")
-    comments, lines = [], []
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), start=1):
-        if _COMMENT.match(line):
-            comments.append((number, line.strip().lstrip('"#').strip()))
-        elif line.strip(' \t,;|"\xa0') and not re.fullmatch(r"sep=.", line):
-            lines.append((number, line))
-    if not lines:
-        raise ReadError("the file holds no data rows")
-    entries = (_HEADER_ENTRY.fullmatch(comment) for _, comment in comments)
+def read_table(
+    lines: list[str],
+    columns: Sequence[str] | None = None,
+    time_column: str | None = None,
+    first_line: int = 1,
+) -> Table:
+    """The first table among `lines`, of which the last is empty if they end with a line break."""
+    lines = lexer.join_quoted(lines)
+    shape = find_shape(lines)
+    extent = find_rows(lines, shape, time_column)
+    above, body = lines[: extent.start], lines[extent.start : extent.stop]
+    widths = lexer.count_cells(body, shape.delimiter)
+    keep, remarks, end = _sort_lines(body, widths, shape, above, time_column)
+    if end is not None:
+        table = read_table([*above, *body[:end], ""], columns, time_column, first_line)
+        return replace(table, next_line=first_line + extent.start + end)
+
+    numbers = first_line + extent.start + np.flatnonzero(keep)
+    comments = [*above, *compress(body, ~keep), *lines[extent.stop :]]
+    entries = (_HEADER_ENTRY.fullmatch(_text(c)) for c in comments if COMMENT_MARK.match(c))
     header = {entry[1]: entry[2].strip() for entry in entries if entry}
+    body, widths = body if keep.all() else list(compress(body, keep)), widths[keep]
+    if (widths < 0).any():
+        raise ReadError(f"line {numbers[widths.argmin()]} opens a quote and does not close it")
 
-    delimiter, width = _find_delimiter([line for _, line in lines[-_LINES_TO_SNIFF:]])
-    rows = _split_rows(lines, delimiter)
-    above = [comment for number, comment in comments if number < lines[0][0]][-1:]
-    commented = [header["data_fields"].split()] if "data_fields" in header else []
-    commented += [_split(comment, delimiter) for comment in above]
-    titles, rows = _take_titles(rows, commented, width, time_column)
-    names, units = _name_columns(titles)
+    is_whole = extent.stop < len(lines)
+    values, widths, spans = _cut(body, widths, shape, is_whole)
+    if shape.delimiter == WHITESPACE:
+        shape = replace(shape, width=int(np.median(widths)))
+    if columns is not None:
+        titles = given_titles(list(columns))
+    elif "data_fields" in header:
+        titles = given_titles(header["data_fields"].split())
+    else:
+        titles = find_titles(above, shape, spans, time_column)
+    _require_width(values, widths, numbers, titles, is_whole, columns is not None)
+    if not is_whole:
+        _require_whole_last_cell(values[widths[-1] - 1], numbers[-1])
 
-    # Files that were concatenated repeat their titles.
-    rows = {number: row for number, row in rows.items() if row != titles}
-    if rows and _is_units_row(first := next(iter(rows.values())), width):
-        units |= {n: u.strip("()[]") for n, u in zip(names, first, strict=False) if u}
-        del rows[next(iter(rows))]
-    if not rows:
-        raise ReadError("the file holds no data rows")
-    _require_width(rows, titles)
-    cells = pd.DataFrame(
-        [(row + [""] * len(names))[: len(names)] for row in rows.values()],
-        index=list(rows),
-        columns=names,
-        dtype=object,
+    table = _named(values, numbers, titles)
+    table.header |= header
+    table.doubts += [
+        f"line {first_line + extent.start + at} is passed over as a note: {text[:60]!r}"
+        for at, text in remarks[:3]
+    ]
+    table.above, table.below = (
+        [_text(line) for line in part if not is_blank(line)]
+        for part in (above, lines[extent.stop :])
     )
-    if not text.endswith(("\n", "\r")):
-        _require_whole_last_cell(cells.iloc[:, -1])
-    return Table(cells, units, header, delimiter)
+    table.delimiter = shape.delimiter
+    return table
 
 
-def _decode(content: bytes, encoding: str | None) -> str:
-    if content.startswith(b"\x1f\x8b"):
-        try:
-            content = gzip.decompress(content)
-        except zlib.error as error:
-            raise OSError(str(error)) from error
-    marked = (name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark))
-    encoding = next(marked, encoding or "utf-8")
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ReadError(
-            f"line {line} is not {encoding} text; if this is a table, name its encoding, "
-            f"as in {option('encoding', 'cp1252')}"
-        ) from None
-    if "\0" in text:
-        raise ReadError(
-            "not netCDF, HDF or plain text; if this is a table in UTF-16, pass "
-            + option("encoding", "utf-16-le")
-        )
-    # Composed accents, so that a station saved on macOS matches the same one saved elsewhere.
-    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+def _text(line: str) -> str:
+    return uncommented(line).strip(' \t",;')
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == _WHITESPACE:
-        if '"' not in line:
-            return line.split()
-        line = line.replace("\t", " ").strip()
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    return [cell.strip() for cell in cells]
-
-
-def _split_rows(lines: list[_Line], delimiter: str) -> dict[int, list[str]]:
-    """Cells by line number. A quoted cell may run over several lines."""
-    if delimiter == _WHITESPACE:
-        return {number: _split(line, delimiter) for number, line in lines}
-    reader = csv.reader((line for _, line in lines), delimiter=delimiter, skipinitialspace=True)
-    rows, start = {}, 0
-    try:
-        for cells in reader:
-            number = lines[start][0]
-            # An unclosed quote would swallow the rows below it without any error.
-            swallowed = (line for _, line in lines[start + 1 : reader.line_num])
-            if any(_STARTS_WITH_DIGIT.match(line) and delimiter in line for line in swallowed):
-                raise csv.Error
-            rows[number], start = [cell.strip() for cell in cells], reader.line_num
-    except csv.Error:
-        raise ReadError(f"line {lines[start][0]} opens a quote and does not close it") from None
-    return rows
-
-
-def _find_delimiter(lines: list[str]) -> tuple[str, int]:
-    """The first delimiter that cuts most lines into the same number of cells, and that number."""
-    for delimiter in _DELIMITERS:
-        widths = Counter(len(_split(line[:10_000], delimiter)) for line in lines)
-        several = [(count, width) for width, count in widths.items() if width > 1]
-        if 2 * sum(count for count, _ in several) > len(lines):
-            return delimiter, max(several)[1]
-    raise ReadError("found no table: it needs a column of times and a column of values")
-
-
-def _take_titles(
-    rows: dict[int, list[str]], commented: list[list[str]], width: int, time_column: str | None
-) -> tuple[list[str], dict[int, list[str]]]:
-    """The column titles, and the rows below them. Free text above them is passed over."""
-
-    def names_time(row: list[str]) -> bool:
-        return any(name == time_column or is_time_name(name) for name in map(_bare_name, row))
-
-    start = next((number for number, row in rows.items() if _is_data(row, width)), max(rows) + 1)
-    above = [(n, row) for n, row in rows.items() if n < start and len(row) >= max(2, width - 1)]
-    candidates = [*reversed(above), *((0, row) for row in commented if len(row) == width)]
-    timed = [(number, row) for number, row in candidates if names_time(row)]
-    if not candidates:
-        raise ReadError(
-            f"found no names for the {width} columns; add a line such as 'date,value' above them"
-        )
-    line, titles = (timed or candidates)[0]
-    return titles, {number: row for number, row in rows.items() if number > line}
-
-
-def _is_data(row: list[str], width: int) -> bool:
-    """Whether a row starts with, or is largely, dates and numbers, which titles are not."""
-    numeric = [bool(_STARTS_WITH_DIGIT.match(cell)) for cell in row]
-    starts_with_date = bool(re.match(r"\d{4}|\d\d?[-/.]\d", row[0])) if row else False
-    return sum(map(bool, row)) > 1 and (
-        starts_with_date or (len(row) == width and sum(numeric) > 1)
-    )
-
-
-def _is_units_row(row: list[str], width: int) -> bool:
-    return len(row) == width and not any(re.match(r"[-+.]?\d|.*\d{4}", cell) for cell in row)
-
-
-def _bare_name(title: str) -> str:
-    match = _NAME_AND_UNITS.fullmatch(title)
-    return match[1] if match else title
-
-
-def _name_columns(titles: list[str]) -> tuple[list[str], dict[str, str]]:
-    """Names and units from titles such as "CO2 (ppm)"."""
-    bare = [_bare_name(title) for title in titles]
-    names, units = [], {}
-    for position, (title, name) in enumerate(zip(titles, bare, strict=True), start=1):
-        name = (name if bare.count(name) == 1 else title) or f"column_{position}"
-        if name in names:
-            raise ReadError(f"two columns are called {name!r}; rename one")
-        names.append(name)
-        if match := _NAME_AND_UNITS.fullmatch(title):
-            units[name] = match[2].strip()
-    return names, units
-
-
-def _require_width(rows: dict[int, list[str]], titles: list[str]) -> None:
-    needed = max(position for position, title in enumerate(titles, start=1) if title)
-    for number, row in rows.items():
-        if len(row) < needed or any(row[len(titles) :]):
-            cause = "the file may be truncated" if number == max(rows) else "correct or remove it"
-            raise ReadError(
-                f"line {number} has {len(row)} cells under {len(titles)} column names: {cause}"
+def _sort_lines(
+    body: list[str], widths: NDArray, shape: Shape, above: list[str], time_column: str | None
+) -> tuple[NDArray[np.bool_], list[tuple[int, str]], int | None]:
+    """Which lines are rows, which are notes, and where the table ends if another follows."""
+    first = np.array(list(map(str.lstrip, body, repeat(' \t"'))), dtype="U1")
+    odd = (widths != shape.width) | ~np.char.isalnum(first)
+    if shape.key == 0:
+        odd |= ~np.char.isdigit(first)
+    else:
+        titled = {line.lstrip(' \t"')[:1] for line in above[-5:]}
+        for at in np.flatnonzero(np.isin(first, list(titled))).tolist():
+            odd[at] |= not re.search(
+                r"\d", shape.key_of(body[at].split(shape.delimiter.strip() or None))
             )
 
+    keep = np.ones(len(body), bool)
+    remarks: list[tuple[int, str]] = []
+    repeated = {tuple(split(line, shape.delimiter)) for line in above}
+    last_row, interrupted = 0, False
+    for at in np.flatnonzero(odd).tolist():
+        line = body[at]
+        if at and keep[at - 1]:
+            last_row, interrupted = at - 1, False
+        row = split(line, shape.delimiter)
+        if is_blank(line) or COMMENT_MARK.match(line) or tuple(row) in repeated:
+            keep[at] = False
+        elif at and not (shape.is_row(row) or shape.is_spoilt_row(row)):
+            if len(row) > 1 and names_time(row[: shape.key + 2], time_column):
+                return keep, remarks, last_row + 1
+            if not re.match(r"\d", shape.key_of(row) or line.strip()):
+                keep[at] = False
+                remarks.append((at, line.strip()))
+        interrupted |= not (keep[at] or is_blank(line))
+        if interrupted and not keep[at] and _starts_again(body, last_row, at + 1, shape):
+            return keep, remarks, last_row + 1
+    return keep, remarks, None
 
-def _require_whole_last_cell(column: pd.Series) -> None:
+
+def _starts_again(body: list[str], before: int, after: int, shape: Shape) -> bool:
+    """Whether a row goes back to the table's first time, and no label tells it from that row."""
+    if after >= len(body):
+        return False
+    first, last, row = (split(body[at], shape.delimiter) for at in (0, before, after))
+    labels = [at for at in range(shape.width) if at <= shape.key or at not in shape.numeric]
+    labels = [at for at in labels if at < min(len(row), len(first))]
+    same = all(row[at] == first[at] for at in labels)
+    return same and shape.is_row(row) and shape.key_of(last) != shape.key_of(first)
+
+
+def _cut(
+    body: list[str], widths: NDArray, shape: Shape, is_whole: bool
+) -> tuple[list[NDArray], NDArray, list[Span] | None]:
+    """The columns, how many of them each row reaches, and their places if these are fixed."""
+    spans = None
+    if shape.delimiter == WHITESPACE and widths.min() < widths.max():
+        parted = [lexer.part_run_together(line) for line in body]
+        counts = lexer.count_cells(parted, WHITESPACE)
+        if (counts > widths).any():
+            body, widths = parted, counts
+        cut_short = not is_whole and widths[-1] < widths[-2]
+        if widths.min() < widths.max() and not cut_short and (spans := lexer.aligned_spans(body)):
+            sizes.require_within(len(spans) * len(body), sizes.MAX_CELLS, "cells")
+            columns = [np.array([line[a:b].strip() for line in body], object) for a, b in spans]
+            return columns, np.full(len(body), len(spans)), spans
+    elif shape.delimiter == WHITESPACE:
+        spans = lexer.aligned_spans(body[:: len(body) // 500 + 1])
+        spans = spans if spans and len(spans) == widths[0] else None
+    return lexer.split_all(body, shape.delimiter, int(widths.max())), widths, spans
+
+
+def _require_width(
+    values: list[NDArray],
+    widths: NDArray,
+    numbers: NDArray,
+    titles: Titles,
+    is_whole: bool,
+    given: bool,
+) -> None:
+    names = titles.names
+    needed = max((at for at, name in enumerate(names, start=1) if name), default=len(names))
+    wrong = widths < needed
+    months_across = sum(map(bool, map(month_number, names))) >= 12
+    if is_whole and (months_across or (len(names) == 13 and not any(names))):
+        wrong[-1] = False  # a year that is not over
+    for column in values[len(names) :]:
+        wrong |= column != ""
+    if not wrong.any():
+        return
+    at = int(wrong.argmax())
+    if given and wrong.all():
+        cause = f"give {option('columns')} a name for each"
+    elif wrong.all():
+        cause = f"if no cell holds the delimiter, name each column with {option('columns')}"
+    else:
+        cause = "the file may be truncated" if at == len(widths) - 1 else "correct the line"
+    raise ReadError(
+        f"line {numbers[at]} has {widths[at]} cells where there are {len(names)} columns: {cause}"
+    )
+
+
+def _require_whole_last_cell(column: NDArray, line: int) -> None:
     """A download that stops inside the last number leaves 41 where 412.3 was."""
-    last, others = column.iloc[-1], column.iloc[:-1]
-    lengths = others[others.str.match(_STARTS_WITH_DIGIT).astype(bool)].str.len()
-    if _STARTS_WITH_DIGIT.match(last) and len(lengths) > 2 and len(last) < lengths.min():
+    digit = re.compile(r"[-+.]?\d").match
+    lengths = [len(cell) for cell in column[-1000:-1] if digit(cell)]
+    if digit(column[-1]) and len(lengths) > 2 and len(column[-1]) < min(lengths):
         raise ReadError(
-            f"line {column.index[-1]} stops at {last!r}, so the file may be truncated; "
+            f"line {line} stops at {column[-1]!r}, so the file may be truncated; "
             "if it is whole, end it with a line break"
         )
+
+
+def _named(values: list[NDArray], numbers: NDArray, titles: Titles) -> Table:
+    names = [name or f"column_{at}" for at, name in enumerate(titles.names, start=1)]
+    if len(set(names)) < len(names):
+        raise ReadError(f"its column names cannot be told apart; pass {option('columns')}")
+    columns = dict(zip(names, values, strict=False))
+    return Table(
+        pd.DataFrame(columns, index=numbers, dtype=object),
+        units={names[at]: units for at, units in titles.units.items() if at < len(names)},
+        aliases={names[at]: aliases for at, aliases in titles.aliases.items()},
+        header={f"{names[at]}:calibration_scale": scale for at, scale in titles.scales.items()},
+    )

@@ -2,62 +2,117 @@
 
 import re
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from xtrend.io.errors import ReadError, option
 
-_MISSING = ["", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "missing", "-", "--", "\u2013"]
-_CENSORED = re.compile(r"[<>\u2264\u2265].*|b?dl|b?lo[dq]|trace", re.I)
-BEYOND_A_LIMIT = (
-    "lies beyond a detection limit. Leaving such values out biases a trend, and so does putting "
-    "the limit in their place; ask the provider for the numbers as measured"
+SPREADSHEET_ERROR = r"#(N/?[AVDB]\b|[^\s#,;]{3,12}[!?])"
+_MISSING = re.compile(
+    rf"|n\.?/?a\.?|-?nan|nat|null|none|missing|-+|[.?\u2013\u2014]|\*{{2,}}|{SPREADSHEET_ERROR}",
+    re.I,
+)
+_CENSORED = re.compile(r"[<>\u2264\u2265].*|b?dl|b?lo[dq]|trace|n\.?d\.?", re.I)
+BIAS_OF_LIMITS = (
+    "Leaving such values out biases a trend, and so does putting the limit in their place"
 )
 _GROUPING = "[ \xa0\u202f\u2009'\u2019]"
 # The whole of a number, by decimal mark: digits, perhaps grouped in threes, and an exponent.
 _NUMBER = {
-    mark: (
+    mark: re.compile(
         rf"[-+]?(([1-9]\d{{0,2}}(([{other}]|{_GROUPING})\d{{3}})+|\d+)([{mark}]\d*)?|[{mark}]\d+)"
         r"([eEdD][-+]?\d+)?|[-+]?[iI]nf(inity)?"
     )
     for mark, other in (".,", ",.")
 }
+_MEANT_AS_NUMBER = re.compile(
+    rf"[-+\u2212<>]?(\d+({_GROUPING}\d{{3}})+|\d*)([.,]\d+)*(?<=\d)[.,]?([eEdD][-+]?\d+)?[*#]?"
+)
 
 
-def is_missing(cells: pd.Series) -> pd.Series:
-    return cells.str.lower().isin(_MISSING)
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 60 and bool(_MEANT_AS_NUMBER.fullmatch(cell))
+
+
+def sample_of(cells: pd.Series) -> list[str]:
+    """Up to some hundred cells from all over a column, without the missing ones."""
+    return [cell for cell in cells.to_numpy()[:: len(cells) // 200 + 1] if not is_missing(cell)]
 
 
 def looks_numeric(cells: pd.Series) -> bool:
     """Whether a column is meant to hold numbers, even if some cells are spoilt."""
-    sample = cells.iloc[:: max(1, len(cells) // 500)]
-    sample = sample[~is_missing(sample)]
-    numeric = sample.str.fullmatch("[-+\u2212<>]?[\\d.,' \xa0\u202f]*\\d[.,]?([eEdD][-+]?\\d+)?")
-    return bool(numeric.astype(bool).sum() * 2 >= len(sample))
+    sample = sample_of(cells)
+    return 2 * sum(is_number(c) or bool(_CENSORED.fullmatch(c)) for c in sample) >= len(sample)
 
 
-def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> pd.Series:
+def plain_numbers(cells: pd.Series) -> NDArray[np.float64]:
+    """For a look at a column: NaN for whatever is not a plain number."""
+    codes, distinct = pd.factorize(cells.to_numpy())
+    text = pd.Series(distinct, dtype=object).str.replace(",", ".")
+    return pd.to_numeric(text, errors="coerce").to_numpy(float)[codes]
+
+
+def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> NDArray[np.float64]:
     """Floats, NaN for the usual spellings of "missing", and an error for any other text."""
-    text = cells[~is_missing(cells)].str.replace("\u2212", "-")
-    fits = {mark: text.str.fullmatch(_NUMBER[mark]).astype(bool) for mark in decimal or ".,"}
-    mark = max(fits, key=lambda mark: fits[mark].sum())
-    if not fits[mark].all():
-        line = fits[mark].idxmin()
-        cell = f"line {line}: {cells[line]!r} in column {cells.name!r}"
-        if _CENSORED.fullmatch(cells[line]):
-            raise ReadError(f"{cell} {BEYOND_A_LIMIT}")
-        raise ReadError(
-            f"{cell} is not a number with the decimal mark {mark!r}; write the number that it "
-            "stands for, or NA only if nothing was measured"
-        )
-    if decimal is None and all(fit.all() for fit in fits.values()):
-        # Semicolons and tabs are what spreadsheets write where the dot groups thousands.
-        doubtful = text[text.str.contains("[.,]" if delimiter in ";\t" else ",").astype(bool)]
-        if len(doubtful):
+    text = cells.to_numpy()
+    # Semicolons and tabs are what spreadsheets write where the dot groups thousands.
+    dot_may_group = decimal == "," or (decimal is None and delimiter in ";\t")
+    if decimal is None and dot_may_group:
+        dotted = (cell for cell in text if "." in cell and is_number(cell))
+        dot_may_group = all(map(_NUMBER[","].fullmatch, dotted))
+    if (values := _parse_plain(text, dot_may_group)) is not None:
+        return values
+
+    codes, distinct = pd.factorize(text)
+    present = {
+        code: cell.replace("\u2212", "-")
+        for code, cell in enumerate(distinct)
+        if not is_missing(cell)
+    }
+
+    def where(code: int) -> str:
+        line = cells.index[np.argmax(codes == code)]
+        return f"line {line}: {distinct[code]!r} in column {cells.name!r}"
+
+    misfits = {
+        mark: [code for code, cell in present.items() if not _NUMBER[mark].fullmatch(cell)]
+        for mark in decimal or ".,"
+    }
+    mark = min(misfits, key=lambda mark: len(misfits[mark]))
+    for code in misfits[mark][:1]:
+        if _CENSORED.fullmatch(distinct[code]):
             raise ReadError(
-                f"line {doubtful.index[0]}: {doubtful.iloc[0]!r} in column {cells.name!r} may hold "
-                f"a decimal mark or a thousands separator; pass {option('decimal', '.')} "
-                f"or {option('decimal', ',')}"
+                f"{where(code)} lies beyond a detection limit. {BIAS_OF_LIMITS}; ask the provider "
+                "for the numbers as measured"
             )
-    grouping = "," if mark == "." else r"\."
-    text = text.str.replace(f"{grouping}|{_GROUPING}", "", regex=True).str.replace(mark, ".")
-    return text.str.replace("[dD]", "e", regex=True).astype(float).reindex(cells.index)
+        raise ReadError(
+            f"{where(code)} is not a number with the decimal mark {mark!r}; write the number that "
+            "it stands for, or NA only if nothing was measured"
+        )
+    if decimal is None and not any(misfits.values()):
+        for code, cell in present.items():
+            if "," in cell or (dot_may_group and "." in cell):
+                raise ReadError(
+                    f"{where(code)} may hold a decimal mark or a thousands separator; pass "
+                    f"{option('decimal', '.')} or {option('decimal', ',')}"
+                )
+    to_plain = str.maketrans(f"{mark}dD", ".ee", ".,".replace(mark, "") + _GROUPING[1:-1])
+    values = np.full(len(distinct), np.nan)
+    values[list(present)] = [float(cell.translate(to_plain)) for cell in present.values()]
+    return values[codes]
+
+
+def _parse_plain(text: NDArray, dot_may_group: bool) -> NDArray[np.float64] | None:
+    """The quick way, for a column that Python reads as it is and that has one meaning."""
+    joined = "".join(text)
+    if "_" in joined or (dot_may_group and "." in joined):
+        return None
+    try:
+        return np.where((text == "") | (text == "NA"), "nan", text).astype(np.float64)
+    except ValueError:
+        return None

@@ -1,0 +1,321 @@
+"""A table with a row for each observation, whatever format it came in."""
+
+import re
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from xtrend.io.errors import ReadError, listing, option, warn
+from xtrend.io.formats.flags import is_among
+from xtrend.io.formats.source import (
+    FLAG,
+    HEIGHT,
+    SPECIES,
+    STATION,
+    File,
+    Source,
+    first_match,
+    is_auxiliary,
+)
+from xtrend.io.tables import prose
+from xtrend.io.tables.dates import parse_times
+from xtrend.io.tables.layout import UNTITLED, Table
+from xtrend.io.tables.months_across import VALUES
+from xtrend.io.tables.numerals import (
+    is_missing,
+    is_number,
+    looks_numeric,
+    parse_numbers,
+    plain_numbers,
+    sample_of,
+)
+from xtrend.io.tables.roles import find_roles
+from xtrend.io.tables.time_names import plain, role_of
+
+ROW = "obs"
+_UNITS_COLUMN = re.compile(r"units?([ _]of[ _]measure(ment)?)?|uom", re.I)
+_GENERIC = re.compile(r"(data_|sample_|arithmetic_)?(value|result|measurement|mean|conc.*)")
+
+
+class TableSource(Source):
+    def __init__(self, file: File, table: Table, format: str = "text table") -> None:
+        self.path, self.format = file.path, format
+        self._options, self._table = file.options, table
+        self.attrs = dict(table.header)
+        self._station_column = file.options.station_column or first_match(STATION, table.cells)
+        if self._station_column not in (None, *table.cells):
+            raise ReadError(
+                f"no column {self._station_column!r}; there are {listing(table.cells, 40)}"
+            )
+        chosen = {self._station_column, *(file.options.select or {})}
+        labels = [name for name in table.cells if name in chosen]
+        self._roles = find_roles(table, file.options.time_column, labels)
+        self._time = parse_times(table, self._roles, file.options.date_format)
+        self._label: str | None = None
+        if table.unnamed is None:
+            self._name_the_values(file.variable)
+        if table.unnamed and file.variable and not self.find(file.variable):
+            self._label = file.variable
+            table.doubts.append(f"it has no name for its values; they are called {self._label!r}")
+        if species := first_match(SPECIES, self._cells):
+            found = pd.unique(self._cells[species].to_numpy()[self._selected])
+            if len(found) == 1:
+                self.attrs.setdefault("species", found[0])
+
+    @property
+    def _cells(self) -> pd.DataFrame:
+        return self._table.cells
+
+    @cached_property
+    def _selected(self) -> NDArray[np.bool_]:
+        keep = np.ones(len(self._cells), bool)
+        for name, wanted in (self._options.select or {}).items():
+            if name in self._cells:
+                keep &= is_among(self._cells[name].to_numpy(), wanted)
+        return keep
+
+    def _numeric_columns(self) -> list[str]:
+        taken = {*self._roles.values(), self._station_column}
+        return [n for n in self._cells if n not in taken and looks_numeric(self._cells[n])]
+
+    def _name_the_values(self, variable: str | None) -> None:
+        """Where no column has a title, the values are those that follow the time."""
+        names, numeric = list(self._cells), self._numeric_columns()
+        last = max(map(names.index, self._roles.values()))
+        later = [name for name in numeric if names.index(name) > last]
+        if not later or not all(map(UNTITLED.fullmatch, numeric)) or variable in names:
+            return
+        numbers = plain_numbers(self._cells[later[0]])
+        if len(later) > 1 and np.all(np.isin(numbers, np.arange(60))):
+            return  # as likely a day or an hour
+        if len(later) > 1:
+            self._table.doubts.append(
+                f"its columns have no names, and {later[0]}, the first after the time, is read; "
+                f"choose another with {option('variable')}, or name them with {option('columns')}"
+            )
+        self._table.unnamed = later[0]
+
+    @cached_property
+    def _series_names(self) -> list[str]:
+        return [VALUES] if self._table.unnamed == VALUES else self._numeric_columns()
+
+    def names(self) -> list[str]:
+        return list(self._cells)
+
+    def series_names(self) -> list[str]:
+        return self._series_names
+
+    @cached_property
+    def _main_names(self) -> list[str]:
+        main = super().main_names()
+        measured = [n for n in main if not role_of(n) and not self._owner(n)]
+        held = [
+            n
+            for n in measured
+            if sample_of(self._cells[n]) or not all(map(is_missing, self._cells[n].unique()))
+        ]
+        return held or measured or main
+
+    def main_names(self) -> list[str]:
+        return [self._table.unnamed] if self._table.unnamed else self._main_names
+
+    def public_name(self, name: str) -> str:
+        if name == self._table.unnamed:
+            return self._label or super().public_name(VALUES)
+        return super().public_name(name)
+
+    def find(self, variable: str) -> str | None:
+        if found := super().find(variable):
+            return found
+        aliases = self._table.aliases
+        found_all = [
+            n for n in self.series_names() if plain(variable) in map(plain, aliases.get(n, []))
+        ]
+        measured = [name for name in found_all if not is_auxiliary(name)] or found_all
+        return measured[0] if len(measured) == 1 else None
+
+    def companions(self, name: str) -> list[str]:
+        return [other for other in self._cells if other != name]
+
+    def numbers(self, name: str) -> xr.Variable:
+        values = parse_numbers(self._unmarked(name), self._options.decimal, self._table.delimiter)
+        keys = (f"{name}:_FillValue", f"{name}:missing_value")
+        fills = [float(pd.to_numeric(self.attrs.get(key, ""), errors="coerce")) for key in keys]
+        values[np.isin(values, [*fills, *self._fills])] = np.nan
+        attrs = {"units": self._units(name), "long_name": self.attrs.get(f"{name}:long_name")}
+        return xr.Variable(ROW, values, {key: text for key, text in attrs.items() if text})
+
+    def _unmarked(self, name: str) -> pd.Series:
+        """Without the footnote marks of numbers, and with "nd" as the notes explain it."""
+        cells, notes = self._cells[name], " ".join(self._notes)
+        if re.search(r"(?i)\bn\.?d\b.{0,30}(not determined|no data|missing)", notes):
+            cells = cells.mask(cells.isin(["nd", "ND", "n.d."]), "")
+        if (
+            re.search(r"\d[*#]\n", "\n".join(cells.to_numpy()) + "\n")
+            if re.search("[*#]", notes)
+            else None
+        ):
+            marked = cells.str.contains(r"\d[*#]$").to_numpy(bool)
+            warn(f"{self.path}: {marked.sum()} value(s) of {name!r} with a footnote mark are kept")
+            cells = cells.str.replace(r"(?<=\d)[*#]$", "", regex=True)
+        return cells
+
+    @cached_property
+    def _notes(self) -> list[str]:
+        return [*self._table.above, *self._table.below]
+
+    @cached_property
+    def _fills(self) -> list[float]:
+        return prose.declared_fills(
+            note for note in self._notes if not re.match(r"\w+:\w+ ?:", note)
+        )
+
+    @cached_property
+    def _legend(self) -> dict[str, str]:
+        return prose.legend(self._notes)
+
+    def labels(self, name: str) -> xr.Variable:
+        return xr.Variable(
+            ROW, self._cells[name].to_numpy(), {"legend": self._legend.get(name, "")}
+        )
+
+    def time(self, name: str) -> xr.Variable:
+        self._require_one_series_per_station(name)
+        for doubt in self._table.doubts:
+            warn(f"{self.path}: {doubt}")
+        return xr.Variable(ROW, self._time)
+
+    def stations(self, name: str) -> xr.Variable | None:
+        if self._station_column is None:
+            return None
+        blank = self._cells[self._station_column].to_numpy() == ""
+        if blank.any():
+            raise ReadError(
+                f"line {self._cells.index[blank.argmax()]} has no station in column "
+                f"{self._station_column!r}; fill it in on every row"
+            )
+        return self.labels(self._station_column)
+
+    def scale(self, name: str) -> xr.Variable | None:
+        if "calibration_scale" in self._cells:
+            return self.labels("calibration_scale")
+        own = self.attrs.get(f"{name}:calibration_scale")
+        return xr.Variable((), own) if own else super().scale(name)
+
+    def described_units(self, name: str) -> str | None:
+        if units := prose.units_in_legend(self._legend.get(name, "")):
+            return units
+        main = self.main_names()
+        levels = [each for each in main if re.match(r"\d+ ?(hPa|mb|m)$", each)]
+        main = levels if name in levels else main
+        quantities = {re.sub(r"^\d+", "", each.split()[-1]) for each in main}
+        is_all_there_is = name in main and len(quantities) == 1
+        return prose.units_of_table(self._table.above) if is_all_there_is else None
+
+    def _units(self, name: str) -> str | None:
+        """From the header, the column's title or a column of units."""
+        if declared := self.attrs.get(f"{name}:units") or self._table.units.get(name):
+            return declared
+        if (column := self._units_column(name)) is None:
+            return None
+        found = pd.unique(self._cells[column].to_numpy()[self._selected])
+        found = [units for units in found if not is_missing(units)]
+        if len(found) > 1:
+            raise ReadError(
+                f"column {column!r} holds conflicting units ({listing(found)}); convert them, "
+                f"or keep one with {option('select')}"
+            )
+        return found[0] if found else None
+
+    def _units_column(self, name: str) -> str | None:
+        names = list(self._cells)
+        own = {f"{plain(name)}_unit", f"{plain(name)}_units"}
+        if column := next((other for other in names if plain(other) in own), None):
+            return column
+        main = self.main_names()
+        generic = [each for each in main if _GENERIC.fullmatch(plain(each))]
+        for at, column in enumerate(names):
+            if _UNITS_COLUMN.fullmatch(re.sub(r" \d+$", "", column.removeprefix(f"{name} "))):
+                owners = generic or (main if len(main) == 1 else names[at - 1 : at])
+                if name in owners:
+                    return column
+        return None
+
+    def _require_one_series_per_station(self, name: str) -> None:
+        """Rows of different gases, places or depths would be averaged as if they were one."""
+        rows = self._cells if self._selected.all() else self._cells[self._selected]
+        decided = {name, self._station_column, *self._roles.values(), *(self._options.select or {})}
+        others = [c for c in rows if c not in decided and not FLAG.fullmatch(c)]
+        for column in filter(SPECIES.fullmatch, others):
+            if rows[column].nunique() > 1:
+                raise self._several_series(column, rows[column].unique())
+        # NOAA fills flasks in pairs, which are meant to be averaged.
+        if "data_fields" in self.attrs or "dataset_parameter" in self.attrs:
+            return
+        time = self._time[self._selected]
+        if np.all(time[1:] > time[:-1]):
+            return
+        group = pd.factorize(time)[0]
+        for column in filter(None, (self._station_column, first_match(HEIGHT, others))):
+            group = _refined(group, rows[column])
+        if _repeated(group) <= 0.5:
+            return
+
+        parts = group
+        for column in others:
+            kinds = rows[column].unique()
+            if 1 < len(kinds) <= max(len(rows) / 3, 2 * (len(rows) > 3)):
+                if _repeated(_refined(group, rows[column])) < 0.02:
+                    raise self._several_series(column, kinds)
+                if all(re.fullmatch(r"\d{1,3}", k) or not is_number(k) for k in kinds[:400]):
+                    parts = _refined(parts, rows[column])
+        if self._table.unnamed == VALUES:
+            raise ReadError(
+                "it has several rows of months for one year, and no column that tells them "
+                "apart; keep one series to a file"
+            )
+        if self._period:
+            remark = f"its rows are dated by the {self._period} alone, and most share one"
+            if _repeated(parts) < 0.02 and self._options.time_column is None:
+                raise ReadError(
+                    f"{remark}; {self._naming_advice}. If they are repeated measurements, pass "
+                    + option("time_column", self._roles["year"])
+                )
+            warn(f"{self.path}: {remark}; an analysis will average those that do")
+
+    @property
+    def _period(self) -> str | None:
+        """The year or the month, if the rows are dated no more closely than that."""
+        parts = self._roles.keys() - {"restated", "hour", "minute", "second", "clock"}
+        return "year" if parts == {"year"} else "month" if parts == {"year", "month"} else None
+
+    @property
+    def _naming_advice(self) -> str:
+        return (
+            f"if a column holds part of the date, call it 'month', 'day' or 'doy' with "
+            f"{option('columns')}"
+        )
+
+    def _several_series(self, column: str, kinds: NDArray) -> ReadError:
+        # In place of a column of stations, this one would pool the stations.
+        each = f"pass {option('station_column', column)} to analyse each, or "
+        return ReadError(
+            f"column {column!r} tells several series apart ({listing(kinds, 5)}); "
+            + (f"{self._naming_advice}; otherwise " if self._period else "")
+            + (each if self._station_column is None else "")
+            + f"keep one with {option('select')}"
+        )
+
+
+def _refined(group: NDArray, column: pd.Series) -> NDArray:
+    """Numbers for the groups of rows that also agree in `column`."""
+    codes, distinct = pd.factorize(column.to_numpy())
+    return pd.factorize(group * len(distinct) + codes)[0]
+
+
+def _repeated(group: NDArray) -> float:
+    """The share of the rows that are not alone in their group."""
+    return float(np.mean(np.bincount(group)[group] > 1))

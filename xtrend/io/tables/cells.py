@@ -1,0 +1,144 @@
+"""Lines to cells: comments, delimiters, quotes and columns of fixed width."""
+
+import csv
+import io
+import re
+from itertools import pairwise, repeat
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from xtrend.io import sizes
+from xtrend.io.errors import ReadError
+from xtrend.io.tables.numerals import SPREADSHEET_ERROR
+
+WHITESPACE = " "
+DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+COMMENT_MARK = re.compile(
+    rf'\s*"?(?!{SPREADSHEET_ERROR}([,;|\t ]+[-\d]|[,;|\t]|$))(#+|%+|//|[!*](?= ))'
+)
+_BLANK_OR_RULE = re.compile(r'[\s,;|"=_+:*-]*|sep=.')
+_OPEN_QUOTE = re.compile(r'(^|[,;|\t]) *"([^"]|"")*$')
+_MOST_LINES_IN_A_CELL = 50
+_WIDEST_FIXED_LINE = 1000
+
+Span = tuple[int, int]
+
+
+def is_blank(line: str) -> bool:
+    return bool(_BLANK_OR_RULE.fullmatch(line))
+
+
+def is_content(line: str) -> bool:
+    return not (is_blank(line) or COMMENT_MARK.match(line))
+
+
+def uncommented(line: str) -> str:
+    """With spaces for the comment mark, so that every word keeps its place."""
+    mark = COMMENT_MARK.match(line)
+    return " " * mark.end() + line[mark.end() :] if mark else line
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        cells = line.split(None if delimiter == WHITESPACE else delimiter)
+    else:
+        line = " ".join(line.split()) if delimiter == WHITESPACE else line
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        except csv.Error:
+            cells = [line]
+    return [cell.strip() for cell in cells]
+
+
+def _count(lines: list[str], character: str) -> NDArray[np.intp]:
+    return np.fromiter(map(str.count, lines, repeat(character)), np.intp, len(lines))
+
+
+def join_quoted(lines: list[str]) -> list[str]:
+    """Put each quoted cell on one line. Blank lines take the place of the rest."""
+    if '"' not in "".join(lines):
+        return lines
+    lines, odd = list(lines), np.flatnonzero(_count(lines, '"') % 2).tolist()
+    for first, last in pairwise(odd):
+        below = lines[first + 1 : min(last, first + _MOST_LINES_IN_A_CELL) + 1]
+        opens = is_content(lines[first]) and _OPEN_QUOTE.search(lines[first])
+        # An unclosed quote would swallow the rows below it.
+        swallows = any(re.match(r"\d[^\s,;|]*[,;|\t]", line) for line in below)
+        if opens and not swallows and len(below) == last - first:
+            lines[first : last + 1] = [" ".join([lines[first], *below]), *[""] * len(below)]
+    return lines
+
+
+def count_cells(lines: list[str], delimiter: str) -> NDArray[np.intp]:
+    """For each line; -1 where a quote is left open."""
+    if delimiter == WHITESPACE:
+        widths = np.fromiter(map(len, map(str.split, lines)), np.intp, len(lines))
+    else:
+        widths = _count(lines, delimiter) + 1
+    if '"' not in "".join(lines):
+        return widths
+    quotes = _count(lines, '"')
+    paired = np.flatnonzero((quotes > 0) & (quotes % 2 == 0)).tolist()
+    picked = [lines[row] for row in paired]
+    try:
+        counted = list(map(len, csv.reader(picked, delimiter=delimiter, skipinitialspace=True)))
+    except csv.Error:
+        counted = []
+    if delimiter == WHITESPACE or len(counted) != len(picked):
+        counted = [len(split(line, delimiter)) for line in picked]
+    widths[paired] = counted
+    for row in np.flatnonzero(quotes % 2).tolist():
+        widths[row] = -1 if _OPEN_QUOTE.search(lines[row]) else len(split(lines[row], delimiter))
+    return widths
+
+
+def split_all(lines: list[str], delimiter: str, width: int) -> list[NDArray]:
+    """Columns of trimmed text. No line may have more than `width` cells."""
+    sizes.require_within(width, sizes.MAX_COLUMNS, "columns")
+    sizes.require_within(width * len(lines), sizes.MAX_CELLS, "cells")
+    text = "\n".join(lines)
+    plain = text.isascii() and not any(space in text for space in "\x0b\x0c\x1c\x1d\x1e\x1f")
+    if delimiter == WHITESPACE and not plain:
+        text = re.sub(r"[^\S\n]", " ", text)
+    frame = pd.read_csv(
+        io.BytesIO(text.encode()),
+        sep=r"\s+" if delimiter == WHITESPACE else delimiter,
+        header=None,
+        names=range(width),
+        index_col=False,
+        dtype=object,
+        na_filter=False,
+        skipinitialspace=True,
+    )
+    if len(frame) != len(lines):
+        raise ReadError("its quotes do not pair up; close each one on the line that opens it")
+    columns = [frame[position].to_numpy() for position in range(width)]
+    if delimiter == WHITESPACE or (plain and " " not in text and "\t" not in text):
+        return columns
+    return [np.fromiter(map(str.strip, column), object, len(lines)) for column in columns]
+
+
+def part_run_together(line: str) -> str:
+    """A full column of fixed width leaves no space before a minus sign or a run of stars."""
+    return re.sub(r"(\.\d+|(?<![\w-])-\d+)(?=-\.?\d)|(\d)(?=\*{3})", r"\1\2 ", line)
+
+
+def aligned_spans(lines: list[str]) -> list[Span] | None:
+    """Where the columns lie, if spaces pad them so that they stand under one another."""
+    longest = max(map(len, lines))
+    if longest > _WIDEST_FIXED_LINE or not any("  " in line for line in lines):
+        return None
+    filled, starts = np.zeros(longest + 2, bool), []
+    for first in range(0, len(lines), 5000):
+        block = np.array(lines[first : first + 5000], f"U{longest}").view(np.uint32)
+        marks = np.pad(block.reshape(-1, longest) > ord(" "), ((0, 0), (1, 1)))
+        filled |= marks.any(axis=0)
+        starts.append(np.packbits(marks[:, 1:] & ~marks[:, :-1], axis=1))
+    edges = np.flatnonzero(np.diff(filled)).reshape(-1, 2)
+    for packed in starts:
+        words = np.add.reduceat(np.unpackbits(packed, axis=1), edges[:, 0], axis=1, dtype=int)
+        if words.max() > 1:
+            return None
+    return [(start, stop) for start, stop in edges.tolist()]

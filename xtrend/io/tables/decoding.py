@@ -1,0 +1,92 @@
+"""Bytes to lines of text."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import unicodedata
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Any
+
+from xtrend.io import sizes
+from xtrend.io.errors import NotDataError, ReadError, option, warn
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh9": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_BLOCK_BYTES = 2**22
+# Code pages agree on the degree sign and the like, but not on letters.
+_FOREIGN_LETTER = re.compile(r"[^\W\d\x00-\x7fµ²³º]")
+
+
+def read_lines(path: Path, head: bytes, encoding: str | None) -> list[str]:
+    """The lines of a text file. The last is empty if the file ends with a line break."""
+    opener = next((f for magic, f in _COMPRESSIONS.items() if head.startswith(magic)), open)
+    try:
+        with opener(path, "rb") as stream:
+            content, encoding = _read_within_limits(stream, encoding)
+    except (zlib.error, lzma.LZMAError) as error:
+        raise OSError(str(error)) from error
+    text = _decode(content, encoding, path).rstrip("\x1a")
+    if not text.isascii():
+        # Composed accents, so that a station saved on macOS matches the same one saved elsewhere.
+        text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b\u2060\xad]", "", text))
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    return text.split("\n")
+
+
+def _read_within_limits(stream: IO[bytes], encoding: str | None) -> tuple[bytes, str | None]:
+    """Block by block, since a small compressed file can hold any amount."""
+    blocks = [stream.read(_BLOCK_BYTES)]
+    marked = (name for mark, name in _BYTE_ORDER_MARKS if blocks[0].startswith(mark))
+    encoding = next(marked, encoding)
+    if "\0" in blocks[0][:1024].decode(encoding or "latin-1", "replace"):
+        raise NotDataError(
+            "not netCDF, HDF or plain text; if it is compressed or in another format, unpack or "
+            f"convert it, and if it is a table in UTF-16, pass {option('encoding', 'utf-16-le')}"
+        )
+    n_bytes = n_lines = 0
+    while block := blocks[-1]:
+        n_bytes += len(block)
+        n_lines += block.count(b"\n") or block.count(b"\r")
+        sizes.require_within(n_bytes, sizes.MAX_TEXT_BYTES, "bytes of text")
+        sizes.require_within(n_lines, sizes.MAX_LINES, "lines")
+        blocks.append(stream.read(_BLOCK_BYTES))
+    return b"".join(blocks), encoding
+
+
+def _decode(content: bytes, encoding: str | None, path: Path) -> str:
+    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(attempt)
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+            continue
+        # Some programs end a file with a zero; a long run of them is a download that stopped.
+        text = text[:-4] + text[-4:].replace("\0", "")
+        if "\0" in text:
+            raise OSError("its text is interrupted by zeros")
+        if attempt == "cp1252" and not encoding and (letter := _FOREIGN_LETTER.search(text)):
+            word = text[max(0, letter.start() - 8) : letter.end() + 8]
+            warn(
+                f"{path}: not UTF-8, so read as Excel's cp1252; if {word!r} looks wrong, name the "
+                f"encoding with {option('encoding')}"
+            )
+        return text
+    raise ReadError(
+        f"line {line} is not {encoding or 'UTF-8 or cp1252'} text; name the file's encoding, "
+        f"as in {option('encoding', 'cp1250')}"
+    )

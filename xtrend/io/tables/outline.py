@@ -1,0 +1,172 @@
+"""Find where the rows of a table begin and end, among titles, comments and notes."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from xtrend.io.errors import NotDataError
+from xtrend.io.tables.cells import DELIMITERS, is_blank, is_content, split
+from xtrend.io.tables.numerals import is_missing, is_number
+from xtrend.io.tables.time_names import role_of
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = re.compile(
+    r"(\d{4}([-/.]\d\d?[-/.]|[-/]|-?[MQ])\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?\d\d(\d\d)?|\d\d?[-/]\d{4}"
+    r"|(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d(\d\d){0,3})?"
+    rf"|([a-z]+,? )?(\d\d?\.?[-/ ]?)?{_MONTH}[-/. ]*(\d\d?(st|nd|rd|th)?,? )?\d\d(\d\d)?"
+    rf"|\d{{4}}[-/ ]{_MONTH}([-/ ]\d\d?)?)"
+    r"([T _,]+\d[\d:.,+\- ]*)?( ?(AM|PM))?( ?(Z|[A-Z]{2,3}T|UTC))?",
+    re.I,
+)
+_YEAR = re.compile(r"[12]\d{3}([.,]\d*)?")
+_SUMMARY = re.compile(
+    r"(grand )?(total|sum|mean|av(era)?ge?|median|min|max|trend|std|norm).*", re.I
+)
+_LINES_TO_SNIFF = 150
+_LONGEST_SNIFFED = 500_000
+
+
+def kind_of(cell: str) -> str:
+    """One of "date", "year", "number", "missing" and "text"."""
+    if len(cell) < 60 and _DATE.fullmatch(cell):
+        return "date"
+    if is_number(cell):
+        return "year" if _YEAR.fullmatch(cell) else "number"
+    return "missing" if is_missing(cell) else "text"
+
+
+def names_time(row: list[str], time_column: str | None) -> bool:
+    bare = (re.sub(r"\s*[(\[].*", "", title.lstrip("(")).rstrip(",)") for title in row)
+    return any(name == time_column or role_of(name) for name in bare)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the rows of a table have in common."""
+
+    delimiter: str
+    width: int
+    numeric: list[int]
+    """The columns of numbers or dates."""
+    key: int
+    """The column likeliest to hold the time."""
+    key_kind: str
+
+    def _kinds(self, row: list[str]) -> list[str]:
+        return [kind_of(row[at]) for at in self.numeric[:50] if at < len(row) and at != self.key]
+
+    def key_of(self, row: list[str]) -> str:
+        return row[self.key] if self.key < len(row) else ""
+
+    def is_row(self, row: list[str]) -> bool:
+        kind = kind_of(self.key_of(row))
+        if self.key_kind == "date":
+            return kind == "date"
+        timed = kind == self.key_kind or (self.key_kind == "number" and kind in ("year", "date"))
+        kinds = self._kinds(row)
+        mostly_numbers = 2 * kinds.count("text") <= len(kinds)
+        return timed and len(row) >= min(self.width, 3) and mostly_numbers
+
+    def is_spoilt_row(self, row: list[str]) -> bool:
+        """Values beside a time that cannot be read. It must be refused, not passed over."""
+        kinds, key = self._kinds(row), self.key_of(row)
+        is_units = not re.search(r"\d", key) and all(
+            cell in ("1", key) or cell.startswith("1e") or not is_number(cell) for cell in row
+        )
+        has_values = "text" not in kinds and bool({"number", "year"} & set(kinds))
+        if self.key_kind != "date" and len(row) == self.width and is_number(key):
+            return "text" not in kinds or len(kinds) == 1
+        return has_values and len(row) >= self.width - 1 and not is_units
+
+
+def find_shape(lines: list[str]) -> Shape:
+    """By the first delimiter that cuts about as many rows out of the lines as any other does."""
+    step = len(lines) // _LINES_TO_SNIFF + 1
+    picked = sorted({*range(0, len(lines), step), *range(len(lines))[-_LINES_TO_SNIFF:]})
+    sample = [lines[at][:_LONGEST_SNIFFED] for at in picked if is_content(lines[at])]
+    if len(sample) < 2:  # a few rows among many comments
+        sample = list(islice(filter(is_content, lines), _LINES_TO_SNIFF))
+    if not any(re.search(r"\d", line) for line in sample):
+        raise NotDataError("the file holds no data rows")
+
+    for least in (2, 1):
+        found = {delimiter: _rows_of(sample, delimiter, least) for delimiter in DELIMITERS}
+        if most := max(len(rows) for _, rows in found.values()):
+            delimiter = next(each for each in found if 2 * len(found[each][1]) > most)
+            return _shape_of(delimiter, *found[delimiter])
+    raise NotDataError("found no table: it needs a column of times and a column of values")
+
+
+def _rows_of(sample: list[str], delimiter: str, least: int) -> tuple[int, list[list[str]]]:
+    """The usual width of lines with a date or `least` numbers, and the kinds of their cells."""
+    rows = []
+    for line in sample:
+        cells = split(line, delimiter)
+        kinds = [kind_of(cell) for cell in cells[:200]]
+        n_numbers = kinds.count("number") + kinds.count("year")
+        dated = "date" in kinds or ("year" in kinds and "missing" in kinds)
+        if len(cells) > 1 and (dated or n_numbers >= least):
+            rows.append((len(cells), kinds))
+    widths = Counter(width for width, _ in rows)
+    width = max(widths, key=lambda each: (widths[each], each), default=0)
+    return width, [kinds for each, kinds in rows if each == width]
+
+
+def _shape_of(delimiter: str, width: int, rows: list[list[str]]) -> Shape:
+    numeric, timed = [], []
+    for at, column in enumerate(zip(*rows, strict=True)):
+        count = Counter(column)
+        if count["date"] + count["year"] + count["number"] >= max(1, count["text"]):
+            numeric.append(at)
+        for kind, share in (("date", 0.5), ("year", 0.9)):
+            if count[kind] and count[kind] >= share * (len(column) - count["text"]):
+                timed.append((at, kind))
+    if not numeric:
+        raise NotDataError("found no table: it needs a column of times and a column of values")
+    timed = [(at, kind) for at, kind in timed if at in numeric]
+    dated = [each for each in timed if each[1] == "date"]
+    key, kind = (timed[:1] if timed and timed[0][0] == 0 else dated or timed or [(0, "")])[0]
+    return Shape(delimiter, width, numeric, key if kind else numeric[0], kind or "number")
+
+
+def find_rows(lines: list[str], shape: Shape, time_column: str | None) -> range:
+    """From the first row to the last."""
+
+    def cells(at: int) -> list[str]:
+        return split(lines[at], shape.delimiter) if is_content(lines[at]) else []
+
+    first_rows: list[int] = []
+    titles = None
+    for at in range(len(lines)):
+        if shape.is_row(row := cells(at)):
+            first_rows.append(at)
+            if len(first_rows) == 3:
+                break
+        elif len(row) >= shape.width - 1 and names_time(row, time_column):
+            # A line or two above the first titles may happen to look like rows.
+            if titles is None:
+                first_rows = []
+            titles = titles if first_rows else at
+    if not first_rows:
+        raise NotDataError("the file holds no data rows")
+
+    start = first_rows[0]
+    for at in range(start - 1, -1 if titles is None else titles, -1):
+        row = cells(at)
+        if row and not (titles is not None or re.search(r"\d", shape.key_of(row))):
+            break
+        if shape.is_spoilt_row(row):
+            start = at
+        elif row and titles is None:
+            break
+
+    stop = 1 + next(at for at in reversed(range(len(lines))) if shape.is_row(cells(at)))
+    while stop < len(lines) and not is_blank(lines[stop]):
+        row = cells(stop)
+        cut_short = stop == len(lines) - 1 and re.fullmatch(r"\d[\d\s,;|/:.T-]*", lines[stop])
+        is_summary = any(_SUMMARY.fullmatch(cell) for cell in row[: shape.key + 1])
+        if not (cut_short or (shape.is_spoilt_row(row) and not is_summary)):
+            break
+        stop += 1
+    return range(start, stop)
