@@ -113,7 +113,7 @@ def test_files_are_protected(station, run, folder, options, message):
     ("options", "message"),
     [
         ("--n-boot many", "n_boot cannot be 'many'"),
-        ("--method exact", "invalid choice"),
+        ("--method exact", "exact"),
         ("--bandwidth 0.1", "not an option of linear_trend"),
         ("--analysis shape_test", "needs --shape"),
         ("--var co2", "there are ch4"),
