@@ -24,6 +24,7 @@ class Design:
     seasonal: bool = False
     from_paper: bool = False
     within_model: bool = True
+    part_year: bool = False
 
     @cached_property
     def years(self):
@@ -53,9 +54,17 @@ class Design:
     def options(self):
         return {} if self.seasonal else {"harmonics": 0}
 
+    def blocks(self, n_series, size, rng):
+        """Noise, and for each series a label that it shares with any it depends on."""
+        for first in range(0, n_series, size):
+            count = min(size, n_series - first)
+            yield self.noise(self, count, rng), first + np.arange(count)
+
     def data(self, trend, noise):
         angle = 2 * np.pi * self.years
         cycle = self.unit * (np.cos(angle) + 0.3 * np.sin(2 * angle)) if self.seasonal else 0
+        # Under a polar night the trend refers to the observed part of the year.
+        cycle = cycle - np.nanmean(cycle + 0 * noise, axis=1, keepdims=True) * self.part_year
         return xr.DataArray(trend + cycle + noise, {"time": self.time}, ("series", "time"))
 
 
@@ -136,9 +145,14 @@ _OTHERS = [
     *(paper_design(size, 0.3, phi) for size in (285, 666) for phi in (0.8, 0.9)),
     Design("T 666, 30% missing, AR 0.95 + white", steps(666), _red_and_white),
     Design("120 months, AR 0.6", _dates(120, "MS"), partial(_ar, phi=0.6), True),
-    Design("realistic daily", _dates(4383, "D"), partial(_realistic, phi=0.9, missing=0.7), True),
-    Design("realistic weekly", _dates(783, "7D"), partial(_realistic, phi=0.7, missing=0.3), True),
-    Design("realistic monthly", _dates(420, "MS"), partial(_realistic, phi=0.6, missing=0), True),
+    *(
+        Design(f"realistic {name}", time, partial(_realistic, phi=phi, missing=missing), True, part_year=True)
+        for name, time, phi, missing in (
+            ("daily", _dates(4383, "D"), 0.9, 0.7),
+            ("weekly", _dates(783, "7D"), 0.7, 0.3),
+            ("monthly", _dates(420, "MS"), 0.6, 0),
+        )
+    ),
     Design(
         "long memory, d 0.3",
         _dates(360, "MS"),

@@ -18,18 +18,23 @@ def measured(design, measure, options, n_series, seed):
 
     Every measure and method sees the same noise, so that comparisons are paired.
     """
-    values = defaultdict(list)
-    for first in range(0, n_series, BLOCK):
-        rng = np.random.default_rng([seed, zlib.crc32(design.name.encode()), first])
-        noise = design.noise(design, min(BLOCK, n_series - first), rng)
+    values, labels = defaultdict(list), defaultdict(list)
+    rng = np.random.default_rng([seed, zlib.crc32(design.name.encode())])
+    for noise, sources in design.blocks(n_series, BLOCK, rng):
         call = {"components": False, "seed": int(rng.integers(2**62)), **design.options, **options}
         with warnings.catch_warnings(), dask.config.set(scheduler="synchronous"):
             warnings.simplefilter("ignore", xtrend.UnusableSeriesWarning)
             for name, column in measure(design, noise, call).items():
                 values[name].append(np.asarray(column, float))
-    return {name: _pooled(np.concatenate(columns)) for name, columns in values.items()}
+                # A measure may use only some of the series, evenly spaced.
+                labels[name].append(sources[:: max(len(noise) // len(column), 1)][: len(column)])
+    return {name: _pooled(*map(np.concatenate, (values[name], labels[name]))) for name in values}
 
 
-def _pooled(values):
-    values = values[np.isfinite(values)]
-    return float(values.mean()), float(values.std(ddof=1) / len(values) ** 0.5), len(values)
+def _pooled(values, labels):
+    """The standard error takes series with one label, such as a model's segments, as one."""
+    known = np.isfinite(values)
+    values, (_, source) = values[known], np.unique(labels[known], return_inverse=True)
+    sums = np.bincount(source, values - values.mean())
+    error = np.sqrt(sums @ sums * len(sums) / max(len(sums) - 1, 1)) / len(values)
+    return float(values.mean()), float(error), len(values)

@@ -46,12 +46,14 @@ class CalibratedGenerator:
 
     def __init__(self, noise: Noise, n_boot: int) -> None:
         self.noise, sampling, longest = noise, noise.sampling, noise.longest_memory
+        rows, spectrum = np.atleast_2d(noise.residuals.T), Spectrum.of(noise.model)
+        # The size of an oscillation that the fit has absorbed could only be guessed.
+        limits = longest, 2 * sampling.span / spectrum.numbers[:1].max(initial=4)
         self.family = sampling.shared(
-            ("noise family", longest), lambda: NoiseFamily(sampling.t, sampling.median_gap, longest)
+            ("noise family", limits), lambda: NoiseFamily(sampling.t, sampling.median_gap, *limits)
         )
         self.width = 4 * -(-n_boot // (4 * _N_MODELS))
         edges = np.r_[0 : n_boot : self.width, n_boot] / n_boot
-        rows, spectrum = np.atleast_2d(noise.residuals.T), Spectrum.of(noise.model)
         self._models = self.family.plausible(spectrum, rows, (edges[1:] + edges[:-1]) / 2)
         self._rows, self.scale = np.ascontiguousarray(rows * spectrum.root), 1 / spectrum.root
         self.local = noise.window and Smoother(sampling.t, sampling.weights, noise.window)

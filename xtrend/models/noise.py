@@ -12,9 +12,9 @@ from xtrend.models.spectrum import Spectrum, cosines
 
 FLEXIBLE_COSINES = 5
 _MOST_COSINES = 100
-_COSINES_PER_MEMORY = 0.25  # in the span; the last one's period is then eight memories
-_LINE_YARDSTICK = (0.2, 12)
-_CURVE_YARDSTICK = (0.1, 32)
+_COSINES_PER_MEMORY = 0.35  # in the span; the last one's period is then about 2 pi memories
+_LINE_YARDSTICK = (0.1, 12)
+_CURVE_YARDSTICK = (0.1, 16)
 """The memory, as a share of the span, and the number of directions of the long-run variance."""
 
 
@@ -26,9 +26,9 @@ def with_slow_terms(
     Cosines are flat at the ends, so a steep and bending trend needs the ``cubic`` too.
     """
     room = (sampling.n - model.design.shape[1] - SPARE_OBSERVATIONS) // 3
-    count = min(count, room, int(sampling.span) if len(sampling.annual) else count)
-    count, x = min(count, _MOST_COSINES), sampling.x
-    powers = (2, 3) if cubic and 1 < count <= room - 2 else ()
+    powers, x = (2, 3) if cubic and room > 4 else (), sampling.x
+    seasons = int(sampling.span) if len(sampling.annual) else count
+    count = min(count, room - len(powers), seasons, _MOST_COSINES)
 
     def make() -> Regression:
         waves = np.cos(np.pi * np.outer(np.arange(1, count + 1), x))
@@ -72,15 +72,17 @@ class Noise:
         model: Regression,
         max_memory: float | None,
         residuals: Floats | None = None,
+        least_cosines: int = 0,
     ) -> "Noise":
         """Less any variation slower than ``max_memory``. ``residuals`` may be a narrower fit's."""
         sampling = series.sampling
         residuals = series.residuals(model) if residuals is None else residuals
         longest = min(max_memory or np.inf, sampling.span)
         count = round(_COSINES_PER_MEMORY * sampling.span / longest + 1e-9)
-        if not count:
+        if not (count or least_cosines):
             return cls(sampling, residuals, model, longest)
-        model = with_slow_terms(sampling, model, count, cubic=True)
+        count, cubic = max(count, least_cosines), count > 1
+        model = with_slow_terms(sampling, model, count, cubic=cubic)
         residuals = series.significant(model.residuals(residuals))
         return cls(sampling, residuals, model, longest, flexible=count > 1)
 

@@ -2,6 +2,8 @@
 
 import functools
 import itertools
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,58 +14,66 @@ from xtrend.models.spectrum import Spectrum
 _N_MEMORIES = 16
 _SHORTEST_MEMORY = 0.25  # median gaps
 
-_WHITE_SHARES = (0.0, 0.1, 0.3, 0.55, 0.75, 0.9)
-# Prior weights go as these powers of the memory. A faint slow part under white noise can hardly be
-# ruled out and would widen every interval; a fitted trend absorbs some of a plain one.
-_HIDDEN_TILT = -0.6
-_PLAIN_TILT = 0.3
-
-_POWER_LAW_PRIOR = 0.5
-_EXPONENTS = (0.25, 0.5, 0.75, 1.0, 1.3)
-_EXPONENT_TILT = 1.0
-_FIRST_MEMORIES = (3, 6)
-_POWER_LAW_WHITE_SHARES = (0.0, 0.25, 0.6)
-
-_OSCILLATION_PRIOR = 0.5
 _PERIODS = (2.4, 3.5, 5.0)  # years: the QBO and ENSO
 _FADING = 0.6  # periods
-_OSCILLATION_SHARES = (0.25, 0.55, 0.85)
-_LONGEST_PERIOD = 6  # longest memories
+
+# The prior, tuned as docs/calibration.md describes. Each table gives relative weights.
+_OSCILLATION_SHARES = {0.25: 1.0, 0.55: 0.2, 0.85: 0.4, 0.97: 6.0}
+_EXPONENTS = {0.25: 1.0, 0.5: 0.9, 0.75: 0.6, 1.0: 0.35, 1.3: 0.12}
+_WHITE_SHARES = (0.1, 0.3, 0.55, 0.75, 0.9)
+# Powers of the memory. A faint slow part can hardly be ruled out, and would widen every interval.
+_PLAIN_TILT, _HIDDEN_TILT = -0.12, -0.4
+# By the place of the shortest memory, and the white share.
+_LAWS = {(3, 0): 0.4, (3, 0.25): 1, (3, 0.6): 5, (6, 0): 6, (6, 0.25): 14, (6, 0.6): 70}
+_OSCILLATING_LAWS = {(3, 0): 1.0, (6, 0): 14, (6, 0.25): 6}
+_MASSES = {"plain": 0.18, "hidden": 0.03, "law": 0.68, "plain turning": 0.01, "law turning": 0.1}
+
+_Background = tuple[list[int], Floats, float]
+"""Five places among the memories, their shares of the variance, and a prior weight."""
+
+
+def _exponential(place: int, white: float, weight: float = 1.0) -> _Background:
+    return [place] * 5, np.array([1 - white, 0, 0, 0, 0]), weight
+
+
+def _power_laws(memory: Floats, shapes: dict[Any, float]) -> Iterator[_Background]:
+    """Variances that go as memory^(beta - 1) give a spectrum that goes as frequency^-beta."""
+    for beta, (first, white) in itertools.product(_EXPONENTS, shapes):
+        places = np.linspace(first, _N_MEMORIES - 1, 5).round().astype(int).tolist()
+        variances = memory[places] ** (beta - 1)
+        weight = _EXPONENTS[beta] * shapes[first, white]
+        yield places, (1 - white) * variances / variances.sum(), weight
 
 
 @functools.lru_cache(64)
 def _catalogue(octaves: float, n_periods: int) -> tuple[Ints, Floats, Floats, Floats]:
     """For memories that span ``octaves``: parts, shares, shares by component, and log priors."""
-    memory = 2.0 ** np.linspace(0, octaves, _N_MEMORIES)
-    single = [
-        (
-            [k] * 5,
-            np.array([1 - white, 0, 0, 0, 0]),
-            memory[k] ** (_HIDDEN_TILT if white else _PLAIN_TILT),
-        )
-        for k, white in itertools.product(range(_N_MEMORIES), _WHITE_SHARES)
+    memory, places = 2.0 ** np.linspace(0, octaves, _N_MEMORIES), range(_N_MEMORIES)
+    backgrounds: dict[str, Iterable[_Background]] = {
+        "plain": (_exponential(k, 0, memory[k] ** _PLAIN_TILT) for k in places),
+        "hidden": (
+            _exponential(k, w, memory[k] ** _HIDDEN_TILT) for k in places for w in _WHITE_SHARES
+        ),
+        "law": _power_laws(memory, _LAWS),
+        "plain turning": (_exponential(k, 0) for k in (1, 3, 5, 7)),
+        "law turning": _power_laws(memory, _OSCILLATING_LAWS),
+    }
+    waves = [
+        ([_N_MEMORIES + 2 * period, _N_MEMORIES + 2 * period + 1], *each)
+        for period in range(n_periods)
+        for each in _OSCILLATION_SHARES.items()
     ]
-    laws = []
-    for beta, first, white in itertools.product(
-        _EXPONENTS, _FIRST_MEMORIES, _POWER_LAW_WHITE_SHARES
-    ):
-        rows = np.linspace(first, _N_MEMORIES - 1, 5).round().astype(int).tolist()
-        variances = memory[rows] ** (beta - 1)
-        laws.append((rows, (1 - white) * variances / variances.sum(), beta**_EXPONENT_TILT))
-    waves = [(p, share) for p in range(n_periods) for share in _OSCILLATION_SHARES]
-    turning = [(0, 0.0, 1 - _OSCILLATION_PRIOR)]
-    turning += [(*wave, _OSCILLATION_PRIOR / len(waves)) for wave in waves]
-
     parts, shares, priors = [], [], []
-    for kind, mass in ((single, 1 - _POWER_LAW_PRIOR), (laws, _POWER_LAW_PRIOR)):
-        total = sum(weight for *_, weight in kind)
-        for (rows, own, weight), (period, share, chance) in itertools.product(kind, turning):
-            pair = [_N_MEMORIES + 2 * period + i for i in (0, 1)] if share else [0, 0]
+    for kind, members in backgrounds.items():
+        weights = []
+        turning = waves if kind.endswith("turning") else [([0, 0], 0.0, 1.0)]
+        for (rows, own, weight), (pair, share, chance) in itertools.product(members, turning):
             parts.append([*rows, *pair])
-            shares.append([*(1 - share) * own, share, 0.0])
-            priors.append(mass * weight / total * chance)
+            shares.append([*(1 - share) * own, share])
+            weights.append(weight * chance)
+        priors += [_MASSES[kind] * weight / sum(weights) for weight in weights]
     table, variances = np.array(parts), np.array(shares)
-    components = np.where(table < _N_MEMORIES, table, (table + _N_MEMORIES) // 2)
+    components = np.where(table < _N_MEMORIES, table, (table + _N_MEMORIES) // 2)[:, :-1]
     mixes = np.zeros((len(table), _N_MEMORIES + n_periods))
     np.add.at(mixes, (np.arange(len(table))[:, None], components), variances)
     return table, variances, mixes, np.log(priors)
@@ -75,12 +85,14 @@ class NoiseFamily:
     ``carry``, ``parts`` and ``shares`` describe them to ``kernels.kalman``.
     """
 
-    def __init__(self, t: Floats, median_gap: float, longest_memory: float) -> None:
+    def __init__(
+        self, t: Floats, median_gap: float, longest_memory: float, longest_period: float
+    ) -> None:
         gaps, step_of = np.unique(np.diff(t, prepend=t[0]), return_inverse=True)
         # Whole half-octaves, so that series of like lengths share a catalogue.
-        octaves = max(round(2 * np.log2(longest_memory / (_SHORTEST_MEMORY * median_gap))) / 2, 2)
-        memories = longest_memory * 2.0 ** np.linspace(-octaves, 0, _N_MEMORIES)
-        longest_period = min(_LONGEST_PERIOD * longest_memory, (t[-1] - t[0]) / 2)
+        span = t[-1] - t[0]
+        octaves = round(2 * np.log2(span / (_SHORTEST_MEMORY * median_gap))) / 2
+        memories = np.minimum(span * 2.0 ** np.linspace(-octaves, 0, _N_MEMORIES), longest_memory)
         periods = [each for each in _PERIODS if 2 * median_gap < each <= longest_period]
         turns = np.exp(np.outer(1 / np.array(periods), gaps) * (2j * np.pi - 1 / _FADING))
         pairs = np.stack([turns.real, turns.imag], axis=1).reshape(-1, len(gaps))

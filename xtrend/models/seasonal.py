@@ -1,6 +1,6 @@
 """The first stage of the smooth analyses: taking out the harmonics and the covariates."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,11 +20,7 @@ def flexible_noise(
     series: Series, model: Regression, max_memory: float | None, count: int = FLEXIBLE_COSINES
 ) -> Noise:
     """What ``model`` and ``count`` cosines leave, or more cosines if ``max_memory`` asks."""
-
-    def make() -> Noise:
-        wide = with_slow_terms(series.sampling, model, count, cubic=False)
-        return replace(Noise.left_by(series, wide, max_memory), flexible=True)
-
+    make = partial(Noise.left_by, series, model, max_memory, least_cosines=count)
     return series.shared((model, count, max_memory), make)
 
 

@@ -11,7 +11,7 @@ from xtrend.models.memo import Memo
 from xtrend.models.regression import Regression
 
 N_SLOW = 48
-_MOST_FREEDOM = 12  # of a fast band, lest the details of fast noise outvote the slow directions
+_MOST_FREEDOM = 100  # of a fast band, lest the details of fast noise outvote the slow directions
 _BANDS_PER_OCTAVE = 2
 _LEAST_NEW = 0.4  # share of a cosine that the fit must leave, for it to be a direction
 _LONGEST_KEPT = 5000

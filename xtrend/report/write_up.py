@@ -21,7 +21,7 @@ def noise_sentence(view: View) -> str:
     if limit.replace(".", "").isdecimal():
         limit += " years"
     # Results of 0.1.0 record no limit, and had none.
-    if not limit and "band_lower" in view and view.option("xtrend_version") != "0.1.0":
+    if not limit and "band_coverage" in view and view.option("xtrend_version") != "0.1.0":
         years = np.unique(view.half_window.values[view.usable.values] / 2)
         limit = "half the bandwidth" + (f" ({years[0]:.2g} years)" if len(years) == 1 else "")
     if limit in ("", "span"):

@@ -1,0 +1,82 @@
+"""Designs whose noise is the internal variability of climate models, which has no trend."""
+
+import os
+import zlib
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ci.study.designs import Design
+from xtrend import simulate
+
+SHARED = Path(os.environ.get("XTREND_TEST_DATA", Path(__file__).resolve().parents[3] / "shared"))
+FILE = SHARED / "data" / "model_noise.nc"
+GROUPS = (
+    *(f"{name}_monthly" for name in ("rain", "land", "ocean", "enso", "global")),
+    *(f"{name}_annual" for name in ("regional", "global", "radiation", "amoc")),
+)
+GAPS = ", gaps"
+
+
+def used_for_tuning(model):
+    """Half of the models, by name alone. The study reports on the others."""
+    return zlib.crc32(model.encode()) % 2 == 0
+
+
+@dataclass(frozen=True)
+class ClimateDesign(Design):
+    """Each segment is analysed once; ``noise`` draws among them, for measures that need more."""
+
+    segments: np.ndarray = field(default=None, repr=False)
+    models: np.ndarray = field(default=None, repr=False)
+
+    @cached_property
+    def unit(self):
+        """As for other designs, but from the slopes, since each segment has lost its mean."""
+        known = np.isfinite(self.segments)
+        fits = [np.polyfit(self.x[k], row[k], 1) for row, k in zip(self.segments, known, strict=True)]
+        return np.sqrt(np.mean(np.square(fits)[:, 0]) * 200 / 12)
+
+    def blocks(self, n_series, size, rng):
+        step = max(len(self.segments) / n_series, 1)
+        rows = np.arange(0, len(self.segments), step).astype(int)
+        for first in range(0, len(rows), size):
+            block = rows[first : first + size]
+            yield self.segments[block], self.models[block]
+
+
+def station_gaps(values, rng):
+    """Runs of missing values, a fifth in all, and one outage of a tenth of the record."""
+    count, size = values.shape
+    kept = simulate.markov_gaps(size, n_series=count, missing=0.3, seed=rng)
+    kept |= rng.random(values.shape) < 1 / 3
+    start = rng.integers(size // 10, size - size // 5, (count, 1))
+    kept &= (np.arange(size) < start) | (np.arange(size) >= start + size // 10)
+    return np.where(kept, values, np.nan)
+
+
+def _drawn(segments, design, n_series, rng):
+    return segments[rng.integers(len(segments), size=n_series)]
+
+
+def designs(*, tuning=False):
+    """By name; none without the file."""
+    found = {}
+    for group in GROUPS if FILE.exists() else ():
+        data = xr.load_dataset(FILE, group=group)
+        data = data.isel(segment=[used_for_tuning(str(m)) == tuning for m in data.model.values])
+        values = data.value.values.astype(float)
+        # A group mixes quantities, and signals are sized by the group's noise.
+        for quantity in np.unique(data.quantity):
+            rows = data.quantity.values == quantity
+            values[rows] /= values[rows].std(axis=1).mean()
+        gappy = station_gaps(values, np.random.default_rng(zlib.crc32(group.encode())))
+        for name, segments in ((group, values), (group + GAPS, gappy)):
+            found[name] = ClimateDesign(
+                name, data.time.values, partial(_drawn, segments), group.endswith("monthly"),
+                within_model=False, segments=segments, models=data.model.values,
+            )  # fmt: skip
+    return found
