@@ -53,3 +53,13 @@ def test_every_file_is_covered(archive):
 def test_the_undeclared_fill_is_reported(archive, folder, capsys):
     analyse(archive / "ch4_spf_*", "--quality all --intake-height merge")
     assert "-999.99 look like an undeclared fill" in capsys.readouterr().err
+
+
+def test_seven_years_of_ebas_files_go_to_a_report(shared, folder):
+    files = shared / "data" / "providers" / "ebas_nas"
+    options = "-o out.nc --table out.csv --report out.html --seed 1 --n-boot 19"
+    assert main(["run", str(files), *options.split()]) == 0
+    row = pd.read_csv("out.csv").iloc[0]
+    unflagged = sum(path.read_bytes().count(b" 0.000\n") for path in files.iterdir())
+    assert (row["station"], row["units"], row["n_obs"]) == ("CH0001G", "pmol/mol", unflagged)
+    assert "ethane" in (folder / "out.html").read_text(encoding="utf-8")

@@ -1,5 +1,11 @@
+import io
+import sys
+from unittest.mock import Mock
+
+import pytest
+
 import xtrend
-from xtrend.cli import main
+from xtrend.cli import command, main
 from xtrend.cli.settings import ANALYSES, flag, keywords
 
 
@@ -34,3 +40,18 @@ def test_info_shows_what_would_be_read(tmp_path, capsys):
 def test_missing_file(tmp_path, capsys):
     assert main(["run", str(tmp_path / "absent.nc"), "-o", str(tmp_path / "out.nc")]) == 2
     assert "no data file found" in capsys.readouterr().err
+
+
+def test_any_console_can_print_any_name(tmp_path, monkeypatch):
+    (tmp_path / "a.csv").write_text("date,δ13C\n2020-01-01,1\n", encoding="utf-8")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(console := io.BytesIO(), "cp1252"))
+    assert main(["info", str(tmp_path)]) == 0
+    sys.stdout.flush()
+    assert rb"\u03b413C" in console.getvalue()
+
+
+@pytest.mark.parametrize("error", [MemoryError, KeyError])
+def test_a_crash_is_not_reported_as_written(tmp_path, monkeypatch, error):
+    (tmp_path / "a.csv").write_text("date,v\n2020-01-01,1\n")
+    monkeypatch.setattr(command, "run_batch", Mock(side_effect=error))
+    assert main(["run", str(tmp_path), "-o", str(tmp_path / "out.nc")]) == 2

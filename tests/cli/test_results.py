@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from xtrend.cli import batch
+from xtrend.cli import batch, main
 from xtrend.cli.settings import ANALYSES
 from xtrend.cli.spreadsheet import as_text
 from xtrend.io import open_series
@@ -201,3 +201,35 @@ def test_data_in_days_stay_numbers(station, run, folder):
     assert row["linear_trend.slope"] == pytest.approx(2, abs=0.05)
     assert row["linear_trend.baseline"] == pytest.approx(1812, abs=2)
     assert "days" in (folder / "r.html").read_text()
+
+
+def test_any_variable_can_be_saved(run):
+    names = ["NO/NO2", "NO_NO2", "a\x01b", "é" * 300, "é" * 301, ".", "δ13C"]
+    columns = {name: slope * np.arange(30) + np.arange(30) % 2 for slope, name in enumerate(names)}
+    pd.DataFrame({"year": 1990 + np.arange(30)} | columns).to_csv("in/a.csv", index=False)
+    assert run("--n-boot 0 --table t.csv " + " ".join(f"--var={name}" for name in names))[0] == 0
+    table = pd.read_csv("t.csv")
+    assert table["variable"].tolist() == names
+    np.testing.assert_allclose(table["linear_trend.slope"], range(len(names)), atol=0.01)
+    assert saved("NO_NO2/linear_trend").slope == pytest.approx(1, abs=0.01)
+
+
+def test_a_covariate_has_reading_options_of_its_own(network, capsys):
+    months = pd.date_range("2000-01-01", "2012-12-01", freq="MS")
+    index = pd.Series(np.random.default_rng(0).normal(size=months.size), months)
+    index.to_csv("index.txt", header=False, date_format="%d/%m/%Y")
+    command = f"run in -o out.nc --analysis linear_trend {QUICK} --covariate x=index.txt".split()
+    assert main(command) == 2
+    assert "--covariate-options 'x=" in capsys.readouterr().err
+    assert main([*command, "--covariate-options", "x=--columns date,v --date-format %d/%m/%Y"]) == 0
+    covariates = {"x": index.rename_axis("time").to_xarray()}
+    expected = open_series("in").awb.linear_trend(n_boot=19, seed=1, covariates=covariates)
+    assert_same_numbers(saved("ch4/linear_trend"), expected)
+
+
+def test_what_a_folder_leaves_out_is_noted(station, run, folder):
+    station("A")
+    (folder / "in" / "README.md").write_text("Simulated.\n")
+    status, message = run(QUICK)
+    assert (status, "passed over README.md" in message) == (0, True)
+    assert "README.md" in xr.load_datatree("out.nc").attrs["notes"]

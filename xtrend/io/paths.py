@@ -57,7 +57,7 @@ def _holds_data(path: Path, options: ReadOptions) -> bool:
     if _DATA.fullmatch(path.name) or _NEVER_DATA.fullmatch(path.name) or not path.is_file():
         return bool(_DATA.fullmatch(path.name))
     try:
-        with collected_warnings(), open_source(path, options):
-            return True
+        with collected_warnings(), open_source(path, options) as source:
+            return bool(source.series_names())
     except ReadError as error:
         return not isinstance(error, NotDataError)

@@ -73,3 +73,24 @@ def test_files_without_a_station_name(write):
 def test_pattern_that_matches_nothing(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"\*\.nc"):
         open_series(tmp_path / "*.nc")
+
+
+def test_rows_that_two_files_share_are_kept_once(tmp_path):
+    for name, days in (("a", [1, 2, 3, 3]), ("b", [3, 3, 4]), ("c", [4, 5])):
+        rows = "".join(f"2020-01-0{day},{day}\n" for day in days)
+        (tmp_path / f"{name}.csv").write_text(f"date,v\n{rows}")
+    assert open_series(tmp_path, station="A").values.tolist() == [1, 2, 3, 3, 4, 5]
+
+
+def test_a_folder_is_read_by_content_and_says_what_it_leaves(write, tmp_path):
+    write("a.14C", 2001, "A")
+    write("b.csv", 2002, "A")
+    write("b.csv.bak", 2003, "A")
+    write("older/c.csv", 2000, "A")
+    (tmp_path / "LICENCE").write_text("Simulated in 2020, and free to use.\n")
+    (tmp_path / "plot.png").write_bytes(b"\x89PNG\r\n\x1a\n\0\0")
+    with pytest.warns(ReadWarning, match="passed over LICENCE, b.csv.bak, older/, plot.png"):
+        assert open_series(tmp_path).size == 6
+    write("d.dat2", 2004, "A", title="ch4 (ppb),more")
+    with pytest.raises(ReadError, match=r"d\.dat2"), pytest.warns(ReadWarning):
+        open_series(tmp_path)

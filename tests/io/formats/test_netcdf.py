@@ -243,3 +243,148 @@ def test_t_is_time_only_as_a_dimension(write):
     assert open_series(write(temperature, "a.nc")).name == "t"
     years = {"t": ("t", [2000.5, 2001.5]), "v": ("t", [1.0, 2.0])}
     assert open_series(write(years, "b.nc")).time.values.tolist() == [2000.5, 2001.5]
+
+
+def on_axis(write, numbers, name="data.nc", **attrs):
+    time = ("time", numbers, attrs)
+    return write({"time": time, "v": ("time", np.ones(len(numbers)))}, name, site_code="A")
+
+
+@pytest.mark.parametrize(
+    ("units", "calendar", "last"),
+    [
+        ("Days Since 2000-01-01", "Gregorian", "2000-01-03 00:00"),
+        ("d after 2000/01/01", "utc", "2000-01-03 00:00"),
+        ("weeks since 2000-1-1", "tai", "2000-01-15 00:00"),
+        ("hrs since 2000-01-01 06:00:00 -6:00", "standard", "2000-01-01 14:00"),
+        ("hours since 2000-01-01T06:30Z", "standard", "2000-01-01 08:30"),
+        ("months since 19800701", "standard", "1980-09-01 00:00"),
+        ("months since 1980/07/15 12:00", "standard", "1980-09-15 12:00"),
+        ("days since 1 Jul 1980", "standard", "1980-07-03 00:00"),
+        ("common_years since 2000-01-01", "standard", "2001-12-31 00:00"),
+    ],
+)
+def test_spellings_of_time_units(write, units, calendar, last):
+    series = open_series(on_axis(write, [0, 2], units=units, calendar=calendar))
+    assert series.time.dt.strftime("%Y-%m-%d %H:%M").values[-1] == last
+
+
+@pytest.mark.parametrize(
+    "attrs",
+    [
+        {"units": "years since 1950 BP"},
+        {"units": "months since 07-01-1980"},
+        {"units": "moons since 2000-01-01"},
+        {"units": "years", "long_name": "age before present"},
+        DAYS | {"calendar": "none"},
+        DAYS | {"calendar": "martian"},
+    ],
+)
+def test_time_units_are_understood_in_full_or_refused(write, attrs):
+    with pytest.raises(ReadError):
+        open_series(on_axis(write, [1200, 1300], **attrs))
+
+
+@pytest.mark.parametrize("places", [2, 3, 4])
+def test_rounded_years_keep_their_months(write, places):
+    years = np.round(np.arange(120) / 12, places)
+    for numbers, units in ((years, "years since 1980-01-01"), (1980 + years, "year")):
+        series = open_series(on_axis(write, numbers, units=units), average="monthly")
+        assert series.time.dt.month.values.tolist() == list(range(1, 13)) * 10
+
+
+def test_a_calendar_that_the_file_defines(write):
+    def last(numbers, **attrs):
+        return open_series(on_axis(write, numbers, **DAYS, **attrs)).time.values[-1]
+
+    assert last([0, 360], month_lengths=[30] * 12) == cftime.Datetime360Day(2001, 1, 1)
+    own = {"calendar": "126 kyr B.P.", "month_lengths": [34] * 6 + [16] * 6}
+    assert last([0, 750], **own) == 2002.5
+    assert last([0, 300 + 301 + 150], **own, leap_year=2005) == 2002.5
+
+
+@pytest.mark.parametrize("shape", [(), (2, 2)])
+def test_files_on_both_sides_of_1582_are_joined(write, shape):
+    dims = ("time", "y", "x")[: 1 + len(shape)]
+    paths = [
+        write(
+            {
+                "time": ("time", [start, start + 1], {"units": "days since 1500-01-01"}),
+                "v": (dims, np.ones((2, *shape))),
+            },
+            f"{start}.nc",
+            site_code="A",
+        )
+        for start in (0, 73000)
+    ]
+    time = open_series(paths).time.values
+    assert [(each - time[0]).days for each in time] == [0, 1, 73000, 73001]
+
+
+def test_dates_as_text_or_in_parts(write):
+    values = {"v": ("obs", [1.0, 2.0])}
+    parts = {"year": ("obs", [2001, 2001]), "month": ("obs", [3, 4]), "day": ("obs", [5, 6])}
+    for variables in (parts, {"time": ("obs", ["2001-03-05", "2001-04-06"])}):
+        assert open_series(write(values | variables)).time[1] == np.datetime64("2001-04-06")
+
+
+@pytest.mark.parametrize(
+    "attrs",
+    [
+        {"valid_range": np.int16([0, 254])},
+        {"valid_range": np.int8([0, -2])},
+        {"valid_max": np.int16(255), "missing_value": np.int16(255)},
+    ],
+)
+def test_a_valid_range_can_make_bytes_unsigned(write, attrs):
+    stored = ("time", np.uint8([5, 200, 255]).view("i1"), attrs)
+    series = open_series(write({"time": ("time", [0, 1, 2], DAYS), "v": stored}))
+    np.testing.assert_array_equal(series, [5, 200, NAN])
+
+
+def flagged(codes, **attrs):
+    return {
+        "time": ("time", [0, 1, 2], DAYS),
+        "v": ("time", [1.0, 2, 3], {"ancillary_variables": "check"}),
+        "w": ("time", [1.0, 2, 3]),
+        "check": ("time", np.int8(codes), attrs),
+    }
+
+
+def test_cf_flags_are_applied_where_their_meaning_is_plain(write):
+    path = write(flagged([1, 4, 1], flag_values=[1, 3, 4], flag_meanings="good odd bad_data"))
+    np.testing.assert_array_equal(open_series(path, "v"), [1, NAN, 3])
+    assert open_series(path, "v", quality="all").count() == open_series(path, "w").count() == 3
+    path = write(flagged([0, 3, 1], flag_masks=[1, 2], flag_meanings="low_battery failed"))
+    with pytest.warns(ReadWarning, match=r"low_battery \(1\) are kept"):
+        np.testing.assert_array_equal(open_series(path, "v"), [1, NAN, 3])
+    path = write(flagged([0, 1, 1], flag_values=[0, 1], flag_meanings="land sea"))
+    with pytest.warns(ReadWarning, match="'check' is not applied.*land sea"):
+        assert open_series(path, "v").count() == 3
+
+
+def test_calibration_scales(write):
+    def on(scale, day, site="A"):
+        variables = {"time": ("time", [day], DAYS), "v": ("time", [1.0])}
+        return write(variables, f"{day}.nc", site_code=site, dataset_calibration_scale=scale)
+
+    first = on("WMO CH4 X2004A", 0)
+    assert open_series([first, on("NOAA 2004A CH4", 1), on("unknown", 2)]).size == 3
+    with pytest.warns(ReadWarning, match="stations are on different calibration scales"):
+        open_series([first, on("X2004", 1, "B")])
+    with pytest.raises(ReadError, match="different calibration scales"):
+        open_series(paths := [first, on("X2004", 1)])
+    assert open_series(paths, select={"scale": ["X2004", "WMO CH4 X2004A"]}).size == 2
+
+
+def test_steps_that_two_grids_share_are_kept_once(write):
+    first = write(grid(np.arange(20)), "a.nc")
+    assert open_series([first, write(grid(np.arange(15, 40)), "b.nc")]).sizes["time"] == 40
+    changed = grid(np.arange(19, 40))
+    changed["tas"][1][0] += 1
+    with pytest.warns(ReadWarning, match="both hold 2000-01-20, with different values"):
+        assert open_series([first, write(changed, "b.nc")])[19, 0, 0] == 299
+    changed = grid(np.arange(18, 40))
+    changed["tas"][1][0] += 1
+    with pytest.raises(ReadError, match="overlap in time"):
+        open_series([first, write(changed, "b.nc")])

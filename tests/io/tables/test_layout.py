@@ -3,7 +3,7 @@ import gzip
 import numpy as np
 import pytest
 
-from xtrend.io import ReadError, ReadWarning, open_series
+from xtrend.io import ReadError, ReadWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -20,16 +20,6 @@ ABC 2005 06 10 18 C2H6 100.0 3.0 P.. 2006 08 31
 ABC 2005 07 01 18 C2H6 -999.990 -999.990 A.. 2006 08 30
 ABC 2005 07 01 18 C2H6 700.0 -999.990 ... 2006 08 31
 """
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *args, **options):
-        path = tmp_path / "site.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return open_series(path, *args, **options)
-
-    return read
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from xtrend.io.tables.numerals import plain_numbers
 
 
 def can_open(file: File) -> bool:
-    return bool(re.search(r"(?im)^\s*scale:\s+-.*\n\s*units?:\s+-", "\n".join(file.lines[:60])))
+    return bool(re.search(r"(?im)^\s*scale:\s+-.*\n\s*units?:\s+-", "\n".join(file.opening)))
 
 
 def open_file(file: File) -> Source:

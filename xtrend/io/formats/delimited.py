@@ -1,8 +1,9 @@
 """CSV and every other plain table."""
 
 from xtrend.io.errors import ReadError, option
-from xtrend.io.formats.source import File, Source
+from xtrend.io.formats.source import FLAG, SPECIES, STATION, File, Source
 from xtrend.io.formats.tabular import TableSource
+from xtrend.io.tables.clean import read_clean
 from xtrend.io.tables.layout import Table, read_table
 from xtrend.io.tables.months_across import unfolded
 from xtrend.io.tables.time_names import plain
@@ -14,7 +15,12 @@ def can_open(file: File) -> bool:
 
 def open_file(file: File) -> Source:
     wanted, number = str(file.options.sheet), 1
-    table = table_of(file, file.lines)
+    chosen = (file.options.station_column, *(file.options.select or {}))
+
+    def is_label(name: str) -> bool:
+        return name in chosen or any(kind.fullmatch(name) for kind in (FLAG, SPECIES, STATION))
+
+    table = read_clean(file.text, file.options, is_label) or table_of(file, file.lines)
     while wanted.startswith("table") and wanted != f"table{number}":
         if table.next_line is None:
             raise ReadError(f"there is no {wanted}; the last is table{number}")

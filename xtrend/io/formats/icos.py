@@ -17,7 +17,7 @@ _CORRECT, _INCORRECT = ["U", "O", "R"], ["N", "K", "H"]
 
 
 def can_open(file: File) -> bool:
-    head = "\n".join(file.lines[:20])
+    head = "\n".join(file.opening[:20])
     return all(
         re.search(rf"(?m)^(#|C\d\d) ?{key}:", head) for key in ("HEADER LINES", "STATION \\w+")
     )

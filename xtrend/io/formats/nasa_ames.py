@@ -40,7 +40,7 @@ class Header:
 
 def _first_line(file: File) -> int | None:
     """NDACC puts a line of its own above the header."""
-    lines = file.lines[:8]
+    lines = file.opening
     starts = (at for at in (0, 1) if len(lines) > at + 6 and _FIRST_LINE.fullmatch(lines[at]))
     return next((at for at in starts if _DATES.fullmatch(lines[at + 6])), None)
 

@@ -80,7 +80,9 @@ def open_raw(file: File) -> xr.Dataset:
 def open_group(file: File, groups: Mapping[str, xr.Dataset], format: str) -> Source:
     """The group that the user names, also as in "group/variable", or the one with the series."""
     by_path = {PurePosixPath("/", path): file.stack.enter_context(g) for path, g in groups.items()}
-    parts = {str(p)[1:] or "/": partial(_open_one, file, by_path, p, format) for p in by_path}
+    parts = {
+        str(p)[1:] or "/": partial(_open_one, file, by_path, p, format) for p in sorted(by_path)
+    }
     wanted = file.options.group and (file.options.group.strip("/") or "/")
     if file.variable and (prefix := file.variable.rpartition("/")[0].strip("/")) in parts:
         wanted = prefix

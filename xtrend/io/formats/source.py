@@ -13,7 +13,7 @@ import xarray as xr
 from xtrend.io.errors import NotDataError, ReadError, listing, option
 from xtrend.io.formats.flags import Verdict, noaa_verdict
 from xtrend.io.keywords import ReadOptions
-from xtrend.io.tables.decoding import read_lines
+from xtrend.io.tables.decoding import read_text
 from xtrend.io.tables.time_names import plain
 
 LATITUDE = re.compile(r"(sample_|site_|station_|inlet_)?lat(itude)?(\.instrument)?", re.I)
@@ -76,8 +76,18 @@ class File:
                 raise NotDataError("the file is empty")
 
     @cached_property
+    def text(self) -> str:
+        return read_text(self.path, self.head, self.options.encoding)
+
+    @cached_property
+    def opening(self) -> list[str]:
+        """The first lines, by which a format is recognised."""
+        return self.text[: 2**18].split("\n", 200)[:200]
+
+    @cached_property
     def lines(self) -> list[str]:
-        return read_lines(self.path, self.head, self.options.encoding)
+        """The last is empty if the file ends with a line break."""
+        return self.text.split("\n")
 
 
 class Source(ABC):

@@ -112,11 +112,7 @@ class TableSource(Source):
     def _main_names(self) -> list[str]:
         main = super().main_names()
         measured = [n for n in main if not role_of(n) and not self._owner(n)]
-        held = [
-            n
-            for n in measured
-            if sample_of(self._cells[n]) or not all(map(is_missing, self._cells[n].unique()))
-        ]
+        held = [name for name in measured if _holds_values(self._cells[name])]
         return held or measured or main
 
     def main_names(self) -> list[str]:
@@ -151,13 +147,11 @@ class TableSource(Source):
     def _unmarked(self, name: str) -> pd.Series:
         """Without the footnote marks of numbers, and with "nd" as the notes explain it."""
         cells, notes = self._cells[name], " ".join(self._notes)
+        if cells.dtype != object:
+            return cells
         if re.search(r"(?i)\bn\.?d\b.{0,30}(not determined|no data|missing)", notes):
             cells = cells.mask(cells.isin(["nd", "ND", "n.d."]), "")
-        if (
-            re.search(r"\d[*#]\n", "\n".join(cells.to_numpy()) + "\n")
-            if re.search("[*#]", notes)
-            else None
-        ):
+        if re.search("[*#]", notes) and re.search(r"\d[*#](?m:$)", "\n".join(cells)):
             marked = cells.str.contains(r"\d[*#]$").to_numpy(bool)
             warn(f"{self.path}: {marked.sum()} value(s) of {name!r} with a footnote mark are kept")
             cells = cells.str.replace(r"(?<=\d)[*#]$", "", regex=True)
@@ -270,7 +264,9 @@ class TableSource(Source):
             if 1 < len(kinds) <= max(len(rows) / 3, 2 * (len(rows) > 3)):
                 if _repeated(_refined(group, rows[column])) < 0.02:
                     raise self._several_series(column, kinds)
-                if all(re.fullmatch(r"\d{1,3}", k) or not is_number(k) for k in kinds[:400]):
+                if all(
+                    re.fullmatch(r"\d{1,3}", k) or not is_number(k) for k in map(str, kinds[:400])
+                ):
                     parts = _refined(parts, rows[column])
         if self._table.unnamed == VALUES:
             raise ReadError(
@@ -310,9 +306,13 @@ class TableSource(Source):
         )
 
 
+def _holds_values(column: pd.Series) -> bool:
+    return bool(sample_of(column)) or not all(is_missing(str(cell)) for cell in column.unique())
+
+
 def _refined(group: NDArray, column: pd.Series) -> NDArray:
     """Numbers for the groups of rows that also agree in `column`."""
-    codes, distinct = pd.factorize(column.to_numpy())
+    codes, distinct = pd.factorize(column.to_numpy(), use_na_sentinel=False)
     return pd.factorize(group * len(distinct) + codes)[0]
 
 

@@ -15,7 +15,7 @@ _BACKGROUND, _INVALID, _UNKNOWN = 1, 3, -9
 
 
 def can_open(file: File) -> bool:
-    return any(re.match(r"#\s*site_gaw_id\s*:", line) for line in file.lines[:100])
+    return any(re.match(r"#\s*site_gaw_id\s*:", line) for line in file.opening)
 
 
 def open_file(file: File) -> Source:

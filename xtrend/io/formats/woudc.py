@@ -18,7 +18,7 @@ _Rows = dict[int, dict[str, str]]
 
 
 def can_open(file: File) -> bool:
-    names = {match[1] for match in map(_TABLE_NAME.fullmatch, file.lines[:200]) if match}
+    names = {match[1] for match in map(_TABLE_NAME.fullmatch, file.opening) if match}
     return {"CONTENT", "PLATFORM"} <= names
 
 

@@ -122,7 +122,7 @@ def split_all(lines: list[str], delimiter: str, width: int) -> list[NDArray]:
 
 def part_run_together(line: str) -> str:
     """A full column of fixed width leaves no space before a minus sign or a run of stars."""
-    return re.sub(r"(\.\d+|(?<![\w-])-\d+)(?=-\.?\d)|(\d)(?=\*{3})", r"\1\2 ", line)
+    return re.sub(r"(?<=\d)(?=-\d*\.\d|-999|\*{3})", " ", line)
 
 
 def aligned_spans(lines: list[str]) -> list[Span] | None:

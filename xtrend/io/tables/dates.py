@@ -52,13 +52,13 @@ def parse_times(table: Table, roles: Roles, date_format: str | None) -> NDArray:
             f"origin in a title such as '{name} (days since 1899-12-30)'"
         )
     if time.dtype.kind == "M":
-        if np.all(time == time.astype("M8[D]")):
+        if {"hour", "clock"} & roles.keys() and np.all(time == time.astype("M8[D]")):
             time = time + _time_of_day(cells, roles)
-        if np.any(time != time.astype("M8[D]")):
+        if utc_offset(units) and np.any(time != time.astype("M8[D]")):
             time = time - utc_offset(units)
     if (unread := pd.isna(time)).any():
         at = unread.argmax()
-        text = " ".join(cells[column].iloc[at] for column in used)
+        text = " ".join(str(cells[column].iloc[at]) for column in used)
         raise ReadError(
             f"line {cells.index[at]}: cannot read {text!r} in {' '.join(used)!r} as a date with "
             f"a four-digit year; correct the line{remedy}"
@@ -100,7 +100,7 @@ def _from_parts(cells: pd.DataFrame, roles: Roles) -> NDArray:
 
 def _month_numbers(column: pd.Series) -> NDArray:
     numbers = plain_numbers(column)
-    if np.isnan(numbers).any():
+    if column.dtype == object and np.isnan(numbers).any():
         words = column.map({word: month_number(word) for word in column.unique()})
         numbers = np.where(np.isnan(numbers), words.to_numpy(float), numbers)
     return numbers
@@ -111,7 +111,9 @@ def _require_model_years(text: pd.Series, years: NDArray, has_dates: bool) -> No
     hole = np.diff(np.unique(years[np.isfinite(years)])).max(initial=0) > 10
     restart = np.any((np.diff(years) < -50) & (years[1:] < years[0]))
     wraps = np.nanmax(years, initial=0) >= 90 and (hole or restart)
-    if wraps or (has_dates and (np.nanmin(years) > 1 or text.str.fullmatch(r"0\d").any())):
+    if wraps or (
+        has_dates and (np.nanmin(years) > 1 or text.astype(str).str.fullmatch(r"0\d").any())
+    ):
         raise ReadError("the years seem to have lost their century; write them with four digits")
 
 
@@ -150,6 +152,9 @@ def _time_of_day(cells: pd.DataFrame, roles: Roles) -> NDArray | np.timedelta64:
 
 def _from_stamps(table: Table, name: str, clock: str | None, date_format: str | None) -> NDArray:
     text = table.cells[name]
+    if text.dtype.kind == "M" and clock is None:
+        return text.to_numpy("M8[us]")
+    text = text if text.dtype == object else text.astype(str).astype(object)
     if clock is not None:
         text = (text + " " + table.cells[clock]).str.rstrip()
     if date_format is not None:
@@ -222,28 +227,35 @@ def _parse_any(text: pd.Series) -> NDArray:
                 else _month_numbers(parts.month)
             )
             return _dates(plain_numbers(parts.year), month, MID_MONTH)
-    if not text.str.match(_DAY_AND_MONTH).any():
+    example = next(filter(re.compile(_DAY_AND_MONTH).match, text), None)
+    if example is None:
         return _parse_unambiguous(text)
 
-    day_first, month_first = (
-        _parse_unambiguous(text.str.replace(_DAY_AND_MONTH, order, regex=True))
-        for order in (r"\3-\2-\1", r"\3-\1-\2")
-    )
+    formats = _formats_of(example)
+    day_first, month_first = (_to_dates(text, format) for format in formats)
+    if np.isnat(day_first).any() and np.isnat(month_first).any():  # not all written alike
+        day_first, month_first = (
+            _parse_unambiguous(text.str.replace(_DAY_AND_MONTH, order, regex=True))
+            for order in (r"\3-\2-\1", r"\3-\1-\2")
+        )
     differ = day_first != month_first
     if differ.any() and not (np.isnat(day_first).any() or np.isnat(month_first).any()):
         at = differ.argmax()
-        mark = re.sub(r"\d", "", text.iloc[at])[0]
-        clock = re.search(r"(?<=\d{4})([ T,]+)\d\d?:\d\d(:\d\d)?( ?[AP]M)?$", text.iloc[at], re.I)
-        rest = ""
-        if clock:
-            hour, half = ("%I", clock[3][:-2] + "%p") if clock[3] else ("%H", "")
-            rest = f"{clock[1]}{hour}:%M{':%S' * bool(clock[2])}{half}"
-        first, second = (mark.join([*order, "%Y"]) + rest for order in (("%d", "%m"), ("%m", "%d")))
+        first, second = formats
         raise ReadError(
             f"line {text.index[at]}: the date {text.iloc[at]!r} is ambiguous, as day or month may "
             f"come first; pass {option('date_format', first)} if the day does, else {second!r}"
         )
     return min(day_first, month_first, key=lambda dates: np.isnat(dates).sum())
+
+
+def _formats_of(example: str) -> list[str]:
+    """The strptime formats of a date, with the day first and with the month first."""
+    mark, rest = re.split(r"\d+", example)[1], ""
+    if clock := re.search(r"(?<=\d{4})([ T,]+)\d\d?:\d\d(:\d\d)?( ?[AP]M)?$", example, re.I):
+        hour, half = ("%I", clock[3][:-2] + "%p") if clock[3] else ("%H", "")
+        rest = f"{clock[1]}{hour}:%M{':%S' * bool(clock[2])}{half}"
+    return [mark.join([*order, "%Y"]) + rest for order in (("%d", "%m"), ("%m", "%d"))]
 
 
 def _parse_unambiguous(text: pd.Series) -> NDArray:

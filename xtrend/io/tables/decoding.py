@@ -1,4 +1,4 @@
-"""Bytes to lines of text."""
+"""Bytes to text."""
 
 import bz2
 import codecs
@@ -10,6 +10,8 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
+
+import numpy as np
 
 from xtrend.io import sizes
 from xtrend.io.errors import NotDataError, ReadError, option, warn
@@ -31,8 +33,8 @@ _BLOCK_BYTES = 2**22
 _FOREIGN_LETTER = re.compile(r"[^\W\d\x00-\x7fµ²³º]")
 
 
-def read_lines(path: Path, head: bytes, encoding: str | None) -> list[str]:
-    """The lines of a text file. The last is empty if the file ends with a line break."""
+def read_text(path: Path, head: bytes, encoding: str | None) -> str:
+    """Unpacked, decoded, and with one kind of line break."""
     opener = next((f for magic, f in _COMPRESSIONS.items() if head.startswith(magic)), open)
     try:
         with opener(path, "rb") as stream:
@@ -44,8 +46,13 @@ def read_lines(path: Path, head: bytes, encoding: str | None) -> list[str]:
         # Composed accents, so that a station saved on macOS matches the same one saved elsewhere.
         text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b\u2060\xad]", "", text))
     if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
-    return text.split("\n")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def count_bytes(content: bytes, character: str) -> int:
+    """Several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord(character)))
 
 
 def _read_within_limits(stream: IO[bytes], encoding: str | None) -> tuple[bytes, str | None]:
@@ -61,7 +68,7 @@ def _read_within_limits(stream: IO[bytes], encoding: str | None) -> tuple[bytes,
     n_bytes = n_lines = 0
     while block := blocks[-1]:
         n_bytes += len(block)
-        n_lines += block.count(b"\n") or block.count(b"\r")
+        n_lines += count_bytes(block, "\n") or count_bytes(block, "\r")
         sizes.require_within(n_bytes, sizes.MAX_TEXT_BYTES, "bytes of text")
         sizes.require_within(n_lines, sizes.MAX_LINES, "lines")
         blocks.append(stream.read(_BLOCK_BYTES))
@@ -76,8 +83,7 @@ def _decode(content: bytes, encoding: str | None, path: Path) -> str:
             line = content.count(b"\n", 0, error.start) + 1
             continue
         # Some programs end a file with a zero; a long run of them is a download that stopped.
-        text = text[:-4] + text[-4:].replace("\0", "")
-        if "\0" in text:
+        if "\0" in text and "\0" in (text := text[:-4] + text[-4:].replace("\0", "")):
             raise OSError("its text is interrupted by zeros")
         if attempt == "cp1252" and not encoding and (letter := _FOREIGN_LETTER.search(text)):
             word = text[max(0, letter.start() - 8) : letter.end() + 8]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress, repeat
+from itertools import compress, pairwise, repeat
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ UNTITLED = re.compile(r"column_\d+")
 @dataclass
 class Table:
     cells: pd.DataFrame
-    """Trimmed text, indexed by line number."""
+    """Trimmed text, indexed by line number. `read_clean` leaves numbers and dates parsed."""
     delimiter: str = ","
     units: dict[str, str] = field(default_factory=dict)
     aliases: dict[str, list[str]] = field(default_factory=dict)
@@ -163,7 +163,10 @@ def _cut(
         if widths.min() < widths.max() and not cut_short and (spans := lexer.aligned_spans(body)):
             sizes.require_within(len(spans) * len(body), sizes.MAX_CELLS, "cells")
             columns = [np.array([line[a:b].strip() for line in body], object) for a, b in spans]
-            return columns, np.full(len(body), len(spans)), spans
+            # Neighbours that are never both filled may be one column, spaced unevenly.
+            if all(np.any((left != "") & (right != "")) for left, right in pairwise(columns)):
+                return columns, np.full(len(body), len(spans)), spans
+            spans = None
     elif shape.delimiter == WHITESPACE:
         spans = lexer.aligned_spans(body[:: len(body) // 500 + 1])
         spans = spans if spans and len(spans) == widths[0] else None

@@ -1,6 +1,7 @@
 """Text cells to numbers, without guessing what a comma or a dot means."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -41,7 +42,13 @@ def is_number(cell: str) -> bool:
 
 def sample_of(cells: pd.Series) -> list[str]:
     """Up to some hundred cells from all over a column, without the missing ones."""
-    return [cell for cell in cells.to_numpy()[:: len(cells) // 200 + 1] if not is_missing(cell)]
+    picked = map(str, cells.to_numpy()[:: len(cells) // 200 + 1])
+    return [cell for cell in picked if not is_missing(cell)]
+
+
+def could_group_thousands(cells: Iterable[str]) -> bool:
+    """Whether every dot among these numbers could be a thousands separator."""
+    return all(_NUMBER[","].fullmatch(cell) for cell in cells if "." in cell and is_number(cell))
 
 
 def looks_numeric(cells: pd.Series) -> bool:
@@ -52,19 +59,23 @@ def looks_numeric(cells: pd.Series) -> bool:
 
 def plain_numbers(cells: pd.Series) -> NDArray[np.float64]:
     """For a look at a column: NaN for whatever is not a plain number."""
+    if cells.dtype.kind in "if":
+        return cells.to_numpy(float)
     codes, distinct = pd.factorize(cells.to_numpy())
+    distinct = distinct if cells.dtype == object else distinct.astype(str)
     text = pd.Series(distinct, dtype=object).str.replace(",", ".")
     return pd.to_numeric(text, errors="coerce").to_numpy(float)[codes]
 
 
 def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> NDArray[np.float64]:
     """Floats, NaN for the usual spellings of "missing", and an error for any other text."""
-    text = cells.to_numpy()
+    if cells.dtype.kind in "if":
+        return cells.to_numpy(float, copy=True)
+    text = cells.to_numpy() if cells.dtype == object else cells.astype(str).to_numpy(object)
     # Semicolons and tabs are what spreadsheets write where the dot groups thousands.
     dot_may_group = decimal == "," or (decimal is None and delimiter in ";\t")
     if decimal is None and dot_may_group:
-        dotted = (cell for cell in text if "." in cell and is_number(cell))
-        dot_may_group = all(map(_NUMBER[","].fullmatch, dotted))
+        dot_may_group = could_group_thousands(text)
     if (values := _parse_plain(text, dot_may_group)) is not None:
         return values
 
@@ -110,7 +121,7 @@ def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> NDAr
 def _parse_plain(text: NDArray, dot_may_group: bool) -> NDArray[np.float64] | None:
     """The quick way, for a column that Python reads as it is and that has one meaning."""
     joined = "".join(text)
-    if "_" in joined or (dot_may_group and "." in joined):
+    if "_" in joined or "," in joined or (dot_may_group and "." in joined):
         return None
     try:
         return np.where((text == "") | (text == "NA"), "nan", text).astype(np.float64)

@@ -23,7 +23,7 @@ _YEAR = re.compile(r"[12]\d{3}([.,]\d*)?")
 _SUMMARY = re.compile(
     r"(grand )?(total|sum|mean|av(era)?ge?|median|min|max|trend|std|norm).*", re.I
 )
-_LINES_TO_SNIFF = 150
+_LINES_TO_SNIFF = 100
 _LONGEST_SNIFFED = 500_000
 
 

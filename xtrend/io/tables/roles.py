@@ -98,10 +98,10 @@ def _stamp(cells: pd.DataFrame, named: Roles) -> str | None:
         return time
     if "year" in named and "month" in named:
         return None
-    dated = [name for name in cells if kind_of(cells[name].iloc[0]) == "date"]
+    dated = [name for name in cells if kind_of(str(cells[name].iloc[0])) == "date"]
     dated = [name for name in dated if _holds_dates(cells[name])]
     # A measurement of six digits can pass for a year and a month.
-    dated = [n for n in dated if not cells[n].iloc[0].isdigit() or "year" not in named]
+    dated = [n for n in dated if not str(cells[n].iloc[0]).isdigit() or "year" not in named]
     if len(dated) == 1 or (dated and re.search(r"(?i)start|begin|from|^column_", dated[0])):
         return dated[0]
     return None if "year" in named else time
@@ -146,7 +146,7 @@ def _with_finer_parts(table: Table, roles: Roles, labels: Collection[str]) -> Ro
 def _is_part(table: Table, name: str, role: str, follows: bool, coarser: list[str]) -> bool:
     cells, words = table.cells, plain(name)
     column = cells[name]
-    if role == "month" and month_number(column.iloc[0]):
+    if role == "month" and month_number(str(column.iloc[0])):
         return all(map(month_number, sample_of(column)))
     hinted = role in DOUBTFUL_NAMES and bool(DOUBTFUL_NAMES[role].fullmatch(words))
     guessed = follows and role in _LEAST_DISTINCT and not _NOT_A_TIME.fullmatch(words)

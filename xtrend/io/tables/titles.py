@@ -79,6 +79,12 @@ def _names_row(rows: list[_Row], shape: Shape, time_column: str | None) -> int |
             names_time(row.cells, time_column) or sum(map(bool, map(month_number, row.cells))) > 2
         )
 
+    def is_format(at: int) -> bool:
+        """Whether it reads "YYYY, MM" under "Year, Month"."""
+        pairs = zip(rows[at - 1].cells, rows[at].cells, strict=False)
+        below = [lower for upper, lower in pairs if role_of(upper)]
+        return bool(below) and all(map(_TIME_FORMAT.fullmatch, below))
+
     near = range(len(rows))[::-1][:_MOST_ROWS]
     fitting = [at for at in reversed(range(len(rows))) if sum(map(bool, rows[at].cells)) > 0]
     fitting = [
@@ -96,7 +102,7 @@ def _names_row(rows: list[_Row], shape: Shape, time_column: str | None) -> int |
         if unmatched and not rows[-1].is_comment and names_time(words[:2], time_column):
             return len(rows) - 1
     for at in (timed or untimed)[:1]:
-        while at - 1 in fitting and _is_units(rows[at].cells):
+        while at - 1 in fitting and (_is_units(rows[at].cells) or is_format(at)):
             own, higher = (sum(map(bool, map(role_of, rows[row].cells))) for row in (at, at - 1))
             if own > higher and (higher or shape.key_of(rows[at - 1].cells)):
                 break

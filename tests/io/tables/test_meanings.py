@@ -1,0 +1,231 @@
+"""Names, units, fills and times go to the right column, and advice leads to the right numbers."""
+
+import re
+import shlex
+
+import numpy as np
+import pytest
+
+from xtrend.io import ReadError, ReadWarning
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+YEARS = (2001, 2002, 2003)
+
+
+def monthly(template):
+    return "".join(
+        template.format(y=y, m=m, v=y + m / 100) + "\n" for y in YEARS for m in range(1, 13)
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "variable", "units"),
+    [
+        ("date,T (max)\n2020-01-01,5\n", "T", None),
+        ("date,T (Mauna Loa)\n2020-01-01,5\n", "T", None),
+        ("date,T (1961-1990)\n2020-01-01,5\n", "T", None),
+        ("date,limit (2.5%)\n2020-01-01,5\n", "limit", None),
+        ("date,T (max) (°C)\n2020-01-01,5\n", "T (max)", "°C"),
+        ("date,k [W/(m2 K)]\n2020-01-01,5\n", "k", "W/(m2 K)"),
+        ("date,T (K)\n-,-\n2020-01-01,5\n", "T", "K"),
+        ("date,T\n,filled\n2020-01-01,5\n", "T", None),
+        ("date,T\n20d,14n\n2020-01-01,5\n", "T", None),
+        ("date,T\nTS,degC\n,Avg\n2020-01-01,5\n", "T", "degC"),
+        (",T,p\ndate,K,hPa\n2020-01-01,5,6\n", "p", "hPa"),
+        ("date,T,co2,unit\n2020-01-01,5,400,ppm\n", "T", None),
+        ("date,T,co2,unit\n2020-01-01,5,400,ppm\n", "co2", "ppm"),
+        ("date,T,unit,co2,unit\n2020-01-01,5,K,400,ppm\n", "T", "K"),
+        ("date,T,unit,co2,unit\n2020-01-01,5,K,400,ppm\n", "co2", "ppm"),
+        ("date,T,co2,T_unit\n2020-01-01,5,400,K\n", "T", "K"),
+        ("date,poc,units,value\n2020-01-01,1,ppb,30\n", "value", "ppb"),
+        ("TG : Mean temperature in 0.1 &#176;C\n\ndate,TG\n2020-01-01,5\n", "TG", "0.1 °C"),
+        ("# TG : temperature (2 m)\ndate,TG\n2020-01-01,5\n", "TG", None),
+        ("Units: Degrees Celsius\ndate,T,unc\n2020-01-01,5,1\n", "T", "Degrees Celsius"),
+        ("Units: Degrees Celsius\ndate,T,rain\n2020-01-01,5,1\n", "rain", None),
+        ("# Site\n# Samples were dried in °C steps\ndate,v\n2020-01-01,5\n", "v", None),
+    ],
+)
+def test_units_are_neither_lost_nor_invented(read, text, variable, units):
+    assert read(text, variable).attrs.get("units") == units
+
+
+def test_units_from_prose_can_be_overruled(read):
+    text = "# CO2 expressed as a mole fraction, abbreviated as ppm\nyear,increase\n2001,1.5\n"
+    assert (read(text).units, read(text, units="ppm/yr").units) == ("ppm", "ppm/yr")
+
+
+def test_repeated_names_take_their_neighbour_or_the_row_above(read):
+    text = "YR MON A ANOM B ANOM\n2001 1 20 0.1 30 0.2\n"
+    assert read(text, "B ANOM").item() == 0.2
+    text = "%            Monthly     Annual\n% Year, Month, Anomaly, Unc., Anomaly, Unc.\n"
+    text += "2001 1 1 2 3 4\n"
+    assert read(text, "annual anomaly").item() == 3
+    assert read(",North,,South,\ndate,T,p,T,p\n2001-01-01,1,2,3,4\n", "South p").item() == 4
+
+
+def test_a_letter_in_a_title_heads_a_column_of_flags(read):
+    text = "Wind (0.1 m/s)\n\nYYYYMM  70hPaN 10hPaN\n"
+    text += "200101   -60 0\n200102    12    -30\n200103    15 7  -35\n"
+    assert read(text, "70hPa").values.tolist() == [-60, 12, 15]
+    np.testing.assert_array_equal(high := read(text, "10hPa"), [np.nan, -30, -35])
+    assert high.units == "0.1 m/s"
+
+
+@pytest.mark.parametrize(
+    "note",
+    ["MISSING VALUE CODE = -99.9", "# (-99.9 = no data)", "Missing values are\ndenoted by -99.9"],
+)
+def test_a_fill_that_the_notes_declare_needs_no_warning(read, note):
+    assert read(f"{note}\ndate,v\n2020-01-01,-99.9\n2020-01-02,-90\n2020-01-03,80\n").count() == 2
+
+
+def test_nd_is_missing_only_if_the_notes_say_so(read):
+    text = "date,v\n2020-01-01,nd\n2020-01-02,2\n"
+    assert read(text + '\n* nd indicates "not determined"\n').count() == 1
+    with pytest.raises(ReadError, match="detection limit"):
+        read(text)
+
+
+def test_marked_estimates_are_kept_aloud(read):
+    text = "Estimates are marked with a *\nyyyy mm t\n2001 1 4.5*\n2001 2 5.5\n"
+    with pytest.warns(ReadWarning, match="footnote"):
+        assert read(text).values.tolist() == [4.5, 5.5]
+
+
+def test_minus_one_among_counts_is_pointed_out(read):
+    with pytest.warns(ReadWarning, match="fill_values=-1"):
+        read("year,spots\n2001,-1\n2002,-1\n2003,80\n2004,-1\n")
+
+
+def test_a_month_column_is_still_a_series_of_whole_years(read):
+    text = "Year,Jan,Feb,Mar\n2001,1,2,3\n2002,4,5,6\n"
+    assert read(text, "Feb").to_series().to_dict() == {2001: 2, 2002: 5}
+    assert read(text).time.dt.month.values.tolist() == [1, 2, 3] * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Year,Nov,Dec,Jan\n2001,1,2,3\n", "turn of the year"),
+        ("Year,Jan,Feb,Mar\n2001,1,2,3\n2001,80,81,82\n", "several rows of months"),
+        ("year (BP),v\n1200,1\n1300,2\n", "ages"),
+        ("year,month,v\n98,1,1\n98,2,2\n", "century"),
+        (
+            "year,a,b,v\n" + "".join(f"2001,{d},{m},1.5\n" for m in (1, 2, 3) for d in (1, 15, 28)),
+            "columns=",
+        ),
+        (
+            "year,part,v\n" + "".join(f"{y},{s},1.5\n" for y in YEARS for s in ("wet", "dry")),
+            "columns=",
+        ),
+        ("year,member,v\n" + monthly("{y},{m},{v}"), "'member' tells several"),
+        ("year value\n2001 1 2 3\n2002 1 2 3\n", "columns="),
+    ],
+)
+def test_times_in_doubt_are_refused(read, text, message):
+    with pytest.raises(ReadError, match=message):
+        read(text, "v" if ",v\n" in text else None)
+
+
+def test_naming_the_year_does_not_lose_the_month(read):
+    series = read("AN,MM,v\n" + monthly("{y},{m},{v}"), time_column="AN")
+    assert series.time.dt.month.values.tolist() == list(range(1, 13)) * 3
+
+
+def test_seasons_are_times_unless_they_are_asked_for_apart(read):
+    text = "year,season,v\n" + "".join(f"{y},{s},1\n" for y in YEARS for s in ("DJF", "JJA"))
+    assert read(text).time.dt.month.values.tolist() == [1, 7] * 3
+    assert read(text, select={"season": "JJA"}).time.values.tolist() == list(YEARS)
+    assert read(text, station_column="season").sizes == {"station": 2, "time": 3}
+
+
+def test_model_years_may_have_months(read):
+    series = read("year,month,v\n" + "".join(f"{y},{m},1\n" for y in (1, 2) for m in (1, 7)))
+    assert series.time.values[-1] == np.datetime64("0002-07-15")
+
+
+def test_columns_name_what_the_file_does_not(read):
+    series = read("15 3 2001 7.5\n16 3 2001 8.5\n", columns=["day", "month", "year", "T (K)"])
+    assert (series.name, series.units, str(series.time.values[1])[:10]) == ("T", "K", "2001-03-16")
+    with pytest.raises(ReadError, match="a name for each"):
+        read("2001 1 7.5\n2001 2 8.5\n", columns=["year", "v"])
+    with pytest.raises(ValueError, match="columns must be a list"):
+        read("2001 7.5\n", columns="year,v")
+
+
+def test_the_choice_among_unnamed_columns_is_said_aloud(read):
+    text = "2001.04; 6905; 0;010\n2001.12; 6931; 2;000\n"
+    with pytest.warns(ReadWarning, match="column_2, the first after the time"):
+        assert read(text).values.tolist() == [6905, 6931]
+    assert read(text, "column_3").values.tolist() == [0, 2]
+
+
+@pytest.mark.parametrize(
+    "between", ["% over water\n", "STANDARDIZED\nyear month v\n", "year month w\n"]
+)
+def test_a_second_table_is_not_pooled_with_the_first(read, between):
+    text = "year month v\n" + monthly("{y} {m} 1.5") + between + monthly("{y} {m} 2.5")
+    with pytest.warns(ReadWarning, match="another table starts at line 38"):
+        assert read(text).values.tolist() == [1.5] * 36
+    assert read(text, sheet="table2").values.tolist() == [2.5] * 36
+
+
+def test_files_of_stations_may_be_concatenated(read):
+    text = "".join(f"date,site,v\n2020-01-01,{site},1\n2020-01-02,{site},2\n" for site in "AB")
+    assert read(text).sizes == {"station": 2, "time": 2}
+
+
+def test_a_note_among_the_rows_is_passed_over_aloud(read):
+    with pytest.warns(ReadWarning, match="line 3.*new inlet"):
+        assert read("date,v\n2020-01-01,1\nnew inlet\n2020-01-03,3\n").size == 2
+
+
+@pytest.mark.parametrize("clock", ["", " 14:30", " 2:30:00 PM"])
+@pytest.mark.parametrize("mark", "/.-")
+def test_the_format_that_a_refusal_offers_works(read, mark, clock):
+    text = f"date,v\n01{mark}02{mark}2020{clock},1\n01{mark}03{mark}2020{clock},2\n"
+    with pytest.raises(ReadError) as refusal:
+        read(text)
+    (format,) = shlex.split(re.search(r"--date-format (.*?)\) if the day", str(refusal.value))[1])
+    assert read(text, date_format=format).time.dt.month.values.tolist() == [2, 3]
+
+
+def test_two_digit_years_are_not_scattered_over_two_centuries(read):
+    with pytest.raises(ReadError, match="four digits"):
+        read("date,v\n01/02/67,1\n01/02/70,2\n", date_format="%d/%m/%y")
+
+
+def test_gases_are_not_offered_in_place_of_stations(read):
+    with pytest.raises(ReadError, match="keep one with select") as refusal:
+        read("date,site,gas,value\n2020-01-01,A,co2,400\n2020-01-02,B,ch4,1800\n")
+    assert "station_column" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "flags", [["0.0", "-9.0", ""], ["0.0", "nan", "1.0"], ["ok.", "bad", "ok."]]
+)
+def test_other_flags_are_not_taken_for_noaa_s(read, flags):
+    rows = "".join(f"2020-01-0{day},{day},{flag}\n" for day, flag in enumerate(flags, start=1))
+    with pytest.warns(ReadWarning, match="not applied"):
+        assert read("date,v,flag\n" + rows).count() == 3
+
+
+def test_a_flag_judges_only_the_column_that_it_is_named_after(read):
+    text = "date,co2,co2_flag,TG,Q_TG\n2020-01-01,400,*..,5,0\n2020-01-02,401,...,6,1\n"
+    assert read(text, "co2").count() == 1
+    with pytest.warns(ReadWarning, match="'Q_TG' is not applied"):
+        assert read(text, "TG").count() == 2
+
+
+def test_spaces_of_any_kind_make_no_other_station(read):
+    names = ["North Cape", "North\xa0Cape", "North  Cape", "North Cape\u200b"]
+    text = "date,site,v\n" + "".join(f"2020-01-0{n + 1},{name},1\n" for n, name in enumerate(names))
+    assert read(text).station.item() == "North Cape"
+    assert read(text, select={"site": "North Cape"}).size == 4
+
+
+def test_excel_s_code_page_is_read_and_doubted_only_for_letters(read):
+    assert read("date,T (°C)\n2020-01-01,5\n".encode("cp1252")).units == "°C"
+    with pytest.warns(ReadWarning, match="cp1252"):
+        assert read("date,site,v\n2020-01-01,Zürich,1\n".encode("cp1252")).station == "Zürich"
