@@ -1,3 +1,5 @@
+import sys
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -26,6 +28,11 @@ OWN_OPTIONS = {
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture
+def without_cartopy(monkeypatch):
+    monkeypatch.setitem(sys.modules, "xtrend.report.plots.globe", None)
 
 
 @pytest.fixture(params=OWN_OPTIONS)

@@ -1,4 +1,5 @@
 import base64
+import re
 from html.parser import HTMLParser
 
 import matplotlib.pyplot as plt
@@ -37,7 +38,7 @@ def test_the_page_is_complete_and_leaves_pyplot_alone(north, grid, run):
     for words in (
         "x.nc was skipped",
         "2012-01-01 [",
-        "it has no finite values",
+        "1 masked",
         "trim 0.1",
         "autoregressive wild bootstrap (99 replicates, seed 7)",
         "3 annual harmonics",
@@ -62,11 +63,42 @@ def test_users_text_stays_text(stations, run):
     assert awkward in page.texts
 
 
-def test_a_figure_that_cannot_be_drawn_does_not_lose_the_tables(grid, run):
+def test_a_grid_opens_with_its_finding_and_its_map(grid, run):
+    html = render_report(
+        {"tas / linear_trend": run(grid, "linear_trend", n_boot=39)}, notes=["x.nc"]
+    )
+    body = html[html.index("<body") :]
+    places = [body.index(each) for each in ("significant slope", "<img", "<aside", "<table")]
+    assert places == sorted(places)
+    assert body.count("<aside") == 1
+    text = Page(body).text
+    assert text.lower().replace("_", " ").count("linear trend") == 2  # once among the options
+    assert "no finite values" not in text
+    assert body[: body.index("<details")].count("<tr>") < 15
+
+
+def test_stations_with_positions_get_a_map_too(stations, run):
+    placed = stations.assign_coords(lat=("station", [70, -45]), lon=("station", [20, 170]))
+    counts = [
+        render_report({"": run(da, "linear_trend")}).count("<img") for da in (stations, placed)
+    ]
+    assert counts == [1, 2]
+
+
+def test_results_share_a_paragraph_on_methods_only_if_made_alike(north, run):
+    fits = {"A": run(north, "linear_trend"), "B": run(north, "break_test")}
+    assert Page(render_report(fits)).text.count("Gaps were not filled") == 1
+    text = Page(render_report(fits | {"C": run(north, "linear_trend", seed=8)})).text
+    assert re.search(r"A; B: Trends .*seed 7\).* C: Trends .*seed 8\)", text, re.DOTALL)
+
+
+@pytest.mark.usefixtures("without_cartopy")
+def test_too_many_maps_are_thinned_or_leave_the_tables(grid, run):
     fit = run(grid.expand_dims(plev=np.arange(25.0)), "linear_trend", n_boot=0)
-    page = Page(render_report({"Levels": fit}))
+    assert "6 of the 25 values of plev" in Page(render_report({"Levels": fit})).text
+    page = Page(render_report({"Levels": fit.expand_dims(member=5)}))
     assert "No figure." in page.text
-    assert "Trend (675 rows not shown)" in page.text
+    assert "Over the cells" in page.text
 
 
 def test_results_need_headings(north, run):

@@ -11,7 +11,10 @@ from matplotlib.text import Text
 
 from xtrend.inputs.timeaxis import decimal_years
 
-pytestmark = pytest.mark.filterwarnings("ignore::xtrend.UnusableSeriesWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::xtrend.UnusableSeriesWarning"),
+    pytest.mark.usefixtures("without_cartopy"),
+]
 
 
 def drawn(ax, label):
@@ -156,12 +159,14 @@ def test_a_map_without_dots_keeps_its_size(grid, run):
     fit = run(grid.expand_dims(plev=[1, 2, 3]), "linear_trend")
     figure = fit.assign(p_value=fit.p_value + 1).awb.plot()
     figure.draw_without_rendering()
-    assert min(ax.get_position().width for ax in panels(figure)) > 0.75
+    assert min(ax.get_position().width for ax in panels(figure)) > 0.35  # two to a row
 
 
 def test_a_fine_map_says_that_its_dots_are_thinned(grid, run):
     fine = run(grid, "linear_trend").isel(lon=np.arange(200) % 8).assign_coords(lon=np.arange(200))
-    assert "1 cell in 2" in " ".join(panels(fine.awb.plot())[0].get_title().split())
+    (ax,) = panels(fine.awb.plot())
+    assert "1 cell in 3" in " ".join(ax.get_title().split())
+    assert set(np.diff(np.unique(ax.lines[0].get_xdata()))) == {3}
 
 
 def test_a_map_across_the_prime_meridian_is_in_one_piece(grid, run):
@@ -198,6 +203,19 @@ def test_users_text_stays_text(stations, run, name):
     figure = run(da.assign_attrs(long_name=awkward, units=awkward), name).awb.plot()
     figure.savefig(io.BytesIO(), dpi=30)
     assert any(awkward in text.get_text() for text in figure.findobj(Text))
+
+
+def test_legends_lie_under_the_panels_that_they_explain(stations, run):
+    figure = run(stations, "analyze").awb.plot()
+    figure.draw_without_rendering()
+    assert not figure.legends
+    assert [ax.get_legend() is not None for ax in figure.axes] == [False, False, True, True]
+    for ax in figure.axes[2:]:
+        texts = [text.get_text() for text in ax.get_legend().get_texts()]
+        assert set(texts) == set(ax.get_legend_handles_labels()[1])
+        box = ax.get_legend().get_window_extent()
+        assert 0 <= box.y0 < box.y1 <= ax.xaxis.label.get_window_extent().y0
+        assert ax.bbox.x0 < box.x0 < box.x1 < ax.bbox.x1
 
 
 def test_wrong_arguments(stations, run):

@@ -1,10 +1,14 @@
+import pickle
 import re
+from xml.etree import ElementTree
 
 import dask
 import numpy as np
 import pytest
 import xarray as xr
+from IPython.core.formatters import DisplayFormatter
 
+from tests.report.conftest import OWN_OPTIONS
 from xtrend.report.presentations.of_growth_rate import Period, significant_periods
 
 pytestmark = pytest.mark.filterwarnings("ignore::xtrend.UnusableSeriesWarning")
@@ -133,14 +137,84 @@ def test_periods_end_at_gaps_and_changes_of_sign():
 
 
 def test_a_large_batch_is_counted_and_shortened(grid, run):
-    fit = run(grid, "linear_trend")
+    fit = run(grid.stack(station=["lat", "lon"]), "linear_trend")
     text = flat(fit)
     assert f"32 series, 31 usable. {int((fit.p_value <= 0.05).sum())} have" in text
     assert "Trend (21 rows not shown)" in text
     assert interval_after("60 0", text)[0] == pytest.approx(1, abs=0.05)
     assert "-60 315 " in text
     assert " 20 45 " not in text
-    assert "empty (lat=-20, lon=135): it has no finite values; check the variable" in text
+    assert "empty (-20 135): it has no finite values; check the variable" in text
+
+
+def test_a_grid_gives_its_finding_and_its_range(grid, run):
+    grid[:, 3, :2] -= grid.time
+    fit = run(grid, "linear_trend", alpha=0.01)
+    text, found = flat(fit), fit.slope.where(fit.p_value <= 0.01)
+    assert f"32 cells, 1 masked, 31 usable. {int(found.count())} have" in text
+    assert f"{int((found > 0).sum())} are positive and {int((found < 0).sum())} negative" in text
+    median = float(re.search(rf"median slope is {NUMBER} K per year", text)[1])
+    assert median == pytest.approx(float(fit.slope.median()), rel=1e-3)
+    ranked = re.search("slope K per year" + f" {NUMBER}" * 5, text).groups()
+    expected = np.sort(fit.slope.values, axis=None)[[0, 2, 15, 28, 30]]
+    np.testing.assert_allclose(np.array(ranked, float), expected, rtol=1e-3)
+    assert "In every cell observations 40 start of span 1980.000 end of span 2019.000" in text
+
+
+def test_every_analysis_of_a_grid_has_no_rows_of_cells(grid, analysis, run):
+    options = {"over": "lat"} if analysis == "compare_trends" else {}
+    options |= {"bandwidth": 0.25} if "bandwidth" in OWN_OPTIONS[analysis] else {}
+    text = flat(run(grid, analysis, n_boot=19, **options))
+    assert "Over the cells" in text
+    assert not re.search(r"not shown|\[|nan|empty", text)
+
+
+def test_a_mask_is_no_fault_but_other_failures_are(grid, run):
+    fit = run(grid, "linear_trend")
+    assert "No result" not in flat(fit) + flat(fit.where(fit.lat > 0))
+    grid[:, 1, 1] = 3.0
+    text = flat(run(grid, "linear_trend"))
+    assert "1 masked, 30 usable" in text
+    assert "No result - constant (lat=20, lon=45)" in text
+    assert "no finite values" in flat(run(grid * np.nan, "linear_trend"))
+
+
+def test_a_grids_units_are_not_pooled(grid, run):
+    gases = xr.concat([grid, 1000 * grid], "gas").drop_attrs()
+    gases = gases.assign_coords(gas=["co2", "ch4"], gas_units=("gas", ["ppm", "ppb"]))
+    text = flat(run(gases, "linear_trend", n_boot=0))
+    for words, highest in (("co2 ppm", 1), ("ch4 ppb", 1000)):
+        row = re.search(f"slope, {words} per year" + f" {NUMBER}" * 5, text)
+        assert float(row[5]) == pytest.approx(highest, rel=0.05)
+
+
+def test_what_analyses_share_is_said_once(stations, run):
+    stations[1] = np.nan
+    tree = run(stations, "analyze", method="calibrated")
+    text = flat(tree)
+    for words in (
+        "seed 7",
+        "2 series, 1 usable",
+        "Square brackets",
+        "no finite values",
+        "0.1 (1.99",
+    ):
+        assert text.count(words) == 1, words
+    assert "long its memory. Applies to linear_trend, break_test, broken_trend." in text
+    tree["extremum"].attrs["seed"] = "8"
+    assert flat(tree).count("seed 7") == 6
+
+
+def test_a_notebook_shows_tables(stations, run):
+    awkward = "<b>$x$</b>"
+    summary = run(stations.assign_coords(station=[awkward, "b"]), "linear_trend").awb.summary()
+    shown, _ = DisplayFormatter().format(pickle.loads(pickle.dumps(summary)))
+    assert shown["text/plain"] == str(summary)
+    page = ElementTree.fromstring(shown["text/html"].replace("<br>", ""))
+    name, slope, *_ = (cell.text for cell in page.find(".//tbody/tr"))
+    assert name == awkward
+    assert slope in summary
+    assert "unreliable" in "".join(page.find("aside").itertext())
 
 
 def test_an_unusable_series_gets_a_remedy_and_no_numbers(stations, analysis, run):

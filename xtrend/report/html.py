@@ -1,120 +1,133 @@
 """Results as one self-contained web page."""
 
 import base64
-import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
 import xarray as xr
 
+from xtrend.report import markup
 from xtrend.report.loading import loaded, views_of
-from xtrend.report.sections import Section, merged_cautions, sections
-from xtrend.report.tabulation import Table
+from xtrend.report.markup import bullets, element
+from xtrend.report.positions import is_field
+from xtrend.report.sections import Section, account_of
 from xtrend.report.view import View
 from xtrend.report.write_up import CITATION, methods_paragraph
 
 __all__ = ["render_report"]
 
 _MOST_ROWS = 100
+_MOST_FIRST = 12  # series whose tables come before their figure
+_EXPONENT = re.compile(r"-?[\d.]+e-\d+")  # a browser would break it at the minus
+_TREATMENT = ("method", "n_boot", "seed", "alpha", "covariates", "sigma", "max_memory", "fdr_alpha")
 _NOT_OPTIONS = ("references", "format_version")
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
-       max-width: 66rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
-h2 { margin-top: 2.5rem; border-bottom: 2px solid #0072b2; }
+       max-width: 66rem; margin: 1.5rem auto; padding: 0 1rem; overflow-wrap: break-word; }
+h1 { font-size: 1.6rem; margin: 0; }
+h2 { font-size: 1.3rem; margin: 2.5rem 0 0; border-bottom: 2px solid #0072b2; }
 h3 { margin: 2.2rem 0 .2rem; }
-.scroll { overflow-x: auto; margin: 1rem 0; }
-table { border-collapse: collapse; font-size: 13.5px; font-variant-numeric: tabular-nums; }
-caption { text-align: left; font-weight: 600; white-space: nowrap; }
-th, td { padding: .2rem .7rem; text-align: right; vertical-align: top; white-space: pre;
-         border-bottom: 1px solid #e3e6e8; }
-thead th { border-bottom: 1px solid #1a1a1a; }
-th.key, details td { text-align: left; }
-details td { white-space: normal; }
-small, .note { color: #555; font-weight: normal; }
-aside { background: #fff5e8; border-left: 4px solid #d55e00; padding: .5rem 1rem; margin: 1rem 0; }
-aside ul { margin: .2rem 0; padding-left: 1.2rem; }
-img { max-width: 100%; height: auto; }
+h1 + h2, h1 + h3, h2 + h3, nav + h2, nav + h3 { margin-top: 1rem; }
+p { margin: .4rem 0; }
+.finding { font-size: 1.1rem; }
+.finding span { white-space: nowrap; }
+.xtrend table.list td { white-space: normal; }
+img { display: block; max-width: 100%; height: auto; margin: .6rem 0; }
 summary { cursor: pointer; color: #0072b2; }
 """
 
 
-def _element(tag: str, text: str, attributes: str = "") -> str:
-    return f"<{tag}{attributes}>{escape(text)}</{tag}>"
+def _figures(view: View, description: str) -> Iterator[str]:
+    from xtrend.report.plots.illustrations import DOTS_PER_PIXEL, illustrations
 
-
-def _aside(title: str, items: Sequence[str]) -> str:
-    listed = "".join(_element("li", item) for item in items)
-    return f"<aside>{_element('strong', title)}<ul>{listed}</ul></aside>" if items else ""
-
-
-def _row(cells: Iterable[str], n_keys: int) -> str:
-    tagged = (
-        _element("th", cell, ' class="key" scope="row"') if place < n_keys else _element("td", cell)
-        for place, cell in enumerate(cells)
-    )
-    return f"<tr>{''.join(tagged)}</tr>"
-
-
-def _table(table: Table) -> str:
-    omitted = f" ({table.n_omitted} rows not shown)" if table.n_omitted else ""
-    head = "".join(
-        ('<th class="key">' if place < table.n_keys else "<th>")
-        + f"{escape(name)}<br>{_element('small', units)}</th>"
-        for place, (name, units) in enumerate(zip(table.headings, table.units, strict=True))
-    )
-    return (
-        f'<div class="scroll"><table>{_element("caption", table.title + omitted)}'
-        f"<thead><tr>{head}</tr></thead>"
-        f"<tbody>{''.join(_row(row, table.n_keys) for row in table.rows)}</tbody></table></div>"
-    )
-
-
-def _figure(view: View, description: str) -> str:
-    """Drawn on a bare Figure, which needs no display and is unknown to pyplot."""
-    from matplotlib.figure import Figure
-
-    from xtrend.report.plots.canvas import CannotDraw
-    from xtrend.report.plots.sheets import chosen_kind, sheet_of
-
-    try:
-        figure = sheet_of(view, chosen_kind(view, "auto", None, None), None, None).draw(Figure)
-    except CannotDraw as error:
-        return _element("p", f"No figure. {error}", ' class="note"')
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=90, metadata={"Software": None})
-    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
-    return f'<img alt="{escape(description)}" src="{source}">'
+    for each in illustrations(view) if view.usable.any() else ():
+        if isinstance(each, str):
+            yield markup.note([each])
+        else:
+            width = int.from_bytes(each[16:20]) / DOTS_PER_PIXEL  # from the PNG's header
+            source = f"data:image/png;base64,{base64.b64encode(each).decode()}"
+            yield f'<img alt="{escape(description)}" width="{width:.0f}" src="{source}">'
 
 
 def _options(view: View) -> str:
-    rows = (
-        _row((str(name), str(value)), 1)
+    rows = "".join(
+        markup.row((str(name), str(value)), 1)
         for name, value in view.data.attrs.items()
         if name not in _NOT_OPTIONS
     )
-    return f"<details><summary>Options</summary><table>{''.join(rows)}</table></details>"
+    return f'<details><summary>Options</summary><table class="list">{rows}</table></details>'
 
 
-def _analysis(view: View, section: Section) -> Iterator[str]:
-    yield _element("h3", section.heading)
-    yield _element("p", " ".join(section.lead))
-    yield _aside("No result", section.unusable)
-    yield from map(_table, section.tables)
-    yield _element("p", " ".join(section.notes), ' class="note"')
-    if view.usable.any():
-        yield _figure(view, section.heading)
-    yield _options(view)
+def _analysis(view: View, section: Section, warnings: str, methods: str) -> list[str]:
+    """Many series lead with their figure, and a few with their numbers."""
+    finding, large = " ".join(section.finding), is_field(view) or view.n_series > _MOST_FIRST
+    figures = [*_figures(view, section.heading), warnings]
+    tables = [
+        *map(markup.table, section.tables),
+        markup.note(note for note in section.notes if note not in methods),
+    ]
+    return [
+        _EXPONENT.sub(r"<span>\g<0></span>", element("p", finding, ' class="finding"')),
+        markup.note([section.method]),
+        *(figures + tables if large else tables + figures),
+        _options(view),
+    ]
 
 
-def _result(result: xr.Dataset | xr.DataTree) -> Iterator[str]:
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", text.lower()))
+
+
+def _methods(results: Mapping[str, Sequence[View]]) -> list[str]:
+    """A paragraph for each set of results that were made alike."""
+    alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for name, views in results.items():
+        alike[tuple(map(views[0].option, _TREATMENT))].append(name)
+    return [
+        f"{'; '.join(names)}: " * (len(alike) > 1)
+        + methods_paragraph(view for name in names for view in results[name])
+        for names in alike.values()
+    ]
+
+
+def _body(results: Mapping[str, xr.Dataset | xr.DataTree], notes: Sequence[str]) -> Iterator[str]:
     from xtrend.report.plots.sheets import needs_curves
 
-    views = loaded(views_of(result), needs_curves)
-    yield _aside("Cautions", merged_cautions(views))
-    for path, section in sections(views, _MOST_ROWS).items():
-        yield from _analysis(views[path], section)
-    yield _element("h3", "Methods")
-    yield _element("p", methods_paragraph(views.values()))
+    views: dict[str, View] = {}
+    named: dict[str, dict[str, str]] = {}  # of each result, its analyses' paths by their keys
+    for name, result in results.items():
+        own = named.setdefault(str(name), {})
+        for path, view in loaded(views_of(result), needs_curves).items():
+            key = f"{name}: {path}".removesuffix(": .") if len(results) > 1 else path
+            while key in views:
+                key += "'"
+            views[key], own[key] = view, path
+    paragraphs = _methods({name: [views[key] for key in own] for name, own in named.items()})
+    account, methods = account_of(views, _MOST_ROWS), " ".join(paragraphs)
+
+    # They come first, unless the page opens with a map; then they follow it.
+    warnings = bullets("Cautions", [*notes, *account.cautions], "aside")
+    warnings += bullets("No result", account.unusable)
+    if not (views and is_field(next(iter(views.values())))):
+        yield warnings
+        warnings = ""
+    for place, (name, own) in enumerate(named.items()):
+        headings = [account.sections[key].heading for key in own]
+        # A name that only repeats the heading of its one analysis gives way to it.
+        said = f"{headings[0]} {views[next(iter(own))].analysis}"
+        repeats = len(own) == 1 and _words(name) <= _words(said)
+        yield element("h2", headings[0] if repeats else name, f' id="result-{place}"')
+        for (key, path), heading in zip(own.items(), headings, strict=True):
+            yield "" if repeats else element("h3", heading + f" [{path}]" * ("/" in path))
+            yield from _analysis(views[key], account.sections[key], warnings, methods)
+            warnings = ""
+    if views:
+        yield element("h2", "Methods")
+        yield from (element("p", paragraph) for paragraph in paragraphs)
+        yield bullets("Notes", [note for note in account.notes if note not in methods])
+    yield markup.note([CITATION])
 
 
 def render_report(
@@ -132,7 +145,7 @@ def render_report(
     title : str
         Of the page.
     notes : sequence of str
-        Plain text to show at the top, such as the files that were skipped.
+        Plain text to show with the cautions, such as the files that were skipped.
 
     Returns
     -------
@@ -150,18 +163,17 @@ def render_report(
     """
     if isinstance(results, xr.Dataset | xr.DataTree) or not isinstance(results, Mapping):
         raise TypeError("results must map headings to results; pass {'heading': result}.")
-    body = [_element("h1", title), _aside("Notes", [notes] if isinstance(notes, str) else notes)]
+    body = [element("h1", title)]
     if len(results) > 1:
-        links = (_element("a", str(h), f' href="#result-{i}"') for i, h in enumerate(results))
-        body.append(f"<nav>{' &middot; '.join(links)}</nav>")
-    for place, (name, result) in enumerate(results.items()):
-        body += [_element("h2", str(name), f' id="result-{place}"'), *_result(result)]
-    body += [_element("h2", "Reference"), _element("p", CITATION)]
+        links = (element("a", str(h), f' href="#result-{i}"') for i, h in enumerate(results))
+        body.append(f"<nav>{' &middot; '.join(filter(None, links))}</nav>")
+    body += _body(results, [notes] if isinstance(notes, str) else notes)
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"{_element('title', title)}\n<style>{_STYLE}</style>\n</head>\n<body>",
+            f"<title>{escape(title)}</title>\n<style>{markup.STYLE}{_STYLE}</style>",
+            '</head>\n<body class="xtrend">',
             *filter(None, body),
             "</body>\n</html>\n",
         ]

@@ -1,20 +1,26 @@
 """What there is to say about a result, before it is laid out as text or as a page."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xtrend.methods import METHODS
+from xtrend.report import as_text
 from xtrend.report.cautions import cautions
-from xtrend.report.columns import COVARIATES, RECORD
+from xtrend.report.columns import COVARIATES, RECORD, SMOOTHER, Column, Layout
+from xtrend.report.plots.significance import is_signed, significance
+from xtrend.report.positions import is_field
 from xtrend.report.presentation import presentation_of
+from xtrend.report.spread import ENDS, spread
 from xtrend.report.tabulation import Table, filled
 from xtrend.report.view import View
 from xtrend.report.write_up import noise_sentence
 from xtrend.status import EXPLANATIONS, Status
 
+_MOST_CELLS_LISTED = 24
+_SETTINGS = (*RECORD.columns, *SMOOTHER)
 _BASELINES = {
     "mean": "the mean of the trend at the observed times",
     "start": "the trend at the first observation",
@@ -27,10 +33,20 @@ class Section:
     """Of one analysis."""
 
     heading: str
-    lead: list[str]
+    finding: list[str]
+    method: str
     tables: list[Table]
     notes: list[str]
+
+
+@dataclass(frozen=True)
+class Account:
+    """Of some analyses. What several have in common is said once, outside their sections."""
+
+    sections: dict[str, Section]
+    notes: list[str]
     unusable: list[str]
+    cautions: list[str]
 
 
 def heading(view: View) -> str:
@@ -48,27 +64,77 @@ def method_line(view: View) -> str:
     )
 
 
-def _counts(view: View) -> Iterator[str]:
-    if view.n_series > 1:
-        yield f"{view.n_series} series, {int(view.usable.sum())} usable."
-        if view.usable.any():
-            yield from presentation_of(view).counts(view)
+def _is_condensed(view: View) -> bool:
+    return view.n_series > _MOST_CELLS_LISTED and is_field(view)
 
 
-def _notes(view: View) -> Iterator[str]:
-    """How to read the tables."""
-    if any(f"{name}_lower" in view for name in _WITH_INTERVALS):
-        yield f"Square brackets hold {view.level} intervals."
-    yield from presentation_of(view).notes(view)
+def _is_mask(view: View) -> bool:
+    """Whether series without data are land, sea or below the ground, and so no fault."""
+    return is_field(view) and bool((view["status"] != Status.EMPTY).any())
+
+
+def _census(view: View) -> str:
+    usable, status = int(view.usable.sum()), view["status"]
+    if not _is_mask(view):
+        return f"{view.n_series} series, {usable} usable." * (view.n_series > 1)
+    masked = int((status.isnull() | (status == Status.EMPTY)).sum())
+    return f"{view.n_series} cells, {f'{masked} masked, ' * bool(masked)}{usable} usable."
+
+
+def _signs(view: View) -> Iterator[str]:
+    """Which way a grid's significant estimates point, and their usual size."""
+    shown = presentation_of(view)
+    name = shown.estimates[0]
+    if not (name in view and is_signed(name) and view[name].dims == view.usable.dims):
+        return
+    values, words = view[name].where(view.usable), name.replace("_", " ")
+    verdict = significance(view, name)
+    if verdict and shown.finding and name in shown.tested and verdict[0].any():
+        rising, falling = (int((verdict[0] & (sign * values > 0)).sum()) for sign in (1, -1))
+        yield f"Of these, {rising} are positive and {falling} negative."
+    columns = (column for layout in shown.layouts for column in layout.columns)
+    quantity = next((each.quantity for each in columns if each.variable == name), None)
+    if quantity and not view.mixes_units:
+        median = np.nanquantile(values, 0.5, method="nearest")
+        size = f"{as_text.number(float(median))} {view.units(quantity)}".strip()
+        yield f"The median {words} is {size}."
+
+
+def _finding(view: View) -> Iterator[str]:
+    if view.n_series > 1 and view.usable.any():
+        yield from presentation_of(view).counts(view)
+        if _is_condensed(view):
+            yield from _signs(view)
+
+
+def _notes(view: View) -> Iterator[tuple[str, bool]]:
+    """How to read the tables, and whether a note must say which analyses it is about."""
+    if any(f"{name}_lower" in view for name in _WITH_INTERVALS) and not _is_condensed(view):
+        yield f"Square brackets hold {view.level} intervals.", False
+    yield from ((note, True) for note in presentation_of(view).notes(view))
     if view.n_boot and METHODS[view.option("method")].models_memory:
-        yield noise_sentence(view)
+        yield noise_sentence(view), True
     if "baseline" in view:
-        yield f"The baseline is {_BASELINES.get(view.option('baseline'), 'as given')}."
-        if (view.usable & view["baseline"].isnull()).any():
-            yield (
-                "Series without a true zero or a positive level, such as anomalies and degrees "
-                "Celsius, have no percentages unless a baseline is given."
-            )
+        yield f"The baseline is {_BASELINES.get(view.option('baseline'), 'as given')}.", True
+    yield from ((note, False) for note in _notes_on_the_data(view))
+    if "q_value" in view:
+        attrs = view.data.attrs
+        yield (
+            f"q-values are Benjamini-Hochberg's among {attrs['fdr_tests']} tests; discoveries "
+            f"are at a false discovery rate of {attrs['fdr_alpha']:g}.",
+            True,
+        )
+
+
+def _notes_on_the_data(view: View) -> Iterator[str]:
+    empty = view["status"] == Status.EMPTY
+    if empty.any() and _is_mask(view) and not _is_condensed(view):
+        yield f"Cells without a row are empty ({view.names(empty)})."
+    if "baseline" in view and (view.usable & view["baseline"].isnull()).any():
+        yield (
+            "Series without a true zero or a positive level, such as anomalies and degrees "
+            "Celsius, have no percentages unless a baseline is given."
+        )
     if "months_observed" in view:
         months = view["months_observed"].where(view.usable & (view["harmonics"] > 0))
         if (months < 12).any():
@@ -81,46 +147,56 @@ def _notes(view: View) -> Iterator[str]:
             yield "The hours sampled change over the record, so a daily cycle was fitted too."
     if "time_origin" in view.data.attrs:
         yield "Times were converted to calendar years (CE), and rates run forward in time."
-    if "q_value" in view:
-        attrs = view.data.attrs
-        yield (
-            f"q-values are Benjamini-Hochberg's among {attrs['fdr_tests']} tests; discoveries "
-            f"are at a false discovery rate of {attrs['fdr_alpha']:g}."
-        )
 
 
 def _unusable(view: View) -> Iterator[str]:
-    status = view["status"]
-    if status.isnull().any():  # as after .where() or .reindex()
+    status, is_mask = view["status"], _is_mask(view)
+    if status.isnull().any() and not is_mask:  # as after .where() or .reindex()
         yield f"masked ({int(status.isnull().sum())} series): taken out after the analysis."
     for code in map(Status, np.unique(status.values[status.values > 0])):
-        hit = status == code
-        which = f" ({view.names(hit)})" if hit.ndim else ""
-        yield f"{code.name.lower()}{which}: {EXPLANATIONS[code]}."
+        if not (code == Status.EMPTY and is_mask):
+            hit = status == code
+            which = f" ({view.names(hit)})" if hit.ndim else ""
+            yield f"{code.name.lower()}{which}: {EXPLANATIONS[code]}."
 
 
-def sections(views: Mapping[str, View], most_rows: int) -> dict[str, Section]:
-    """By path. A record that several analyses share is described once."""
-    described: dict[str, Section] = {}
-    records = set()
-    for path, view in views.items():
-        layouts = (*presentation_of(view).layouts, COVARIATES)
-        tables = [filled(view, layout, most_rows) for layout in layouts]
-        record = filled(view, RECORD, most_rows)
-        if (view.title, record) not in records:
-            records.add((view.title, record))
-            tables.append(record)
-        described[path] = Section(
-            heading(view) + (f" [{path}]" if "/" in path else ""),
-            [method_line(view), *_counts(view)],
-            [table for table in tables if table],
-            list(_notes(view)) if view.usable.any() else [],
-            list(_unusable(view)),
-        )
-    return described
+def _same(one: View, other: View, names: Iterable[str]) -> bool:
+    return all(one[name].equals(other[name]) for name in names)
 
 
-def merged_cautions(views: Mapping[str, View]) -> list[str]:
+def _tables(view: View, most_rows: int, earlier: dict[Column, View]) -> list[Table]:
+    """Without the settings that stand, unchanged, in the table of an ``earlier`` analysis."""
+
+    def is_new(column: Column) -> bool:
+        if column not in _SETTINGS or column.variable not in view:
+            return True
+        last, earlier[column] = earlier.get(column), view
+        names = (column.variable, ENDS.get(column.variable, "n_obs"), "first_year", "last_year")
+        return last is None or not _same(view, last, names)
+
+    layouts: list[Layout] = []
+    for layout in (*presentation_of(view).layouts, COVARIATES, RECORD):
+        new = tuple(filter(is_new, layout.columns))
+        layouts.append(replace(layout, columns=new) if layouts else layout)
+    if _is_condensed(view):
+        return spread(view, layouts)
+    return [table for layout in layouts if (table := filled(view, layout, most_rows))]
+
+
+def _by_sentence(said: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
+    """From the sentences at each path, the paths of each sentence."""
+    paths = defaultdict(list)
+    for path, sentences in said.items():
+        for sentence in sentences:
+            paths[sentence].append(path)
+    return paths
+
+
+def _scoped(sentence: str, paths: list[str], n_paths: int) -> str:
+    return sentence if len(paths) == n_paths else f"{sentence} Applies to {', '.join(paths)}."
+
+
+def _cautions(views: Mapping[str, View]) -> list[str]:
     """Each message once, with the analyses and series that it applies to."""
     paths: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for path, view in views.items():
@@ -134,3 +210,37 @@ def merged_cautions(views: Mapping[str, View]) -> list[str]:
             scopes.append(f"{analyses} ({series})" if analyses and series else analyses or series)
         merged.append(f"{message} Applies to {'; '.join(scopes)}." if any(scopes) else message)
     return merged
+
+
+def account_of(views: Mapping[str, View], most_rows: int) -> Account:
+    """``views`` are by path, which is how the account refers to them."""
+    notes = {path: dict(_notes(view) if view.usable.any() else ()) for path, view in views.items()}
+    paths = _by_sentence(notes)
+    one_method = len({method_line(view) for view in views.values() if view.has_uncertainty}) <= 1
+    sections: dict[str, Section] = {}
+    settings: dict[str, dict[Column, View]] = defaultdict(dict)
+    censuses: dict[str, str] = {}
+    for path, view in views.items():
+        method, census = method_line(view), _census(view)
+        stated = (
+            one_method and view.has_uncertainty and method in (s.method for s in sections.values())
+        )
+        counted, censuses[view.title] = censuses.get(view.title) == census, census
+        sections[path] = Section(
+            heading(view),
+            [*([census] if census and not counted else []), *_finding(view)],
+            "" if stated else method,
+            _tables(view, most_rows, settings[view.title]),
+            [note for note in notes[path] if len(paths[note]) == 1],
+        )
+    unusable = _by_sentence({path: _unusable(view) for path, view in views.items()})
+    return Account(
+        sections,
+        [
+            _scoped(note, where, len(views)) if notes[where[0]][note] else note
+            for note, where in paths.items()
+            if len(where) > 1
+        ],
+        [_scoped(reason, where, len(views)) for reason, where in unusable.items()],
+        _cautions(views),
+    )

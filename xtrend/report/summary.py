@@ -1,4 +1,4 @@
-"""A result as plain text."""
+"""A result as plain text, which a notebook shows as HTML."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -6,8 +6,9 @@ from itertools import zip_longest
 
 import xarray as xr
 
+from xtrend.report import markup
 from xtrend.report.loading import loaded, views_of
-from xtrend.report.sections import Section, merged_cautions, sections
+from xtrend.report.sections import Account, Section, account_of
 from xtrend.report.tabulation import Table
 
 _WIDTH = 100
@@ -18,10 +19,15 @@ _GAP = "  "
 
 
 class Text(str):
-    """A string that a notebook or prompt shows as it is, without quotes and escapes."""
+    """A string that a prompt shows without quotes and escapes, and a notebook as tables."""
+
+    _html: str | None = None
 
     def __repr__(self) -> str:
         return str(self)
+
+    def _repr_html_(self) -> str | None:
+        return self._html
 
 
 def _width(cell: str) -> int:
@@ -42,7 +48,7 @@ def _aligned(rows: Sequence[Sequence[str]], n_left: int) -> Iterator[str]:
 
 def _blocks(table: Table) -> Iterator[list[str]]:
     """The table, continued below with its keys repeated if it is too wide."""
-    rows = [table.headings, *([table.units] if any(table.units) else []), *table.rows]
+    rows = [*filter(any, (table.headings, table.units)), *table.rows]
     widths = [len(_GAP) + max(map(_width, column)) for column in zip(*rows, strict=True)]
     keys = list(range(table.n_keys))
     blocks = [keys.copy()]
@@ -66,9 +72,8 @@ def _tables(tables: Sequence[Table]) -> Iterator[str]:
         yield from ("", *_aligned(listed, 2))
     for table in tables:
         if table.n_keys:
-            omitted = f" ({table.n_omitted} rows not shown)" if table.n_omitted else ""
             for place, block in enumerate(_blocks(table)):
-                yield from ("", *([] if place else [table.title + omitted]), *block)
+                yield from ("", *([] if place else [table.caption]), *block)
 
 
 def _wrapped(text: str, bullet: str = "") -> list[str]:
@@ -83,21 +88,57 @@ def _bullets(title: str, items: Sequence[str]) -> list[str]:
     return ["", title, *lines] if items else []
 
 
-def _lines(section: Section) -> list[str]:
+def _heading(path: str, section: Section) -> str:
+    return section.heading + (f" [{path}]" if "/" in path else "")
+
+
+def _lines(path: str, section: Section) -> list[str]:
+    heading = _heading(path, section)
     return [
-        section.heading,
-        "=" * min(len(section.heading), _WIDTH),
-        *_wrapped(" ".join(section.lead)),
+        heading,
+        "=" * min(len(heading), _WIDTH),
+        *_wrapped(" ".join(section.finding)),
+        *_wrapped(section.method),
         *_tables(section.tables),
         *(["", *_wrapped(" ".join(section.notes))] if section.notes else []),
-        *_bullets("No result", section.unusable),
     ]
+
+
+def _text(account: Account) -> str:
+    return "\n".join(
+        [
+            "\n\n".join("\n".join(_lines(*each)) for each in account.sections.items()),
+            *_bullets("Notes", account.notes),
+            *_bullets("No result", account.unusable),
+            *_bullets("Cautions", account.cautions),
+        ]
+    )
+
+
+def _html(account: Account) -> str:
+    body = []
+    for path, section in account.sections.items():
+        body += [
+            markup.element("h4", _heading(path, section)),
+            markup.element("p", " ".join([*section.finding, section.method]).strip()),
+            *map(markup.table, section.tables),
+            markup.note(section.notes),
+        ]
+    body += [
+        markup.bullets("Notes", account.notes),
+        markup.bullets("No result", account.unusable),
+        markup.bullets("Cautions", account.cautions, "aside"),
+    ]
+    # MathJax would take what lies between a user's dollar signs for a formula.
+    classes = "xtrend tex2jax_ignore mathjax_ignore"
+    return f'<div class="{classes}"><style>{markup.STYLE}</style>{"".join(body)}</div>'
 
 
 def summarise(result: xr.Dataset | xr.DataTree) -> Text:
     views = loaded(views_of(result), curves=lambda view: False)
     large = any(view.n_series > _MOST_ROWS for view in views.values())
     # A small batch is shown whole, though each series may have a row for every test or segment.
-    described = sections(views, _ROWS_OF_LARGE_BATCH if large else 3 * _MOST_ROWS)
-    body = "\n\n".join("\n".join(_lines(section)) for section in described.values())
-    return Text("\n".join([body, *_bullets("Cautions", merged_cautions(views))]))
+    account = account_of(views, _ROWS_OF_LARGE_BATCH if large else 3 * _MOST_ROWS)
+    text = Text(_text(account))
+    text._html = _html(account)
+    return text

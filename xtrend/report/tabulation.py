@@ -22,6 +22,10 @@ class Table:
     n_keys: int
     n_omitted: int
 
+    @property
+    def caption(self) -> str:
+        return self.title + (f" ({self.n_omitted} rows not shown)" if self.n_omitted else "")
+
 
 def _rows(view: View, layout: Layout, columns: list[Column]) -> xr.DataArray:
     if layout.rows:

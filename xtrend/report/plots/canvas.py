@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
-Panel = Callable[[Axes], None]
+Panel = Callable[[Axes], str | None]
+"""May return a key to its marks, which the sheet gives once if the panels agree on it."""
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Keywords for any text that may hold a user's words, so that $ and _ stay what they are."""
@@ -22,6 +24,7 @@ MOST_PANELS = 24
 
 _NARROWEST = 7.5  # inches
 _CHARACTERS_PER_INCH = 13
+_LINE = 0.18  # inches, in a legend
 
 
 class CannotDraw(ValueError):
@@ -36,6 +39,8 @@ class Sheet:
     panels: Sequence[Panel]
     columns: int = 1
     size: tuple[float, float] = (6.0, 2.7)
+    least_height: float = 3.0
+    layout: str = "constrained"
 
     def draw(self, new_figure: Callable[..., Figure]) -> Figure:
         if len(self.panels) > MOST_PANELS:
@@ -46,20 +51,26 @@ class Sheet:
         columns = min(self.columns, len(self.panels))
         rows = math.ceil(len(self.panels) / columns)
         width = max(columns * self.size[0], _NARROWEST)
-        figure = new_figure(figsize=(width, max(rows * self.size[1], 3) + 1), layout="constrained")
+        height = max(rows * self.size[1], self.least_height) + (1 if self.title else 0.6)
+        figure = new_figure(figsize=(width, height), layout=self.layout)
+        axes, keys = [], []
         for place, panel in enumerate(self.panels):
-            panel(figure.add_subplot(rows, columns, place + 1))
-        title = textwrap.fill(self.title, int(0.85 * _CHARACTERS_PER_INCH * width))
-        figure.suptitle(title, fontsize="medium", fontweight="bold", **LITERAL)
-        if entries := _legend_entries(figure.axes):
-            figure.legend(
-                entries.values(),
-                entries.keys(),
-                loc="outside lower center",
-                ncols=3 if width < 10 else 5,
-                frameon=False,
-                fontsize="small",
-            )
+            # A map makes its own axes, with a projection.
+            add_axes = getattr(panel, "add_axes", Figure.add_subplot)
+            axes.append(add_axes(figure, rows, columns, place + 1))
+            keys.append(panel(axes[-1]))
+        given = [key for key in keys if key]
+        if len(given) > 1 and len(set(given)) == 1:
+            figure.supxlabel(given[0], fontsize="small", **LITERAL)
+        else:
+            for ax, key in zip(axes, keys, strict=True):
+                _add_to_title(ax, key)
+        if self.title:
+            title = textwrap.fill(self.title, int(0.85 * _CHARACTERS_PER_INCH * width))
+            figure.suptitle(title, fontsize="medium", fontweight="bold", **LITERAL)
+        lines = _add_legends(axes, width / columns)
+        rows_of_legends = (lines[row * columns : (row + 1) * columns] for row in range(rows))
+        figure.set_figheight(height + _LINE * sum(map(max, rows_of_legends)))
         return figure
 
     def draw_on(self, axes: Sequence[Axes]) -> Figure:
@@ -69,20 +80,51 @@ class Sheet:
                 "for each, leave ax out, or select part of the result with .sel()."
             )
         for panel, ax in zip(self.panels, axes, strict=True):
-            panel(ax)
-            if entries := _legend_entries([ax]):
+            _add_to_title(ax, panel(ax))
+            if entries := _legend_entries(ax):
                 ax.legend(entries.values(), entries.keys(), fontsize="x-small")
         figure = axes[0].get_figure()
         assert figure is not None
         return figure.figure  # the whole one, should ax lie in a subfigure
 
 
-def _legend_entries(axes: Sequence[Axes]) -> dict[str, Any]:
-    return {
-        name: handle
-        for ax in axes
-        for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
+def _fitted(ax: Axes, text: str) -> str:
+    most = max(int(16 * ax.bbox.width / ax.figure.dpi) + 10, 40)
+    return "\n".join(textwrap.fill(line, most) for line in text.split("\n"))
+
+
+def _add_to_title(ax: Axes, key: str | None) -> None:
+    if key:
+        ax.title.set_text(f"{ax.get_title()}\n{_fitted(ax, key)}".strip())
+
+
+def _legend_entries(ax: Axes) -> dict[str, Any]:
+    return {name: handle for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)}
+
+
+def _add_legends(axes: Sequence[Axes], width: float) -> list[int]:
+    """Each under its panel; of panels that are alike, under the last. Returns their lines."""
+    entries = [_legend_entries(ax) for ax in axes]
+    lines = [0] * len(axes)
+    for place, (ax, own) in enumerate(zip(axes, entries, strict=True)):
+        if not own or any(own.keys() <= later.keys() for later in entries[place + 1 :]):
+            continue
+        fit = int(_CHARACTERS_PER_INCH * width / (max(map(len, own)) + 6))
+        lines[place] = math.ceil(len(own) / max(fit, 1))
+        under = ax.transAxes + ScaledTranslation(0, -0.42, ax.figure.dpi_scale_trans)
+        ax.legend(
+            own.values(),
+            own.keys(),
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=under,
+            ncols=math.ceil(len(own) / lines[place]),
+            frameon=False,
+            fontsize="small",
+            borderaxespad=0,
+            columnspacing=1.2,
+        )
+    return lines
 
 
 def as_axes(ax: Any) -> list[Axes]:
@@ -96,16 +138,21 @@ def with_units(what: str, units: str) -> str:
     return f"{what} ({units})" if units else what
 
 
-def label(ax: Axes, title: str, x: str = "", y: str = "") -> None:
-    inches = ax.bbox.width / ax.figure.dpi
-    lines = (textwrap.fill(line, int(16 * inches) + 10) for line in title.split("\n"))
-    ax.set_title("\n".join(lines), fontsize="small", **LITERAL)
+def inches(ax: Axes) -> tuple[float, float]:
+    """Width and height, before the figure is laid out."""
+    box = ax.get_position().transformed(ax.figure.transSubfigure)
+    return box.width / ax.figure.dpi, box.height / ax.figure.dpi
+
+
+def label(ax: Axes, title: str, x: str = "", y: str = "", *, boxed: bool = False) -> None:
+    ax.set_title(_fitted(ax, title), fontsize="small", **LITERAL)
     ax.set_xlabel(textwrap.fill(x, 55), fontsize="small", **LITERAL)
     ax.set_ylabel(textwrap.fill(y, 34), fontsize="small", **LITERAL)
     ax.tick_params(labelsize="small")
     for axis in (ax.xaxis, ax.yaxis):
         axis.get_offset_text().set_fontsize("small")
-    ax.spines[["top", "right"]].set_visible(False)
+    if not boxed:
+        ax.spines[["top", "right"]].set_visible(False)
 
 
 def message(ax: Axes, title: str, text: str) -> None:

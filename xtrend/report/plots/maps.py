@@ -1,120 +1,142 @@
-"""One variable over two dimensions, stippled where it is significant."""
+"""One variable over a grid, a section or a network of stations, marked where it is significant."""
 
-import math
-from collections.abc import Hashable
+import sys
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from xtrend.arrays import Bools, Floats
-from xtrend.report.plots.canvas import LITERAL, MOST_SERIES, label, message, with_units
+from xtrend.arrays import Floats
+from xtrend.report.plots.canvas import CannotDraw, label, message
+from xtrend.report.plots.colouring import NO_RESULT, Scale, stipple
 from xtrend.report.plots.estimates import axis_label, values_of
-from xtrend.report.plots.significance import is_signed, significance
+from xtrend.report.plots.footprints import Footprint, footprint_of
+from xtrend.report.plots.grounds import Ground
+from xtrend.report.plots.planes import Side, shape_of
+from xtrend.report.plots.significance import significance
+from xtrend.report.plots.sites import draw_sites
+from xtrend.report.positions import Plane
 from xtrend.report.view import View
 
-Plane = tuple[Hashable, Hashable]
-"""The dimensions along y and x."""
+if TYPE_CHECKING:
+    from xtrend.report.plots.globe import Frame
 
-_NORTH = {"lat", "latitude", "rlat", "y", "degrees_north", "grid_latitude"}
-_EAST = {"lon", "longitude", "rlon", "x", "degrees_east", "grid_longitude"}
-_CLIPPED_SHARE = 0.02
-_FEWEST_TO_CLIP = 100
-_MOST_TICKS = 30
-_MOST_DOTS = (45, 100)
+_SHAPE_OF_SECTION = 0.55
+_MOST_CELLS_AS_SHAPES = 2000  # more would bloat a PDF, and show seams in it
 
 
-def _is(view: View, name: Hashable, marks: set[str]) -> bool:
-    attrs = view.data[name].attrs
-    described = (name, *(attrs.get(key) for key in ("units", "standard_name", "axis")))
-    return any(str(each).lower() in marks for each in described)
+def is_projected(ax: Axes) -> bool:
+    module = sys.modules.get("cartopy.mpl.geoaxes")
+    return module is not None and isinstance(ax, module.GeoAxes)
 
 
-def plane_of(view: View) -> Plane | None:
-    """The dimensions of the grid that the series lie on, if they do."""
-    dims = [dim for dim in view["status"].dims if view.data.sizes[dim] > 1]
-    north, east = ([dim for dim in dims if _is(view, dim, marks)] for marks in (_NORTH, _EAST))
-    if north and east:
-        return north[0], east[0]
-    for name, coordinate in view.data.coords.items():  # a curvilinear grid
-        if coordinate.ndim == 2 and set(coordinate.dims) <= set(dims) and _is(view, name, _NORTH):
-            return coordinate.dims[0], coordinate.dims[1]
-    numeric = [d for d in dims if d in view.data.coords and view.data[d].dtype.kind in "fiu"]
-    if len(numeric) >= 2 and view.n_series > MOST_SERIES:  # a section, such as height by latitude
-        y, x = numeric[-2:]
-        return (x, y) if y in north + east else (y, x)
-    return None
+@dataclass(frozen=True, eq=False)
+class Map:
+    """A panel. Without a ``scale`` it has its own."""
 
+    view: View
+    title: str
+    name: str
+    plane: Plane
+    scale: Scale | None = None
 
-def _positions(view: View, dim: Hashable) -> Floats:
-    """Of the cells; longitudes carry on across the end of their range."""
-    values = view.data[dim].values
-    if values.dtype.kind not in "fiu":
-        return np.arange(len(values), dtype=float)
-    if _is(view, dim, _EAST) and len(set(np.sign(np.diff(values)))) > 1:
-        unwrapped = np.unwrap(values, period=360)
-        return unwrapped if (np.diff(unwrapped) > 0).all() else values.astype(float)
-    return values.astype(float)
+    @cached_property
+    def _footprint(self) -> Footprint | None:
+        return footprint_of(self.view, self.plane)
 
+    @cached_property
+    def _frame(self) -> "Frame | None":
+        if self._footprint is None:
+            return None
+        try:
+            from xtrend.report.plots.globe import Frame
+        except ImportError:
+            return None
+        return Frame(self._footprint, np.isfinite(self._footprint.arranged(self._values)))
 
-def _colour_scale(values: Floats, name: str) -> tuple[float, float, str]:
-    """Limits that a few wild cells cannot stretch, and which of them some cells pass."""
-    known = values[np.isfinite(values)]
-    share = _CLIPPED_SHARE if known.size >= _FEWEST_TO_CLIP else 0
-    if name.endswith(("p_value", "q_value")):
-        low, high = 0.0, 1.0
-    elif is_signed(name):
-        high = float(np.quantile(np.abs(known), 1 - share) or np.abs(known).max() or 1)
-        low = -high
-    else:
-        low, high = np.quantile(known, [share, 1 - share])
-    passed = (known.min() < low) + 2 * (known.max() > high)
-    return low, high, ("neither", "min", "max", "both")[passed]
+    @cached_property
+    def _values(self) -> Any:
+        return values_of(self.view, self.name)
 
+    @property
+    def shape(self) -> float:
+        """Height over width."""
+        if self._frame:
+            return self._frame.shape
+        if self._footprint and not self._footprint.is_cut:
+            return self._footprint.extent.shape
+        return (len(self.plane) == 2 and shape_of(self.view, self.plane)) or _SHAPE_OF_SECTION
 
-def _stipple(ax: Axes, y: Floats, x: Floats, significant: Bools) -> str:
-    """On a grid too fine for a dot in every cell, uses every few cells and says so."""
-    down, across = (
-        math.ceil(n / most) for n, most in zip(significant.shape, _MOST_DOTS, strict=True)
-    )
-    rows, columns = np.nonzero(significant[::down, ::across])
-    size = 4 if max(significant.shape) < _MOST_TICKS else 2.6
-    dots = x[::across][columns], y[::down][rows]
-    # Unclipped, for cells at the poles; but then an empty set of dots would upset the layout.
-    ax.plot(*dots, "o", ms=size, mew=0.4, mfc="black", mec="white", clip_on=False, in_layout=False)
-    return f" (drawn for 1 cell in {down * across})" if down * across > 1 else ""
+    def add_axes(self, figure: Figure, *place: int) -> Axes:
+        return self._frame.add_axes(figure, *place) if self._frame else figure.add_subplot(*place)
 
-
-def draw_map(ax: Axes, view: View, title: str, name: str, plane: Plane) -> None:
-    y, x = (_positions(view, dim) for dim in plane)
-    order = np.ix_(np.argsort(y), np.argsort(x))
-    y, x = np.sort(y), np.sort(x)
-    values = values_of(view, name).transpose(*plane).values[order]
-    if not np.isfinite(values).any():
-        message(ax, title, f"No series has a value of {name}.")
-        return
-    low, high, extend = _colour_scale(values, name)
-    colours = "RdBu_r" if is_signed(name) else "YlGnBu_r" if name.endswith("_value") else "viridis"
-    mesh = ax.pcolormesh(x, y, values, cmap=colours, vmin=low, vmax=high, shading="nearest")
-    ax.set_facecolor("0.8")  # shows through where there is no result
-    bar = ax.figure.colorbar(mesh, ax=ax, extend=extend)
-    bar.set_label(axis_label(view, name), fontsize="small", **LITERAL)
-    bar.ax.ticklabel_format(useOffset=False)
-    bar.ax.tick_params(labelsize="small")
-    if verdict := significance(view, name):
-        thinned = _stipple(ax, y, x, verdict[0].transpose(*plane).values[order])
-        # In the title, because dots this fine would not show in a legend.
-        title = "\n".join(filter(None, [title, f"dots: {verdict[1]}{thinned}"]))
-
-    names = [with_units(str(d), str(view.data[d].attrs.get("units", ""))) for d in plane]
-    label(ax, title, names[1], names[0])
-    for dim, axis, positions in zip(plane, (ax.yaxis, ax.xaxis), (y, x), strict=True):
-        if view.data[dim].dtype.kind not in "fiu" and len(positions) <= _MOST_TICKS:
-            keys = [view.key(dim, position) for position in range(len(positions))]
-            axis.set_ticks(positions, keys, rotation=90 * (axis is ax.xaxis), **LITERAL)
-        if _is(view, dim, {"lat", "latitude", "degrees_north"}) and np.abs(positions).max() <= 90:
-            (ax.set_xlim if axis is ax.xaxis else ax.set_ylim)(
-                *np.clip(axis.get_view_interval(), -90, 90)
+    def __call__(self, ax: Axes) -> str | None:
+        if self._footprint is None and is_projected(ax):
+            raise CannotDraw(
+                "A GeoAxes needs the latitude and longitude of each series, in degrees; assign "
+                "them as coordinates, or pass plain Axes."
             )
-    rows = view.data[plane[0]]
-    if rows.attrs.get("positive") == "down" or rows.dtype.kind not in "fiu":
-        ax.invert_yaxis()
+        if not np.isfinite(self._values).any():
+            message(ax, self.title, f"No series has a value of {self.name}.")
+        elif self._footprint and (is_projected(ax) or not self._footprint.is_cut):
+            return self._on_the_earth(ax, self._footprint)
+        elif len(self.plane) == 2:
+            return self._on_a_plane(ax)
+        else:
+            message(ax, self.title, "No series has a valid latitude and longitude.")
+        return None
+
+    @cached_property
+    def _scale(self) -> Scale:
+        return self.scale or Scale.of(self._values.values, self.name)
+
+    @property
+    def _style(self) -> dict[str, Any]:
+        return self._scale.style | {"rasterized": self._values.size > _MOST_CELLS_AS_SHAPES}
+
+    def _explain(self, ax: Axes, drawn: Any, x: str = "", y: str = "") -> None:
+        self._scale.bar(ax, drawn, self._values.values, axis_label(self.view, self.name))
+        label(ax, self.title, x, y, boxed=True)
+
+    def _dots(self, ax: Axes, x: Floats, y: Floats, arranged: Any) -> str:
+        """Returns their key in words, because dots this fine would not show in a legend."""
+        ax.set_facecolor(NO_RESULT)
+        verdict = significance(self.view, self.name)
+        return f"dots: {verdict[1]}{stipple(ax, x, y, arranged(verdict[0]))}" if verdict else ""
+
+    def _on_the_earth(self, ax: Axes, footprint: Footprint) -> str:
+        ground = Ground(ax, footprint)
+        if is_projected(ax):
+            from xtrend.report.plots.globe import Projected
+
+            ground = Projected(ax, footprint)
+        if footprint.corners is None:
+            ground.finish()
+            drawn, key = draw_sites(ground, self.view, self.name, self._style)
+        else:
+            drawn = ground.cells(footprint.arranged(self._values), **self._style)
+            ground.finish()
+            key = self._dots(ax, *ground.place(footprint.lon, footprint.lat), footprint.arranged)
+        self._explain(ax, drawn)
+        return key
+
+    def _on_a_plane(self, ax: Axes) -> str:
+        y, x = (Side(self.view, dim, upright=dim == self.plane[0]) for dim in self.plane)
+
+        def arranged(array: Any) -> Any:
+            return array.transpose(*self.plane).values[np.ix_(y.order, x.order)]
+
+        drawn = ax.pcolormesh(x.edges, y.edges, arranged(self._values), **self._style)
+        names = x.mark(ax, ax.xaxis), y.mark(ax, ax.yaxis)
+        if shape := shape_of(self.view, self.plane):
+            ax.set_aspect(shape * float(np.ptp(x.edges) / np.ptp(y.edges)))
+        self._explain(ax, drawn, *names)
+        across, up = np.meshgrid(x.centres, y.centres)
+        return self._dots(ax, across, up, arranged)
+
+
+def draw_map(ax: Axes, view: View, title: str, name: str, plane: Plane) -> str | None:
+    return Map(view, title, name, plane)(ax)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from xtrend.report.plots.canvas import Panel, Sheet
 from xtrend.report.plots.diagnostics import verdicts
+from xtrend.report.plots.maps import Map
 from xtrend.report.plots.sheets import (
     chosen_kind,
     estimates_height,
@@ -14,6 +15,7 @@ from xtrend.report.plots.sheets import (
     joined,
     panels_of,
     series_panel,
+    sheet_of_maps,
     title_of,
 )
 from xtrend.report.plots.timeline import Timeline, draw_series
@@ -63,9 +65,7 @@ def _workflow_panels(parts: Mapping[str, View]) -> list[Panel]:
     if parts["broken_trend"].n_series == 1:
         for view in (parts[name] for name in _DIAGNOSTICS):
             kind = chosen_kind(view, "auto", None, None)
-            panels += panels_of(
-                view, kind, main_only=True, prefix=presentation_of(view).name(view).lower()
-            )
+            panels += panels_of(view, kind, room=1, prefix=presentation_of(view).name(view).lower())
     return panels
 
 
@@ -80,8 +80,8 @@ def overview(views: Mapping[str, View]) -> Sheet:
     panels = [
         panel
         for path, view in views.items()
-        for panel in panels_of(
-            view, chosen_kind(view, "auto", None, 1), main_only=True, prefix=path
-        )
+        for panel in panels_of(view, chosen_kind(view, "auto", None, 1), room=1, prefix=path)
     ]
+    if all(isinstance(panel, Map) for panel in panels):
+        return sheet_of_maps(title, panels)
     return Sheet(title, panels, 2, (6.0, estimates_height(first)))

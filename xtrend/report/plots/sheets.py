@@ -1,5 +1,6 @@
 """Chooses the figure for one analysis, and lists its panels."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 
@@ -7,11 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from xtrend.inputs.checks import refuse
+from xtrend.report import as_text
 from xtrend.report.plots.canvas import MOST_PANELS, MOST_SERIES, CannotDraw, Panel, Sheet, message
+from xtrend.report.plots.colouring import Scale
 from xtrend.report.plots.diagnostics import draw_criterion, draw_distribution
-from xtrend.report.plots.estimates import draw_estimates
-from xtrend.report.plots.maps import draw_map, plane_of
+from xtrend.report.plots.estimates import MOST_NAMED, draw_estimates, values_of
+from xtrend.report.plots.maps import Map
 from xtrend.report.plots.timeline import draw_series
+from xtrend.report.positions import Plane, mapped_dims, n_located, plane_of, vertical_of
 from xtrend.report.presentation import presentation_of
 from xtrend.report.sections import heading
 from xtrend.report.view import View
@@ -30,8 +34,9 @@ _NEEDS = {
     "distribution": "a test with n_boot above 0",
     "criterion": "the result of select_bandwidth",
     "series": "a trend along time, which components=False leaves out",
-    "map": "series along two dimensions of a grid",
+    "map": "series on a grid, or with a latitude and a longitude as coordinates",
 }
+_LIKE_SCALES = 5  # maps whose ranges differ by less than this factor share their colours
 
 
 def _offers(view: View, kind: str) -> bool:
@@ -42,7 +47,14 @@ def _offers(view: View, kind: str) -> bool:
         return "null_distribution" in view and "probability" in view.data.dims
     if kind == "criterion":
         return "candidate" in view.data.dims
-    return kind != "map" or plane_of(view) is not None
+    return kind != "map" or mapped_dims(view) is not None
+
+
+def _many_on_one_map(view: View) -> bool:
+    """Whether the series have positions, and are too many to list by name."""
+    places = math.prod(view.data.sizes[dim] for dim in mapped_dims(view) or ())
+    few_maps = view.n_series <= MOST_PANELS * places
+    return MOST_NAMED < places == n_located(view) and few_maps and not presentation_of(view).joint
 
 
 def chosen_kind(view: View, kind: str, variable: str | None, n_axes: int | None) -> str:
@@ -53,6 +65,8 @@ def chosen_kind(view: View, kind: str, variable: str | None, n_axes: int | None)
         on_grid = plane_of(view) is not None
         if variable or not few or presentation_of(view).joint or (on_grid and not n_axes):
             kinds = kinds[len(PER_SERIES) :]
+        if not on_grid and (n_axes or not _many_on_one_map(view)):
+            kinds.remove("map")
         return next(each for each in kinds if _offers(view, each))
     if kind not in kinds:
         refuse("kind", kind, f"one of {['auto', *kinds]}")
@@ -95,7 +109,7 @@ def series_panel(drawing: Drawing, series: View, name: str) -> Panel:
     return lambda ax: message(ax, name, f"No result: {reason}.")
 
 
-def _variables(view: View, variable: str | None) -> tuple[str, ...]:
+def variables_of(view: View, variable: str | None) -> tuple[str, ...]:
     if variable is None:
         return tuple(name for name in presentation_of(view).estimates if name in view) or (
             "statistic",
@@ -112,44 +126,76 @@ def _variables(view: View, variable: str | None) -> tuple[str, ...]:
     return (variable,)
 
 
+def _shared_scale(view: View, name: str, dims: Sequence[Hashable]) -> Scale | None:
+    """For maps in the same units and of like size, so that their colours can be compared."""
+    if view.mixes_units or "covariate" in dims:
+        return None
+    each = [values_of(one, name).values for one, _ in facets(view, dims)]
+    scales = [Scale.of(values, name) for values in each if np.isfinite(values).any()]
+    if not scales:
+        return None
+    low, high = min(scale.low for scale in scales), max(scale.high for scale in scales)
+    alike = all(high - low <= _LIKE_SCALES * (scale.high - scale.low) for scale in scales)
+    return Scale(scales[0].colours, low, high) if alike else None
+
+
+def _maps(view: View, name: str, plane: Plane, prefix: str) -> list[Panel]:
+    dims = [dim for dim in view[name].dims if dim not in plane]
+    if math.prod(view.data.sizes[dim] for dim in dims) > MOST_PANELS:
+        raise CannotDraw(
+            f"A map for each of {dims} would be more than {MOST_PANELS}; select some, as in "
+            f"result.isel({dims[0]}=0).awb.plot()."
+        )
+    scale = _shared_scale(view, name, dims)
+    is_level = dims and dims[-1] in view.data.coords and vertical_of(view, dims[-1])
+    units = as_text.label(view.data[dims[-1]].attrs.get("units", "")) if is_level else ""
+    return [
+        Map(one, joined(prefix, f"{at} {units}".strip()), name, plane, scale)
+        for one, at in facets(view, dims)
+    ]
+
+
 def variable_panels(view: View, kind: str, name: str, prefix: str) -> list[Panel]:
-    plane = plane_of(view) if kind == "map" else None
-    if plane:
-        dims = [dim for dim in view[name].dims if dim not in plane]
-        if np.prod([view.data.sizes[dim] for dim in dims]) > MOST_PANELS:
-            raise CannotDraw(
-                f"A map for each of {dims} would be more than {MOST_PANELS}; select some, as in "
-                f"result.isel({dims[0]}=0).awb.plot()."
-            )
-        draw = partial(draw_map, name=name, plane=plane)
-    else:
-        # Numbers in different units, or compared separately, do not share an axis.
-        apart = {"covariate", "test"}
-        if view.mixes_units and view.units_coordinate is not None:
-            apart |= set(map(str, view.units_coordinate.dims))
-        if "common_slope" in view:
-            apart |= set(map(str, view["common_slope"].dims))
-        dims = [dim for dim in view[name].dims if dim in apart]
-        draw = partial(draw_estimates, name=name)
+    if kind == "map" and (plane := mapped_dims(view)) is not None:
+        return _maps(view, name, plane, prefix)
+    # Numbers in different units, or compared separately, do not share an axis.
+    apart = {"covariate", "test"}
+    if view.mixes_units and view.units_coordinate is not None:
+        apart |= set(map(str, view.units_coordinate.dims))
+    if "common_slope" in view:
+        apart |= set(map(str, view["common_slope"].dims))
+    dims = [dim for dim in view[name].dims if dim in apart]
+    draw = partial(draw_estimates, name=name)
     return [partial(draw, view=one, title=joined(prefix, at)) for one, at in facets(view, dims)]
 
 
+def is_uniform(view: View, name: str) -> bool:
+    """Whether many series have one value without uncertainty, such as a date that was given."""
+    known = [values_of(view, each).values for each in (name, f"{name}_lower") if each in view]
+    values = np.hstack([each[np.isfinite(each)] for each in known])
+    return view.n_series > 1 and values.size > 1 and values.min() == values.max()
+
+
 def panels_of(
-    view: View, kind: str, variable: str | None = None, *, main_only: bool = False, prefix: str = ""
+    view: View, kind: str, variable: str | None = None, *, room: int | None = None, prefix: str = ""
 ) -> list[Panel]:
+    """``room`` is the number of panels, where that is given."""
     if kind in PER_SERIES:
         dims = view["statistic" if presentation_of(view).joint else "status"].dims
         return [
             series_panel(PER_SERIES[kind], one, joined(prefix, name))
             for one, name in facets(view, dims)
         ]
-    main, *further = _variables(view, variable)
+    main, *further = variables_of(view, variable)
     panels = variable_panels(view, kind, main, prefix)
-    if main_only or len(panels) > 2:
+    if room == 1 or len(panels) > 2:
         return panels
     if kind == "map":  # a map for every break and segment would be too many
         further = [name for name in further if view[name].ndim == view[main].ndim]
-    return panels + [each for name in further for each in variable_panels(view, kind, name, prefix)]
+    more = {name: variable_panels(view, kind, name, prefix) for name in further}
+    if room != len(panels) + sum(map(len, more.values())):
+        more = {name: each for name, each in more.items() if not is_uniform(view, name)}
+    return panels + [panel for each in more.values() for panel in each]
 
 
 def title_of(view: View, what: str) -> str:
@@ -161,15 +207,28 @@ def estimates_height(view: View) -> float:
     return float(np.clip(0.2 * view.n_series + 1, 2.7, 9)) if view.n_series <= 40 else 4.0
 
 
+def sheet_of_maps(title: str, maps: Sequence[Panel]) -> Sheet:
+    """Sized to the maps' shape, so that they fill it."""
+    shape = getattr(maps[0], "shape", 0.5)
+    columns = 1 if len(maps) == 1 else 2 if len(maps) <= 8 else 3
+    if shape < 0.3:
+        columns = 1 if len(maps) <= 8 else 2
+    width = (9.0, 5.6, 4.2)[columns - 1]
+    height = min(shape * (width - 1.6), 4.4) + 0.45
+    return Sheet(title, maps, columns, (min(width, height / shape + 1.2), height), 0, "compressed")
+
+
 def sheet_of(view: View, kind: str, variable: str | None, n_axes: int | None) -> Sheet:
     title = title_of(view, heading(view))
     plain = variable or kind != "estimates"
     if not plain and (own := presentation_of(view).sheet(view, title, n_axes)):
         return own
-    panels = panels_of(view, kind, variable, main_only=n_axes == 1)
+    panels = panels_of(view, kind, variable, room=n_axes)
     if kind == "estimates":
         return Sheet(title, panels, 2, (5.0, estimates_height(view)))
-    if kind == "series" or (kind == "map" and len(panels) <= 4):
+    if kind == "map":
+        return sheet_of_maps(title, panels)
+    if kind == "series":
         return Sheet(
             title, panels, 1 if len(panels) <= 3 else 2, (6.0 if len(panels) > 3 else 9, 2.7)
         )
