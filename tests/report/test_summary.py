@@ -179,6 +179,14 @@ def test_a_mask_is_no_fault_but_other_failures_are(grid, run):
     assert "no finite values" in flat(run(grid * np.nan, "linear_trend"))
 
 
+def test_a_grids_cautions_count_its_cells(grid, run):
+    fit = run(grid, "linear_trend")
+    fit["persistence"][:] = 1
+    assert "Applies to" not in flat(fit)
+    fit["persistence"][0] = 0
+    assert "Applies to 23 of 31 cells." in flat(fit)
+
+
 def test_a_grids_units_are_not_pooled(grid, run):
     gases = xr.concat([grid, 1000 * grid], "gas").drop_attrs()
     gases = gases.assign_coords(gas=["co2", "ch4"], gas_units=("gas", ["ppm", "ppb"]))

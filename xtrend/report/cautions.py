@@ -4,8 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from xtrend.options import AUTO_HARMONICS, DEFAULT_BANDWIDTHS
+from xtrend.report.positions import is_field
 from xtrend.report.presentation import Cautions, presentation_of
 from xtrend.report.view import View
 
@@ -132,6 +134,13 @@ def _of_the_record(view: View) -> Cautions:
         yield f"{message}: {int(view[name].where(view.usable).sum())} in all.", view[name] > 0
 
 
+def _which(view: View, hit: xr.DataArray) -> str:
+    count, usable = int(hit.sum()), int(view.usable.sum())
+    if not is_field(view):
+        return "" if hit.all() else view.names(hit)
+    return "" if count == usable else f"{count} of {usable} cells"
+
+
 def cautions(view: View) -> list[Caution]:
     """Those that apply to a usable series, the gravest first."""
     found = []
@@ -140,7 +149,5 @@ def cautions(view: View) -> list[Caution]:
             hit = view.usable if where is None else view.usable & where.astype(bool)
             hit = hit.any([dim for dim in hit.dims if dim not in view.usable.dims])
             if hit.any():
-                found.append(
-                    Caution(message, "" if hit.all() or where is None else view.names(hit))
-                )
+                found.append(Caution(message, "" if where is None else _which(view, hit)))
     return found
