@@ -31,14 +31,15 @@ class ResultAccessor(Generic[Result]):
         """Describe the result in tables, with its method, its seed and any cautions.
 
         Intervals are in square brackets, and dates in the data's own calendar. A large batch is
-        shortened to counts and its first and last rows. Series without a result are listed by
-        status, with the remedy. A lazy result is computed, so call ``.compute()`` first if you
-        will use it again.
+        shortened to counts and its first and last rows, and a grid to its finding and the range of
+        each quantity. Series without a result, other than a grid's mask, are listed by status,
+        with the remedy. A lazy result is computed, so call ``.compute()`` first if you will use it
+        again.
 
         Returns
         -------
         str
-            To print, or to leave as the last line of a notebook's cell.
+            To print, or to leave as the last line of a notebook's cell, which shows it as HTML.
 
         Examples
         --------
@@ -72,15 +73,17 @@ class ResultAccessor(Generic[Result]):
         ----------
         ax : matplotlib.axes.Axes or a sequence of them, optional
             Where to draw, one for each panel; by default a new pyplot figure. Several series on
-            one Axes are drawn as "estimates" or "map".
+            one Axes are drawn as "estimates" or "map". A cartopy GeoAxes gets a "map".
         kind : {"auto", "series", "distribution", "criterion", "estimates", "map"}
             The first three have a panel for each series: data and trend along time (the paper's
             Figures 1 and 3); a test's statistic against its bootstrap distribution; the
             cross-validation criterion (Figure 2). "estimates" shows all series' values with
-            their intervals. "map" shows a grid, with a panel for each level of any further
-            dimension, stippled by ``significant`` after ``fdr`` and else by each cell's own
-            p-value or interval. "auto" takes "map" for a grid, a panel each for up to 12 series,
-            and "estimates" for more, or where ``components=False`` left nothing along time.
+            their intervals. "map" shows a grid, or stations with latitudes and longitudes, with a
+            panel for each level of any further dimension, stippled by ``significant`` after
+            ``fdr`` and else by each cell's own p-value or interval; cartopy, if installed, adds
+            coastlines and a projection. "auto" takes "map" for a grid or over 40 stations with
+            positions, a panel each for up to 12 series, and "estimates" for more, or where
+            ``components=False`` left nothing along time.
         variable : str, optional
             What "estimates" or "map" shows, such as "slope_percent".
 
