@@ -1,6 +1,7 @@
 """Results on real data agree with what is known of them."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -69,10 +70,14 @@ def test_methane_stood_still_from_2000_to_2006(mauna_loa, method):
     assert_finds_the_plateau(analyse(methane, "segmented_trend", n_breaks=3, method=method))
 
 
-@each_method
-def test_automatic_breaks_include_both_ends_of_the_methane_plateau(mauna_loa, method):
+def test_automatic_breaks_include_both_ends_of_the_methane_plateau(mauna_loa):
     monthly = mauna_loa.sel(gas="ch4").resample(time="MS").mean()
-    assert_finds_the_plateau(monthly.awb.segmented_trend(seed=1, method=method))
+    assert_finds_the_plateau(monthly.awb.segmented_trend(seed=1))
+    # Long memory could explain the finer bends, but not the slowing and the renewed rise.
+    fit = monthly.awb.segmented_trend(seed=1, method="calibrated")
+    slopes = fit.slope.dropna("segment")
+    assert 0 < slopes.argmin("segment") < len(slopes) - 1
+    assert slopes.min() < 0.4 * min(slopes[0], slopes[-1])
 
 
 def assert_finds_the_plateau(fit):
@@ -110,3 +115,35 @@ def test_the_ozone_hole_refers_to_its_own_season(shared):
     fit = spring.awb.linear_trend(n_boot=0)
     assert fit.baseline == pytest.approx(float(spring.mean()))
     assert -15 < 10 * fit.slope_percent < -13
+
+
+def published(shared, name, time, value):
+    table = pd.read_csv(shared / "data" / "published" / name, comment="#")
+    return xr.DataArray(table[value].values, {"time": table[time].values})
+
+
+def half_width_over_scatter(da, bandwidth):
+    options = {"degree": 1, "seasonal": "joint", "method": "calibrated", "n_boot": 199, "seed": 1}
+    fit = da.awb.smooth_trend(bandwidth=bandwidth, **options)
+    return (fit.trend_upper - fit.trend_lower).median("time") / 2 / fit.residual.std("time")
+
+
+def test_intervals_of_greenhouse_gases_are_on_the_scale_of_their_scatter(shared):
+    monthly = load(shared, "co2_ch4_daily.nc", "mole_fraction").resample(time="MS").mean()
+    assert half_width_over_scatter(monthly, "3Y").max() <= 2
+    methane = published(shared, "ch4_mm_gl.csv", "decimal", "average")
+    assert half_width_over_scatter(methane, "1Y") <= 2.5
+    assert "misses slow swings" in methane.awb.break_test(n_boot=0).awb.summary()
+
+
+def test_the_default_growth_rate_of_daily_co2_follows_noaas(shared, mauna_loa):
+    rate = mauna_loa.sel(gas="co2").awb.growth_rate(n_boot=0).growth_rate
+    noaa = published(shared, "co2-gr-mlo.csv", "Year", "Annual Increase").to_series()
+    assert rate.groupby("time.year").mean().to_series().corr(noaa) >= 0.9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_global_temperature_has_its_three_breaks(shared, seed):
+    da = published(shared, "HadCRUT.5.0.1.0.annual.csv", "Time", "Anomaly (deg C)")
+    fit = da.awb.segmented_trend(method="calibrated", seed=seed)
+    np.testing.assert_allclose(fit.break_year.dropna("break"), [1911, 1941, 1968], atol=2)

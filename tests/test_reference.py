@@ -48,6 +48,8 @@ def test_smooth_trend(da, expected, degree, key):
     design = np.column_stack([np.ones(da.size), lines.fourier(da.time.values)])
     level = lines.least_squares(design, da.values, np.ones(da.size)).coefficients[0]
     fit = da.awb.smooth_trend(bandwidth=expected["bandwidth"], degree=degree, n_boot=0)
+    if fit.months_observed < 12:  # a polar night: the level is that of the observed months
+        level = float(da.mean())
     assert_agrees(fit.trend[expected["rows"]] - level, expected[f"{key}_minus_level"])
 
 

@@ -29,17 +29,17 @@ def station(**sampling):
     return network(1, **sampling).isel(station=0)
 
 
-def land(n_lat, n_lon):
-    """30% of the cells, in continents."""
+def covered(n_lat, n_lon):
+    """70% of the cells, in patches."""
     lat, lon = np.meshgrid(np.linspace(0, 7, n_lat), np.linspace(0, 16, n_lon), indexing="ij")
     height = np.sin(lat + np.cos(lon)) + np.sin(lon)
-    return height > np.quantile(height, 0.7)
+    return height > np.quantile(height, 0.3)
 
 
 def grid(n_lat=180, n_lon=360, missing=0.0):
-    """480 months over land; with ``missing``, every cell has its own gaps."""
+    """480 months in most cells; with ``missing``, every cell has its own gaps."""
     rng = np.random.default_rng(2)
-    cells = land(n_lat, n_lon)
+    cells = covered(n_lat, n_lon)
     series = simulate.arma_noise(480, n_series=int(cells.sum()), phi=0.5, seed=rng)
     series += _signal(480, 12)
     series[rng.random(series.shape) < missing] = np.nan

@@ -37,7 +37,9 @@ class ClimateDesign(Design):
     def unit(self):
         """As for other designs, but from the slopes, since each segment has lost its mean."""
         known = np.isfinite(self.segments)
-        fits = [np.polyfit(self.x[k], row[k], 1) for row, k in zip(self.segments, known, strict=True)]
+        fits = [
+            np.polyfit(self.x[k], row[k], 1) for row, k in zip(self.segments, known, strict=True)
+        ]
         return np.sqrt(np.mean(np.square(fits)[:, 0]) * 200 / 12)
 
     def blocks(self, n_series, size, rng):

@@ -146,7 +146,13 @@ _OTHERS = [
     Design("T 666, 30% missing, AR 0.95 + white", steps(666), _red_and_white),
     Design("120 months, AR 0.6", _dates(120, "MS"), partial(_ar, phi=0.6), True),
     *(
-        Design(f"realistic {name}", time, partial(_realistic, phi=phi, missing=missing), True, part_year=True)
+        Design(
+            f"realistic {name}",
+            time,
+            partial(_realistic, phi=phi, missing=missing),
+            True,
+            part_year=True,
+        )
         for name, time, phi, missing in (
             ("daily", _dates(4383, "D"), 0.9, 0.7),
             ("weekly", _dates(783, "7D"), 0.7, 0.3),

@@ -1,54 +1,61 @@
-"""The filter against dense covariance matrices."""
+"""The filter and the expected powers against dense covariance matrices."""
 
 import numpy as np
+import pytest
 
 from tests.factory import assert_close
 from tests.literal.bootstrap import noise_covariance
-from xtrend.kernels import kalman
+from xtrend.kernels import kalman, spectra
 
-RATES = np.array([30.0, 1.0, 1.0, 0.1])
-WHITE = np.array([0.0, 0.0, 0.3, 0.9])
+MEMORIES, PERIOD, FADING = np.array([0.03, 0.2, 1.0, 3.0, 10.0]), 3.5, 0.6
+PARTS = np.tile(np.arange(7), (3, 1))
+SHARES = np.array([[0, 1, 0, 0, 0, 0], [0.1, 0.2, 0.1, 0.2, 0.1, 0], [0.1, 0, 0.1, 0, 0.1, 0.6]])
+MODELS = np.arange(3)
 
 
-def filtered(t, values):
-    decay = np.exp(-np.outer(np.diff(t, prepend=t[0]), RATES))
-    return decay, *kalman.innovations(decay, WHITE, values)
+@pytest.fixture
+def carry(t):
+    gaps = np.diff(t, prepend=t[0])
+    turn = np.exp(gaps / PERIOD * (2j * np.pi - 1 / FADING))
+    return np.vstack([np.exp(-gaps / MEMORIES[:, None]), turn.real, turn.imag])
+
+
+@pytest.fixture
+def filters(carry):
+    return carry, PARTS, kalman.filter_gains(carry, PARTS, SHARES), MODELS
 
 
 def unit_factor(t, model):
     """L of the covariance L D L', which turns innovations into values."""
-    factor = np.linalg.cholesky(noise_covariance(t, RATES[model], WHITE[model]))
+    factor = np.linalg.cholesky(noise_covariance(t, MEMORIES, SHARES[model], PERIOD, FADING))
     return factor / np.diag(factor)
 
 
-def test_the_terms_of_the_restricted_likelihood(t, rng):
-    columns = np.column_stack([np.ones(len(t)), t - t.mean(), rng.normal(size=(len(t), 2))])
-    rates, rate_of = np.unique(RATES, return_inverse=True)
-    gaps = np.diff(t, prepend=t[0])
-    products, log_covariance = kalman.whitened_products(gaps, rates, rate_of, WHITE, columns)
-    squares, log_design = kalman.unexplained(products)
-    for model, pair in enumerate(zip(RATES, WHITE, strict=True)):
-        covariance = noise_covariance(t, *pair)
-        dense = columns.T @ np.linalg.solve(covariance, columns)
-        assert_close(log_covariance[model], np.linalg.slogdet(covariance)[1])
-        assert_close(log_design[model], np.linalg.slogdet(dense[:-1, :-1])[1])
-        assert_close(squares[model], 1 / np.linalg.inv(dense)[-1, -1])
+def test_innovations_are_the_errors_of_the_best_prediction(t, filters, rng):
+    values = rng.normal(size=(2, len(t)))
+    series = np.array([1, 0, 1])
+    shocks = kalman.innovations(*filters, series, values)
+    for model in MODELS:
+        assert_close(shocks[model], np.linalg.solve(unit_factor(t, model), values[series[model]]))
 
 
-def test_innovations_are_the_errors_of_the_best_prediction(t, rng):
-    values = rng.normal(size=len(t))
-    _, surprise, _ = filtered(t, values)
-    for model in range(4):
-        assert_close(surprise[:, model], np.linalg.solve(unit_factor(t, model), values))
+def test_rebuilding_and_its_adjoint_give_each_innovation_its_factor(t, filters, rng):
+    shocks, scale = rng.normal(size=(3, len(t))), rng.uniform(1, 2, len(t))
+    blocks, factors = np.array([[0, 70], [70, 71], [71, 79]]), rng.normal(size=(len(t), 79))
+    dense = scale[:, None] * np.hstack(
+        [unit_factor(t, m) @ (shocks[m, :, None] * factors[:, slice(*blocks[m])]) for m in MODELS]
+    )
+    assert_close(kalman.rebuild(*filters, shocks, blocks, factors, scale), dense)
+    columns = rng.normal(size=(len(t), 67))
+    products = kalman.rebuilt_products(
+        *filters, 0 * MODELS, shocks, blocks, factors.T.copy(), scale[:, None] * columns
+    )
+    assert_close(products[:, 0], columns.T @ dense)
 
 
-def test_rebuilding_gives_each_innovation_its_sign(t, rng):
-    values, scale = rng.normal(size=len(t)), rng.uniform(1, 2, len(t))
-    decay, surprise, gain = filtered(t, values)
-    models, out = np.array([3, 2, 1, 0, 0, 1, 2, 3]), np.empty((len(t), 8))
-    signs = np.column_stack([rng.choice([-1.0, 1.0], (len(t), 4)), np.ones((len(t), 4))])
-    kalman.rebuild(decay, gain, surprise, scale, models, signs, out)
-    for column, model in enumerate(models[:4]):
-        signed = signs[:, column] * surprise[:, model]
-        assert_close(out[:, column], scale * (unit_factor(t, model) @ signed))
-    assert_close(out[:, 4:].T, np.tile(scale * values, (4, 1)))
+def test_expected_powers(t, carry, rng):
+    directions = rng.normal(size=(len(t), 4))
+    directions /= np.linalg.norm(directions, axis=0)
+    for powers, shares in zip(spectra.carried_powers(carry, 5, directions), np.eye(6), strict=True):
+        covariance = noise_covariance(t, MEMORIES, shares, PERIOD, FADING)
+        assert_close(powers, np.diag(directions.T @ covariance @ directions))

@@ -51,6 +51,9 @@ def long_run_variance(t, values, memory):
     return values @ np.exp(-np.abs(np.subtract.outer(t, t)) / memory) @ values / len(t)
 
 
-def noise_covariance(t, rate, white):
-    """Of continuous-time AR(1) noise plus a white share."""
-    return (1 - white) * np.exp(-rate * np.abs(np.subtract.outer(t, t))) + white * np.eye(len(t))
+def noise_covariance(t, memories, shares, period=1.0, fading=1.0):
+    """Of unit variance: exponential memories, with the last share a damped oscillation."""
+    lags = np.abs(np.subtract.outer(t, t))
+    parts = [np.exp(-lags / memory) for memory in memories]
+    parts.append(np.exp(-lags / (fading * period)) * np.cos(2 * np.pi * lags / period))
+    return np.tensordot(shares, parts, 1) + (1 - sum(shares)) * np.eye(len(t))

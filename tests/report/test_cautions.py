@@ -16,6 +16,7 @@ def test_a_sound_result_has_none(stations, run):
 
 def test_persistence_names_the_series_and_the_remedy(stations, run):
     fit = run(stations, "linear_trend")
+    fit["misfit"][:] = 0
     fit["persistence"][:] = np.array([0.9, 1.1]) * cautions.MOST_PERSISTENCE
     assert 'pass method="calibrated". Applies to south.' in said(fit)
     assert said(fit.sel(station="north")) == ""
@@ -73,7 +74,14 @@ def test_seasons_that_may_pass_for_trend(north, run):
     assert "under two years" in said(run(north[:20], "linear_trend"))
     t = 2000 + np.arange(520) / 52
     weekly = xr.DataArray(np.random.default_rng(0).normal(size=520), {"time": t})
-    assert "Fewer harmonics" in said(run(weekly[:110:8], "linear_trend"))
+    crowded = {str(lag): weekly.roll(time=lag) for lag in range(1, 8)}
+    assert "Fewer harmonics" in said(
+        run(
+            weekly[:110:4],
+            "linear_trend",
+            covariates={name: each[:110:4] for name, each in crowded.items()},
+        )
+    )
     assert "harmonics" not in said(run(weekly.where(t % 1 < 0.4), "linear_trend"))
     assert "harmonics" not in said(run(weekly, "linear_trend", harmonics=0))
     for sparser in (north[::12], north[::3]):

@@ -4,24 +4,14 @@ import numpy as np
 
 from xtrend.analyses.break_test import BreakTest
 from xtrend.arrays import Floats, Ints
-from xtrend.methods.streams import Errors
-from xtrend.methods.tally import Tally
-from xtrend.models.noise import Noise
-from xtrend.models.seasonal import flexible_noise
 
 
 class NextBreakTest(BreakTest):
-    """Takes its noise from a flexible trend, lest breaks not yet fitted pass for persistence."""
+    """Takes slow terms out of the noise, lest breaks not yet fitted pass for persistence."""
 
-    def noise_beside(self, shift: Floats) -> Noise:
-        noise = flexible_noise(self.series, self.search.model, self.options.max_memory)
-        self.sampling.require(noise.model.design.shape[1])
-        self.left = noise.residuals
-        return noise
-
-    def replicate(self, errors: Errors, tally: Tally) -> None:
-        _, _, gains = self.search.best(self.search.model.residuals(errors.values))
-        tally.keep("statistic", gains)
+    @property
+    def spare_cosines(self) -> int:
+        return 2 * max(5 - self.options.n_breaks, 1)
 
 
 def breaks_supported(p_values: Floats, alpha: float) -> Ints:

@@ -46,19 +46,22 @@ class BreakTest(Analysis):
         kink, shift = movable_breaks(sampling.x, [self.row])
         self.broken = sampling.checked(self.search.model.extended(kink))
         self.left = series.residuals(self.broken)
-        self.noise = self.noise_beside(shift)
-        self.residuals = null_residuals if options.residuals == "null" else self.left
-
-    def noise_beside(self, shift: Floats) -> Noise:
         # Choosing the date has used up some of the noise too.
         wide = self.broken.extended(shift)
-        noise = Noise.left_by(self.series, wide, self.options.max_memory, self.left)
-        noise.rescaled = bool(self.options.covariates)  # the statistic has its own studentising
-        return noise
+        self.noise = Noise.left_by(series, wide, options.max_memory, self.left, self.spare_cosines)
+        self.noise.rescaled = bool(options.covariates)  # the statistic has its own studentising
+        self.residuals = null_residuals if options.residuals == "null" else self.left
+
+    @property
+    def spare_cosines(self) -> int:
+        """Slow terms to take out of the noise."""
+        return 0
 
     @cached_property
     def _yardstick(self) -> BreakYardstick:
-        return BreakYardstick(self.series, self.search, self.left, self.options.max_memory)
+        return BreakYardstick(
+            self.series, self.search, self.left, self.options.max_memory, self.spare_cosines
+        )
 
     @property
     def covariate_solver(self) -> Floats:

@@ -170,13 +170,18 @@ class BreakYardstick:
     """Studentises replicates that search for a break: like the data, by what their own leaves."""
 
     def __init__(
-        self, series: Series, search: BreakSearch, residuals: Floats, max_memory: float | None
+        self,
+        series: Series,
+        search: BreakSearch,
+        residuals: Floats,
+        max_memory: float | None,
+        least_cosines: int = 0,
     ) -> None:
-        self._noise = Noise.left_by(series, search.model, max_memory, residuals)
+        self._noise = Noise.left_by(series, search.model, max_memory, residuals, least_cosines)
         self._search = search
 
     def variance_ratio(self, values: Floats, rows: Ints, changes: Floats) -> Floats:
         yardstick = self._noise.yardstick
-        key = (type(self._search), self._noise.longest_memory)
+        key = (type(self._search), self._noise.longest_memory, self._noise.flexible)
         hinges = self._noise.model.shared(key, lambda: self._search.products(yardstick.T))
         return self._noise.variance_ratio(yardstick @ values - hinges[rows].T * changes)

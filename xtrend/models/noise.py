@@ -14,7 +14,7 @@ FLEXIBLE_COSINES = 5
 _MOST_COSINES = 100
 _COSINES_PER_MEMORY = 0.35  # in the span; the last one's period is then about 2 pi memories
 _LINE_YARDSTICK = (0.1, 12)
-_CURVE_YARDSTICK = (0.1, 16)
+_CURVE_YARDSTICK = (0.03, 24)
 """The memory, as a share of the span, and the number of directions of the long-run variance."""
 
 

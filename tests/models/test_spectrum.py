@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from scipy.fft import dct
+
+from tests.factory import assert_close, months
+from xtrend.models.noise_family import NoiseFamily
+from xtrend.models.regression import Regression
+from xtrend.models.spectrum import Spectrum
+
+
+def line(t, weights):
+    return Regression(np.column_stack([np.ones(len(t)), t - t[0], np.cos(2 * np.pi * t)]), weights)
+
+
+@pytest.mark.parametrize("n", [8, 40, 300])
+def test_slow_directions_are_orthonormal_and_blind_to_the_fit(n):
+    rng = np.random.default_rng(n)
+    model = line(np.sort(rng.uniform(2000, 2020, n)), rng.uniform(0.5, 2, n))
+    spectrum = Spectrum(model)
+    assert_close(spectrum.slow.T @ spectrum.slow, np.eye(len(spectrum.numbers)))
+    assert np.abs((spectrum.slow.T * spectrum.root) @ model.design).max() < 1e-9
+    assert len(spectrum.numbers) >= min(48, n - 5)
+
+
+def test_bands_hold_the_mean_squares_of_the_cosine_transform():
+    values = np.random.default_rng(0).normal(size=300)
+    spectrum = Spectrum(line(months(300), np.ones(300)))
+    bands, counts = spectrum.powers(values)[48:], spectrum.freedom[48:].astype(int)
+    fastest = dct(values, norm="ortho")[-counts.sum() :] ** 2
+    assert_close(bands, [each.mean() for each in np.split(fastest, counts.cumsum()[:-1])])
+
+
+@pytest.mark.parametrize(("period", "oscillates"), [(3.5, True), (None, False)])
+def test_an_oscillation_is_found_where_there_is_one(period, oscillates):
+    t, rng = months(1200), np.random.default_rng(0)
+    lags = np.abs(np.subtract.outer(t, t))
+    covariance = np.exp(-lags / 2.1) * (np.cos(2 * np.pi * lags / period) if period else 1)
+    model, family = line(t, np.ones(len(t))), NoiseFamily(t, 1 / 12, 100, 50)
+    residuals = model.residuals(np.linalg.cholesky(covariance) @ rng.normal(size=(len(t), 20)))
+    drawn = family.plausible(Spectrum(model), residuals.T, np.linspace(0.05, 0.95, 10))
+    assert (family.shares[drawn, -1].mean() > 0.5) == oscillates
