@@ -60,6 +60,6 @@ def test_seven_years_of_ebas_files_go_to_a_report(shared, folder):
     options = "-o out.nc --table out.csv --report out.html --seed 1 --n-boot 19"
     assert main(["run", str(files), *options.split()]) == 0
     row = pd.read_csv("out.csv").iloc[0]
-    unflagged = sum(path.read_bytes().count(b" 0.000\n") for path in files.iterdir())
+    unflagged = sum(path.read_text("utf-8").count(" 0.000\n") for path in files.iterdir())
     assert (row["station"], row["units"], row["n_obs"]) == ("CH0001G", "pmol/mol", unflagged)
     assert "ethane" in (folder / "out.html").read_text(encoding="utf-8")

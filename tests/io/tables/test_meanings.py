@@ -1,5 +1,6 @@
 """Names, units, fills and times go to the right column, and advice leads to the right numbers."""
 
+import datetime
 import re
 import shlex
 
@@ -98,6 +99,13 @@ def test_minus_one_among_counts_is_pointed_out(read):
         read("year,spots\n2001,-1\n2002,-1\n2003,80\n2004,-1\n")
 
 
+@pytest.mark.parametrize("last", ["2002 13.5", "2002 13.5" + "-999.9" * 11])
+def test_a_year_that_has_just_begun_is_no_note(read, last):
+    text = "YEAR JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC\n"
+    text += "".join(f"{year}{' 1.5' * 12}\n" for year in (2000, 2001))
+    assert read(f"{text}{last}\n", fill_values=-999.9).dropna("time")[24:].values.tolist() == [13.5]
+
+
 def test_a_month_column_is_still_a_series_of_whole_years(read):
     text = "Year,Jan,Feb,Mar\n2001,1,2,3\n2002,4,5,6\n"
     assert read(text, "Feb").to_series().to_dict() == {2001: 2, 2002: 5}
@@ -143,6 +151,35 @@ def test_seasons_are_times_unless_they_are_asked_for_apart(read):
 def test_model_years_may_have_months(read):
     series = read("year,month,v\n" + "".join(f"{y},{m},1\n" for y in (1, 2) for m in (1, 7)))
     assert series.time.values[-1] == np.datetime64("0002-07-15")
+
+
+def test_an_annual_mean_headed_year_is_not_the_time(read):
+    text = "          JAN   FEB   MAR   YEAR\n 1659     3.0   4.0   6.0   8.87\n"
+    text += " 1660     0.0   4.0   6.0   9.10\n"
+    assert read(text, "FEB").time.values.tolist() == [1659, 1660]
+    assert read(text).values.tolist() == [3, 4, 6, 0, 4, 6]
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "{y}-{m:02}-01,{days},{v}",  # the date again, as a spreadsheet counts it
+        "7,{y}-{m:02}-01,466462,{v}",  # the values need not follow a time that does not lead
+        "{y},{m}" + ",{v}" * 31,  # days across
+    ],
+)
+def test_no_unnamed_column_is_picked_where_that_would_be_a_guess(read, template):
+    rows = [
+        template.format(y=y, m=m, v=m / 7, days=datetime.date(y, m, 1).toordinal())
+        for y in YEARS
+        for m in range(1, 13)
+    ]
+    with pytest.raises(ReadError, match="no time series 'co2'"):
+        read("\n".join([*rows, ""]), "co2")
+
+
+def test_quarters(read):
+    assert read("year,quarter,v\n2001,Q1,5\n2001,Q4,6\n").time.dt.month.values.tolist() == [2, 11]
 
 
 def test_columns_name_what_the_file_does_not(read):

@@ -160,7 +160,7 @@ def outcome(read, text):
     try:
         return read(text, "v")
     except ReadError as error:
-        return str(error)
+        return str(error).partition("cannot read")[0]  # it may quote 1 for 01
 
 
 SPOILERS = [

@@ -52,7 +52,7 @@ class TableSource(Source):
             )
         chosen = {self._station_column, *(file.options.select or {})}
         labels = [name for name in table.cells if name in chosen]
-        self._roles = find_roles(table, file.options.time_column, labels)
+        self._roles = find_roles(table, file.options.time_column, labels, file.variable)
         self._time = parse_times(table, self._roles, file.options.date_format)
         self._label: str | None = None
         if table.unnamed is None:
@@ -88,15 +88,22 @@ class TableSource(Source):
         later = [name for name in numeric if names.index(name) > last]
         if not later or not all(map(UNTITLED.fullmatch, numeric)) or variable in names:
             return
-        numbers = plain_numbers(self._cells[later[0]])
-        if len(later) > 1 and np.all(np.isin(numbers, np.arange(60))):
-            return  # as likely a day or an hour
         if len(later) > 1:
+            if not (later == numeric and len(later) < 12 and self._is_measurement(later[0])):
+                return
             self._table.doubts.append(
                 f"its columns have no names, and {later[0]}, the first after the time, is read; "
                 f"choose another with {option('variable')}, or name them with {option('columns')}"
             )
         self._table.unnamed = later[0]
+
+    def _is_measurement(self, name: str) -> bool:
+        """Rather than a day, an hour, or the time in yet another form."""
+        numbers = plain_numbers(self._cells[name])
+        time = self._time.astype(float)
+        steady = len(time) > 2 and np.ptp(time) > 0 and np.ptp(numbers) > 0
+        counts_time = steady and np.corrcoef(time, numbers)[0, 1] > 1 - 1e-9
+        return not (counts_time or np.all(np.isin(numbers, np.arange(60))))
 
     @cached_property
     def _series_names(self) -> list[str]:
@@ -275,7 +282,8 @@ class TableSource(Source):
             )
         if self._period:
             remark = f"its rows are dated by the {self._period} alone, and most share one"
-            if _repeated(parts) < 0.02 and self._options.time_column is None:
+            unexplained = self._table.unnamed or _repeated(parts) < 0.02
+            if unexplained and self._options.time_column is None:
                 raise ReadError(
                     f"{remark}; {self._naming_advice}. If they are repeated measurements, pass "
                     + option("time_column", self._roles["year"])

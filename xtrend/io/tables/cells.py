@@ -52,6 +52,11 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def split_row(line: str, delimiter: str) -> list[str]:
+    """Like `split`, for a line that may hold numbers with no space between them."""
+    return split(part_run_together(line) if delimiter == WHITESPACE else line, delimiter)
+
+
 def _count(lines: list[str], character: str) -> NDArray[np.intp]:
     return np.fromiter(map(str.count, lines, repeat(character)), np.intp, len(lines))
 

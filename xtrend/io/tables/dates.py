@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from xtrend.io.errors import ReadError, option
 from xtrend.io.tables.layout import Table
 from xtrend.io.tables.numerals import parse_numbers, plain_numbers
-from xtrend.io.tables.roles import Roles
-from xtrend.io.tables.time_names import month_number, plain, role_of
+from xtrend.io.tables.roles import Roles, part_numbers
+from xtrend.io.tables.time_names import plain, role_of
 from xtrend.io.times import (
     MID_MONTH,
     decode_time,
@@ -68,11 +68,7 @@ def parse_times(table: Table, roles: Roles, date_format: str | None) -> NDArray:
 
 def _from_parts(cells: pd.DataFrame, roles: Roles) -> NDArray:
     def part(role: str) -> NDArray:
-        return (
-            _month_numbers(cells[roles[role]])
-            if role == "month"
-            else plain_numbers(cells[roles[role]])
-        )
+        return part_numbers(cells[roles[role]], role)
 
     year = part("year")
     finer = {"month", "day_of_year", "quarter", "week"} & roles.keys()
@@ -96,14 +92,6 @@ def _from_parts(cells: pd.DataFrame, roles: Roles) -> NDArray:
             f"found a year and a day but no month; name it 'month' with {option('columns')}"
         )
     return year
-
-
-def _month_numbers(column: pd.Series) -> NDArray:
-    numbers = plain_numbers(column)
-    if column.dtype == object and np.isnan(numbers).any():
-        words = column.map({word: month_number(word) for word in column.unique()})
-        numbers = np.where(np.isnan(numbers), words.to_numpy(float), numbers)
-    return numbers
 
 
 def _require_model_years(text: pd.Series, years: NDArray, has_dates: bool) -> None:
@@ -224,7 +212,7 @@ def _parse_any(text: pd.Series) -> NDArray:
             month = (
                 3 * plain_numbers(parts.quarter) - 1
                 if "quarter" in parts
-                else _month_numbers(parts.month)
+                else part_numbers(parts.month, "month")
             )
             return _dates(plain_numbers(parts.year), month, MID_MONTH)
     example = next(filter(re.compile(_DAY_AND_MONTH).match, text), None)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from xtrend.io import sizes
 from xtrend.io.errors import ReadError, option
 from xtrend.io.tables import cells as lexer
-from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE, Span, is_blank, split, uncommented
+from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE, Span, is_blank, uncommented
 from xtrend.io.tables.outline import Shape, find_rows, find_shape, names_time
 from xtrend.io.tables.time_names import month_number
 from xtrend.io.tables.titles import Titles, find_titles, given_titles
@@ -71,7 +71,7 @@ def read_table(
     is_whole = extent.stop < len(lines)
     values, widths, spans = _cut(body, widths, shape, is_whole)
     if shape.delimiter == WHITESPACE:
-        shape = replace(shape, width=int(np.median(widths)))
+        shape = replace(shape, width=int(np.sort(widths)[len(widths) // 2]))
     if columns is not None:
         titles = given_titles(list(columns))
     elif "data_fields" in header:
@@ -117,13 +117,13 @@ def _sort_lines(
 
     keep = np.ones(len(body), bool)
     remarks: list[tuple[int, str]] = []
-    repeated = {tuple(split(line, shape.delimiter)) for line in above}
+    repeated = {tuple(lexer.split_row(line, shape.delimiter)) for line in above}
     last_row, interrupted = 0, False
     for at in np.flatnonzero(odd).tolist():
         line = body[at]
         if at and keep[at - 1]:
             last_row, interrupted = at - 1, False
-        row = split(line, shape.delimiter)
+        row = lexer.split_row(line, shape.delimiter)
         if is_blank(line) or COMMENT_MARK.match(line) or tuple(row) in repeated:
             keep[at] = False
         elif at and not (shape.is_row(row) or shape.is_spoilt_row(row)):
@@ -142,7 +142,7 @@ def _starts_again(body: list[str], before: int, after: int, shape: Shape) -> boo
     """Whether a row goes back to the table's first time, and no label tells it from that row."""
     if after >= len(body):
         return False
-    first, last, row = (split(body[at], shape.delimiter) for at in (0, before, after))
+    first, last, row = (lexer.split_row(body[at], shape.delimiter) for at in (0, before, after))
     labels = [at for at in range(shape.width) if at <= shape.key or at not in shape.numeric]
     labels = [at for at in labels if at < min(len(row), len(first))]
     same = all(row[at] == first[at] for at in labels)
@@ -154,11 +154,12 @@ def _cut(
 ) -> tuple[list[NDArray], NDArray, list[Span] | None]:
     """The columns, how many of them each row reaches, and their places if these are fixed."""
     spans = None
-    if shape.delimiter == WHITESPACE and widths.min() < widths.max():
+    if shape.delimiter == WHITESPACE and widths.min() < max(widths.max(), shape.width):
         parted = [lexer.part_run_together(line) for line in body]
         counts = lexer.count_cells(parted, WHITESPACE)
-        if (counts > widths).any():
+        if counts.max() <= max(widths.max(), shape.width):
             body, widths = parted, counts
+    if shape.delimiter == WHITESPACE and widths.min() < widths.max():
         cut_short = not is_whole and widths[-1] < widths[-2]
         if widths.min() < widths.max() and not cut_short and (spans := lexer.aligned_spans(body)):
             sizes.require_within(len(spans) * len(body), sizes.MAX_CELLS, "cells")

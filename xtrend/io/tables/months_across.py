@@ -20,11 +20,11 @@ def unfolded(table: Table) -> Table | None:
     """With a row for each month, or None if the table is not of this kind."""
     names = list(table.cells)
     months, doubt = _titled_months(names) or _untitled_months(table)
-    years = [n for n in names if n not in months and (role_of(n) == "year" or n == names[0])]
-    if not months or not years or any(role_of(name) in ("date", "month") for name in names):
+    if not months or any(role_of(name) in ("date", "month") for name in names):
         return None
-    year = next((name for name in years if role_of(name)), years[0])
-    if not np.all(plain_numbers(table.cells[year]) % 1 == 0):
+    years = [name for name in names if role_of(name) == "year"] + names[:1]
+    whole = (n for n in years if n not in months and np.all(plain_numbers(table.cells[n]) % 1 == 0))
+    if (year := next(whole, None)) is None:
         return None
     order = np.array(list(months.values()))
     if np.sum(np.diff(order) < 0) == 1:
@@ -33,7 +33,7 @@ def unfolded(table: Table) -> Table | None:
             f"a row for each month, or read one column with {option('variable')}"
         )
 
-    others = [name for name in names if name not in (*months, year, VALUES)]
+    others = [name for name in names if name not in (*months, *years[:-1], year, VALUES)]
     cells = table.cells[[*others, year]].take(np.repeat(np.arange(len(table.cells)), len(months)))
     cells = cells.rename(columns={year: "year"})
     added = {

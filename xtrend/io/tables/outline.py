@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from xtrend.io.errors import NotDataError
-from xtrend.io.tables.cells import DELIMITERS, is_blank, is_content, split
+from xtrend.io.tables.cells import DELIMITERS, is_blank, is_content, split_row
 from xtrend.io.tables.numerals import is_missing, is_number
 from xtrend.io.tables.time_names import role_of
 
@@ -75,6 +75,8 @@ class Shape:
             cell in ("1", key) or cell.startswith("1e") or not is_number(cell) for cell in row
         )
         has_values = "text" not in kinds and bool({"number", "year"} & set(kinds))
+        if len(row) > 1 and kind_of(key) == self.key_kind and "text" not in map(kind_of, row):
+            return True
         if self.key_kind != "date" and len(row) == self.width and is_number(key):
             return "text" not in kinds or len(kinds) == 1
         return has_values and len(row) >= self.width - 1 and not is_units
@@ -102,7 +104,7 @@ def _rows_of(sample: list[str], delimiter: str, least: int) -> tuple[int, list[l
     """The usual width of lines with a date or `least` numbers, and the kinds of their cells."""
     rows = []
     for line in sample:
-        cells = split(line, delimiter)
+        cells = split_row(line, delimiter)
         kinds = [kind_of(cell) for cell in cells[:200]]
         n_numbers = kinds.count("number") + kinds.count("year")
         dated = "date" in kinds or ("year" in kinds and "missing" in kinds)
@@ -134,7 +136,7 @@ def find_rows(lines: list[str], shape: Shape, time_column: str | None) -> range:
     """From the first row to the last."""
 
     def cells(at: int) -> list[str]:
-        return split(lines[at], shape.delimiter) if is_content(lines[at]) else []
+        return split_row(lines[at], shape.delimiter) if is_content(lines[at]) else []
 
     first_rows: list[int] = []
     titles = None
@@ -156,7 +158,8 @@ def find_rows(lines: list[str], shape: Shape, time_column: str | None) -> range:
         row = cells(at)
         if row and not (titles is not None or re.search(r"\d", shape.key_of(row))):
             break
-        if shape.is_spoilt_row(row):
+        is_span = len(row) == 2 < shape.width and all(map(_YEAR.fullmatch, row))  # of the years
+        if shape.is_spoilt_row(row) and not is_span:
             start = at
         elif row and titles is None:
             break

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Collection
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from xtrend.io.errors import NotDataError, ReadError, listing, option
 from xtrend.io.tables.layout import UNTITLED, Table
@@ -28,16 +30,21 @@ _RANGES = {
 }
 # How many different values an untitled column must show, to be taken as that part.
 _LEAST_DISTINCT = {"month": 5, "day": 13, "day_of_year": 54, "hour": 2, "minute": 2}
+_QUARTERS = {f"Q{number}": number for number in range(1, 5)}
 _NOT_A_TIME = re.compile(r".*(member|run|ens|real|rep|plot|id$|level|depth|site|class|code|flag).*")
 
 
-def find_roles(table: Table, time_column: str | None, labels: Collection[str]) -> Roles:
-    """`labels` are the columns that tell series apart, and so are no part of the time."""
+def find_roles(
+    table: Table, time_column: str | None, labels: Collection[str], variable: str | None = None
+) -> Roles:
+    """Neither the `variable` nor the `labels` that tell series apart are guessed to be times."""
     cells = table.cells
     time_column = time_column or table.time_column
     if time_column is not None and time_column not in cells:
         raise ReadError(f"no column {time_column!r}; there are {listing(cells, 40)}")
     named = _named_roles(cells)
+    if "year" in named and not looks_like_years(plain_numbers(cells[named["year"]].iloc[:200])):
+        named["year"] = _unnamed_years(cells) or named["year"]  # "YEAR" may head an annual mean
     stamp = time_column or _stamp(cells, named)
     if stamp is None and "year" not in named:
         stamp = _unnamed_years(cells)
@@ -60,7 +67,7 @@ def find_roles(table: Table, time_column: str | None, labels: Collection[str]) -
         if following and UNTITLED.fullmatch(following) and _holds_clock(cells[following]):
             roles.setdefault("clock", following)
         return {"stamp": year} | {role: name for role, name in roles.items() if name != year}
-    return _with_finer_parts(table, roles | {"year": year}, labels)
+    return _with_finer_parts(table, roles | {"year": year}, labels, variable or table.unnamed)
 
 
 def _named_roles(cells: pd.DataFrame) -> Roles:
@@ -118,9 +125,13 @@ def _unnamed_years(cells: pd.DataFrame) -> str | None:
     return None
 
 
-def _with_finer_parts(table: Table, roles: Roles, labels: Collection[str]) -> Roles:
+def _with_finer_parts(
+    table: Table, roles: Roles, labels: Collection[str], variable: str | None
+) -> Roles:
     """Months and days under titles that are short, foreign or absent."""
     cells, last = table.cells, roles["year"]
+    if parts := _parts_before_decimal_year(cells, last):
+        return parts | roles
     for role in ("month", "day_of_year", "quarter", "week", "day", "hour", "minute"):
         coarser = {
             "day": "month" in roles and "day_of_year" not in roles,
@@ -128,19 +139,27 @@ def _with_finer_parts(table: Table, roles: Roles, labels: Collection[str]) -> Ro
             "minute": "hour" in roles,
         }.get(role, not {"month", "day_of_year", "quarter", "week"} & roles.keys())
         if role not in roles and coarser:
-            free = [n for n in cells if n not in (*roles.values(), *labels, table.unnamed)]
+            free = [n for n in cells if n not in (*roles.values(), *labels, variable)]
             following = _column_after(cells, last)
             for name in free:
                 if _is_part(table, name, role, name == following, [*roles.values(), *labels]):
                     roles[role] = name
                     break
         last = roles.get(role, last)
-    following = _column_after(cells, last)
-    if following and UNTITLED.fullmatch(following):
-        fraction = plain_numbers(cells[following]) - plain_numbers(cells[roles["year"]])
-        if np.all((fraction >= 0) & (fraction <= 1)):
-            roles["restated"] = following
     return roles
+
+
+def _parts_before_decimal_year(cells: pd.DataFrame, year: str) -> Roles:
+    """Untitled columns between a year and its decimal form can only be its finer parts."""
+    later = list(takewhile(UNTITLED.fullmatch, cells.columns[cells.columns.get_loc(year) + 1 :]))
+    for n_parts, name in enumerate(later[:6]):
+        fraction = plain_numbers(cells[name]) - plain_numbers(cells[year])
+        if np.all((fraction >= 0) & (fraction <= 1)):
+            for order in (("month", "day", "hour", "minute"), ("day_of_year", "hour", "minute")):
+                parts = dict(zip(order, later[:n_parts], strict=False))
+                if all(_holds(cells[column], role) for role, column in parts.items()):
+                    return parts | {"restated": name}
+    return {}
 
 
 def _is_part(table: Table, name: str, role: str, follows: bool, coarser: list[str]) -> bool:
@@ -182,12 +201,22 @@ def _column_after(cells: pd.DataFrame, name: str) -> str | None:
     return next(iter(cells.columns[cells.columns.get_loc(name) + 1 :]), None)
 
 
+def part_numbers(column: pd.Series, role: str) -> NDArray[np.float64]:
+    """Also from the names of months, and from quarters written as "Q1"."""
+    numbers = plain_numbers(column)
+    if column.dtype == object and role in ("month", "quarter") and np.isnan(numbers).any():
+        number = month_number if role == "month" else _QUARTERS.get
+        words = column.map({word: number(word) for word in column.unique()})
+        numbers = np.where(np.isnan(numbers), words.to_numpy(float), numbers)
+    return numbers
+
+
 def _holds(column: pd.Series, role: str, share: float = 1.0) -> bool:
     low, high = _RANGES[role]
     for cells in (column.iloc[:: len(column) // 200 + 1], column):  # a glance settles most
-        numbers = plain_numbers(cells)
+        numbers = part_numbers(cells, role)
         if np.mean((numbers >= low) & (numbers <= high) & (numbers == np.floor(numbers))) < share:
-            return role == "month" and all(map(month_number, sample_of(column) or [""]))
+            return False
     return True
 
 

@@ -22,9 +22,9 @@ _ROLES = {
 }
 # These name other things as often, so that what the column holds has to bear them out.
 DOUBTFUL_NAMES = {
-    "year": re.compile("y|yy|an"),
-    "month": re.compile("m|mn|mois_?.*|.*month.*"),
-    "day": re.compile("d|da|tag|dom|date|.*day"),
+    "year": re.compile("y|yy|an|.+_(yyyy|year)"),
+    "month": re.compile("m|mn|.+_mm|.*month.*"),
+    "day": re.compile("d|da|tag|dom|date|.+_dd|.*day"),
     "hour": re.compile("h"),
     "minute": re.compile("min?|mn|m"),
     "quarter": re.compile("quarter|qtr|q"),

@@ -124,6 +124,7 @@ def _is_titles(row: _Row, shape: Shape) -> bool:
 def _is_units(cells: list[str]) -> bool:
     others = [c for c in cells if c and not role_of(c) and not _TIME_FORMAT.fullmatch(c)]
     known = [c for c in others if c[0] in "([" or is_known_unit(c) or is_missing(c)]
+    known = [cell for cell in known if not re.match(r"-?(?!10?\b|0?\.0*1\b|1e)\d", cell)]  # as 90N
     return 2 * len(known) > len(others)
 
 
@@ -245,6 +246,7 @@ def _told_apart(names: list[str], written: list[str], upper: _Row | None) -> lis
         neighbour = name if count[name] == 1 and not role_of(name) else neighbour
         neighbours.append(neighbour)
     groups = [m[0] for m in _PHRASE.finditer(upper.text)] if upper else []
+    over = upper.cells if upper else []
     if upper and not upper.by_position:
         groups = [cell for cell in upper.cells[1:] if cell]
 
@@ -255,6 +257,7 @@ def _told_apart(names: list[str], written: list[str], upper: _Row | None) -> lis
         choices = [
             [written[position] for position in positions],
             [f"{group} {name}" for group in groups],
+            [f"{over[at]} {name}" for at in positions if over[at : at + 1] not in ([], [""])],
             [f"{neighbours[at]} {name}" for at in positions if neighbours[at]],
         ]
         if role_of(name):  # the start of a sample comes before its end
