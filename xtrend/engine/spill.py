@@ -7,6 +7,7 @@ array in memory. Here each chunk is read once and parked on disk until its serie
 import itertools
 import os
 import tempfile
+import threading
 import uuid
 import weakref
 from functools import partial
@@ -20,22 +21,55 @@ from dask.highlevelgraph import HighLevelGraph
 from xtrend.arrays import Floats
 from xtrend.engine.chunking import Chunks
 
+_FILE_BYTES = 2**30  # a file for each block would use up a process's open files
+
+
+class _File:
+    """Has no name, so the system frees it when the process ends, however that happens."""
+
+    def __init__(self, folder: str | None) -> None:
+        self._file = tempfile.TemporaryFile(prefix="xtrend-", dir=folder)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+        self._lock = threading.Lock()
+        self.size = 0
+
+    def append(self, block: Floats) -> int:
+        """Returns where the block starts."""
+        with self._lock:
+            start = self._file.seek(self.size)
+            self._file.write(np.ascontiguousarray(block).reshape(-1).view(np.uint8).data)
+            self._file.flush()
+            self.size = start + block.nbytes
+        return start
+
+    def mapped(self, start: int, dtype: np.dtype, shape: tuple[int, ...]) -> Floats:
+        with self._lock:  # numpy moves the file's position
+            return np.memmap(self._file, dtype, "r", start, shape)
+
+
+_filling: weakref.WeakValueDictionary[tuple[int, str | None], _File] = weakref.WeakValueDictionary()
+
+
+def _file_with_room() -> _File:
+    folder = dask.config.get("temporary-directory", None)
+    key = os.getpid(), folder  # a forked process must not write to its parent's
+    if (file := _filling.get(key)) is None or file.size >= _FILE_BYTES:
+        file = _filling[key] = _File(folder)
+    return file
+
 
 class _Parked:
-    """An array in a file that lasts as long as this object. Pickled, it is the array again."""
+    """An array in a file that lasts as long as any of its arrays. Pickled, it is the array."""
 
     def __init__(self, block: Floats) -> None:
-        folder = dask.config.get("temporary-directory", None)
-        handle, self._path = tempfile.mkstemp(prefix="xtrend-", suffix=".chunk", dir=folder)
-        weakref.finalize(self, os.unlink, self._path)
         self._dtype, self._shape = block.dtype, block.shape
-        with open(handle, "wb") as file:
-            np.ascontiguousarray(block).tofile(file)
+        self._file = _file_with_room()
+        self._start = self._file.append(block)
 
     def __getitem__(self, where: Any) -> Floats:
-        if 0 in self._shape:  # an empty file cannot be mapped
+        if 0 in self._shape:  # nothing cannot be mapped
             return np.empty(self._shape, self._dtype)[where]
-        return np.array(np.memmap(self._path, self._dtype, "r", shape=self._shape)[where])
+        return np.array(self._file.mapped(self._start, self._dtype, self._shape)[where])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return np.asarray, (self[...],)
