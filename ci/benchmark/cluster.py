@@ -1,6 +1,8 @@
 """One single-threaded ``distributed`` worker against two, on this machine."""
 
+import os
 import pickle
+from contextlib import contextmanager
 
 import dask
 from distributed import Client, LocalCluster, wait
@@ -8,20 +10,39 @@ from distributed import Client, LocalCluster, wait
 from ci.benchmark import workloads
 from ci.benchmark.timing import BARE, Row, once
 
+_TRIM = "MALLOC_TRIM_THRESHOLD_"
+_STATION = "one station, `break_test`, 99,999 replicates"
+
 
 def _warm_up():
     workloads.station().chunk().awb.analyze(n_boot=64).compute(scheduler="sync")
 
 
-def _times(n_workers):
-    station, cells = workloads.station(), workloads.grid(90, 180).chunk(lat=3)
+@contextmanager
+def _client(n_workers):
     workers = LocalCluster(
         n_workers=n_workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
     with workers, Client(workers) as client:
         client.run(_warm_up)
-        many = station.awb.break_test(n_boot=99_999, replicate_chunks=5000, **BARE)
-        times = {"one station, `break_test`, 99,999 replicates": once(many.compute)}
+        yield
+
+
+def _one_station():
+    many = workloads.station().awb.break_test(n_boot=99_999, replicate_chunks=5000, **BARE)
+    return once(many.compute)
+
+
+def _without_trimming():
+    os.environ.pop(_TRIM, None)  # earlier nannies have left it here
+    with dask.config.set({f"distributed.nanny.pre-spawn-environ.{_TRIM}": None}), _client(1):
+        return _one_station()
+
+
+def _times(n_workers):
+    cells = workloads.grid(90, 180).chunk(lat=3)
+    with _client(n_workers):
+        times = {_STATION: _one_station()}
         cells = cells.copy(data=cells.data.persist())
         wait(cells.data)
         times["a 90 x 180 grid, `break_test`"] = once(cells.awb.break_test(**BARE).compute)
@@ -42,3 +63,5 @@ def cluster():
     for work, seconds in two.items():
         gain = one[work] / seconds
         yield Row(f"Two workers against one: {work}", gain, "times", least=1.7, seconds=seconds)
+    cost = one[_STATION] / _without_trimming()
+    yield Row(f"A default worker against one without `{_TRIM}`", cost, "times as long", most=1.1)

@@ -10,6 +10,7 @@ import numpy as np
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import TIME, Variable, coordinates
 from xtrend.arrays import Named
+from xtrend.engine.allocator import reusing_freed_memory
 from xtrend.engine.blas import single_threaded_blas
 from xtrend.engine.cleaning import VALUES, Chunk, Cleaner, Group, Placement
 from xtrend.methods import METHODS
@@ -98,6 +99,7 @@ class Job(ABC):
             yield unit, tallies
 
     @single_threaded_blas()
+    @reusing_freed_memory()
     def run(self, chunk: Chunk) -> Outputs:
         """All three steps, a unit at a time, so that little is held at once."""
         outputs, values = self._blank(chunk), chunk[VALUES]
@@ -109,16 +111,19 @@ class Job(ABC):
         return outputs
 
     @single_threaded_blas()
+    @reusing_freed_memory()
     def fit(self, chunk: Chunk) -> Fitted:
         outputs = self._blank(chunk)
         return Fitted(outputs, list(self.units(chunk, outputs)))
 
     @single_threaded_blas()
+    @reusing_freed_memory()
     def replicate(self, fitted: Fitted, replicates: range) -> list[Tallies]:
         tallied = self._tallied(fitted.units, replicates, several=len(fitted.units) > 1)
         return [tallies for _, tallies in tallied]
 
     @single_threaded_blas()
+    @reusing_freed_memory()
     def summarise(self, fitted: Fitted, pieces: Sequence[list[Tallies]]) -> Outputs:
         outputs = {
             part: {name: array.copy() for name, array in arrays.items()}
