@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
@@ -21,11 +21,14 @@ from xtrend.io import ReadError
 from xtrend.io.errors import collected_warnings
 from xtrend.io.formats.source import fingerprint
 
+if TYPE_CHECKING:
+    from xtrend.cli.tiles import TiledPart
+
 # Their result for one station depends on the others.
 _NEED_ALL_STATIONS = ("compare_trends",)
 # Larger results go from the workers straight to disk.
 _MAX_BYTES_IN_MEMORY = 256 * 2**20
-_Pending = tuple[Path, xr.DataTree]
+_Pending = tuple[Path, "xr.DataTree | TiledPart"]
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,8 @@ def _set_up(
     outcome: Outcome,
 ) -> Iterator[_Pending]:
     """The lazy result of each missing part. Files are read here, in the main thread alone."""
+    from xtrend.cli.tiles import TiledPart, layout_for  # dask.array is slow to import
+
     tested: dict[str, bool] = {}
     for task in _progress(tasks, "analysing", "station", settings):
         missing = {name: path for name, path in task.parts.items() if not path.exists()}
@@ -145,10 +150,16 @@ def _set_up(
                 "--fdr needs p-values; add a test such as --analysis linear_trend, "
                 "with --n-boot above 0"
             )
-        outcome.n_computed += len(missing)
         for name, path in missing.items():
-            results[name].attrs[NOTES_ATTRIBUTE] = json.dumps(notes)
-            yield path, results[name]
+            result = results[name]
+            if layout := layout_for(series, result):
+                options = settings.options_for(name, seed) | arrays
+                result = lazy_result(series.chunk(layout), name, options)
+            result.attrs[NOTES_ATTRIBUTE] = json.dumps(notes)
+            tiled = TiledPart(result, layout, path) if layout else None
+            outcome.n_computed += len(tiled.missing) if tiled else 1
+            outcome.n_reused += len(tiled.tiles) - len(tiled.missing) if tiled else 0
+            yield path, tiled or result
 
 
 def _compute(pending: Iterator[_Pending], n_workers: int, progress: bool | None) -> None:
@@ -161,6 +172,9 @@ def _compute(pending: Iterator[_Pending], n_workers: int, progress: bool | None)
             stack.enter_context(TqdmCallback(desc="analysing", leave=False, disable=hidden))
         window: dict[Path, xr.DataTree] = {}
         for path, result in pending:
+            if not isinstance(result, xr.DataTree):
+                result.save()
+                continue
             if result.nbytes > _MAX_BYTES_IN_MEMORY:
                 save_part(result, path)
                 continue

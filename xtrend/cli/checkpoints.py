@@ -12,7 +12,7 @@ from xtrend.cli.outputs import staged
 from xtrend.inputs.checks import CHECKS
 
 NOTES_ATTRIBUTE = "part_notes"
-_OWN_FILE = re.compile(r"\.?([0-9a-f]{32}\.nc|seed)(\.partial)?")
+_OWN_FILE = re.compile(r"\.?([0-9a-f]{32}(\.nc|-[0-9a-f]{8}-\d+\.npz)|seed)(\.partial)?")
 
 
 class Checkpoints:
@@ -45,7 +45,7 @@ class Checkpoints:
         return self.folder / f"{hashlib.sha256(text.encode()).hexdigest()[:32]}.nc"
 
     def has_parts(self) -> bool:
-        return any(path.suffix == ".nc" for path in self._own_files())
+        return any(path.suffix in (".nc", ".npz") for path in self._own_files())
 
     def remove(self) -> None:
         for path in self._own_files():

@@ -70,6 +70,7 @@ def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome)
         with netCDF4.Dataset(draft, "w") as file:
             for key, paths in parts.items():
                 outcome.notes += merge_parts(paths, file.createGroup(groups[key]))
+        on_reading = list(outcome.notes)
         if settings.fdr is not None:
             outcome.notes += _add_fdr(draft, list(groups.values()), settings.fdr)
 
@@ -82,7 +83,8 @@ def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome)
                 variables = {variable: _subtree(tree, name) for variable, name in names.items()}
                 write_table(variables, drafts[settings.table])
             if settings.report:
-                drafts[settings.report].write_text(_report(results, outcome), encoding="utf-8")
+                page = _report(results, Outcome(outcome.skipped, on_reading))
+                drafts[settings.report].write_text(page, encoding="utf-8")
 
         reading = {key: value for key, value in asdict(settings.reading).items() if value}
         with netCDF4.Dataset(draft, "a") as file:
@@ -139,6 +141,7 @@ def has_p_values(result: xr.DataTree) -> bool:
 
 
 def _report(results: Mapping[str, xr.DataTree], outcome: Outcome) -> str:
+    """The page says for itself what is amiss with the results that it shows."""
     from xtrend.report.html import render_report
 
     shown = {
@@ -146,4 +149,6 @@ def _report(results: Mapping[str, xr.DataTree], outcome: Outcome) -> str:
         for heading, result in results.items()
         if "analysis" in result.attrs
     }
+    for heading, result in results.items():
+        outcome.unusable += [] if heading in shown else shortcomings(heading, result)
     return render_report(shown, notes=outcome.sentences())

@@ -4,6 +4,8 @@ import numpy as np
 import xarray as xr
 
 from xtrend.io.errors import listing
+from xtrend.report.positions import has_mask
+from xtrend.report.view import View
 from xtrend.status import EXPLANATIONS, Status
 
 UNDER_A_YEAR = "under a year long, too short to tell a trend from the seasonal cycle"
@@ -37,6 +39,8 @@ def shortcomings(heading: str, result: xr.DataTree) -> list[str]:
     for name, each in analyses.items():
         status = _status(each).load()
         for code in np.unique(status.values[status.values != Status.OK]):
+            if code == Status.EMPTY and has_mask(View(each)):
+                continue
             reason = EXPLANATIONS[Status(code)]
             if "status" not in each:
                 reason = "it is empty, too short or otherwise unusable; linear_trend says which"

@@ -36,13 +36,13 @@ def _split(size: int, most: int) -> list[int]:
     return [size // count + (i < size % count) for i in range(count)]
 
 
-def _limited(chunks: Sequence[Sequence[int]], most_rows: int) -> Chunks:
+def limited(chunks: Sequence[Sequence[int]], most_rows: int) -> Chunks:
     """``chunks`` split, leading axes first, until none holds more than ``most_rows``."""
-    limited: list[tuple[int, ...]] = []
+    split: list[tuple[int, ...]] = []
     for sizes in reversed(chunks):
-        limited.append(tuple(piece for size in sizes for piece in _split(size, most_rows)))
-        most_rows = max(most_rows // max(limited[-1]), 1)
-    return tuple(reversed(limited))
+        split.append(tuple(piece for size in sizes for piece in _split(size, most_rows)))
+        most_rows = max(most_rows // max(split[-1]), 1)
+    return tuple(reversed(split))
 
 
 def series_chunks(job: Job, shape: tuple[int, ...], given: Chunks | None, workers: int) -> Chunks:
@@ -57,7 +57,7 @@ def series_chunks(job: Job, shape: tuple[int, ...], given: Chunks | None, worker
         most_rows = min(most_rows, -(-math.prod(leading) // (_TASKS_PER_WORKER * workers)))
     elif math.prod(map(len, chunks)) < workers:
         most_rows = min(most_rows, -(-math.prod(leading) // workers))
-    return _limited(chunks, max(most_rows, 1))
+    return limited(chunks, max(most_rows, 1))
 
 
 def replicate_ranges(job: Job, n_series_chunks: int, workers: int) -> list[range]:

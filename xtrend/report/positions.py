@@ -10,6 +10,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from xtrend.report.view import View
+from xtrend.status import Status
 
 Plane = tuple[Hashable, ...]
 """The dimensions that one map covers: along y and x for a grid, and fewer for stations."""
@@ -161,3 +162,8 @@ def is_field(view: View) -> bool:
     dims = mapped_dims(view) or ()
     named = any(c.dims == dims and c.dtype.kind in "OSUT" for c in view.data.coords.values())
     return plane_of(view) is not None or (not named and n_located(view) > _MOST_STATIONS)
+
+
+def has_mask(view: View) -> bool:
+    """Whether series without data are land, sea or below the ground, and so no fault."""
+    return is_field(view) and bool((view["status"] != Status.EMPTY).any())

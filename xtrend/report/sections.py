@@ -11,7 +11,7 @@ from xtrend.report import as_text
 from xtrend.report.cautions import cautions
 from xtrend.report.columns import COVARIATES, RECORD, SMOOTHER, Column, Layout
 from xtrend.report.plots.significance import is_signed, significance
-from xtrend.report.positions import is_field
+from xtrend.report.positions import has_mask, is_field
 from xtrend.report.presentation import presentation_of
 from xtrend.report.spread import ENDS, spread
 from xtrend.report.tabulation import Table, filled
@@ -68,14 +68,9 @@ def _is_condensed(view: View) -> bool:
     return view.n_series > _MOST_CELLS_LISTED and is_field(view)
 
 
-def _is_mask(view: View) -> bool:
-    """Whether series without data are land, sea or below the ground, and so no fault."""
-    return is_field(view) and bool((view["status"] != Status.EMPTY).any())
-
-
 def _census(view: View) -> str:
     usable, status = int(view.usable.sum()), view["status"]
-    if not _is_mask(view):
+    if not has_mask(view):
         return f"{view.n_series} series, {usable} usable." * (view.n_series > 1)
     masked = int((status.isnull() | (status == Status.EMPTY)).sum())
     return f"{view.n_series} cells, {f'{masked} masked, ' * bool(masked)}{usable} usable."
@@ -128,7 +123,7 @@ def _notes(view: View) -> Iterator[tuple[str, bool]]:
 
 def _notes_on_the_data(view: View) -> Iterator[str]:
     empty = view["status"] == Status.EMPTY
-    if empty.any() and _is_mask(view) and not _is_condensed(view):
+    if empty.any() and has_mask(view) and not _is_condensed(view):
         yield f"Cells without a row are empty ({view.names(empty)})."
     if "baseline" in view and (view.usable & view["baseline"].isnull()).any():
         yield (
@@ -150,7 +145,7 @@ def _notes_on_the_data(view: View) -> Iterator[str]:
 
 
 def _unusable(view: View) -> Iterator[str]:
-    status, is_mask = view["status"], _is_mask(view)
+    status, is_mask = view["status"], has_mask(view)
     if status.isnull().any() and not is_mask:  # as after .where() or .reindex()
         yield f"masked ({int(status.isnull().sum())} series): taken out after the analysis."
     for code in map(Status, np.unique(status.values[status.values > 0])):
