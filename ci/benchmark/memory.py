@@ -37,13 +37,13 @@ def hourly(method):
 def on_disk(folder):
     with xr.open_dataarray(f"{folder}/grid.nc", chunks={"time": 20}) as da:
         da.awb.linear_trend(**BARE).to_netcdf(f"{folder}/trend.nc")
-    slopes = xr.load_dataset(f"{folder}/trend.nc").slope.values[workloads.land(_LAT, _LON)]
+    slopes = xr.load_dataset(f"{folder}/trend.nc").slope.values[workloads.covered(_LAT, _LON)]
     assert np.abs(slopes - 0.02).max() < 0.006
 
 
 def _write_grid(path):
     """8 GB of weekly values that rise by 0.02 a year over land."""
-    rng, cells = np.random.default_rng(3), workloads.land(_LAT, _LON)
+    rng, cells = np.random.default_rng(3), workloads.covered(_LAT, _LON)
     with netCDF4.Dataset(path, "w") as file:
         for name, size in {"time": _WEEKS, "lat": _LAT, "lon": _LON}.items():
             file.createDimension(name, size)

@@ -42,7 +42,6 @@ class Analysis(ABC):
 
     name: ClassVar[str]
     stackable: ClassVar[bool] = False
-    """Whether it takes a stack of series and gives results with the stack on their first axis."""
     labels: ClassVar[dict[str, Sequence[Any]]] = {}
     """Of its own dimensions."""
 
@@ -75,6 +74,11 @@ class Analysis(ABC):
     @classmethod
     @abstractmethod
     def own_variables(cls, options: Options) -> list[Variable]: ...
+
+    @classmethod
+    def stacks(cls, options: Options) -> bool:
+        """Whether it takes a stack of series, and gives results with the stack first."""
+        return cls.stackable
 
     @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:

@@ -1,6 +1,6 @@
 """Algorithm 1: is a line with one more break better than without it?"""
 
-from functools import cached_property
+import numpy as np
 
 from xtrend.analyses.base import Analysis, verdict
 from xtrend.analyses.parametric import line_components
@@ -11,13 +11,16 @@ from xtrend.methods.tally import Tally
 from xtrend.models.break_search import (
     BreakYardstick,
     best_breaks,
-    movable_breaks,
+    hinge,
     search_beside,
     searched_years,
 )
+from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
+
+_USED_UP = np.arange(3)
 
 
 class BreakTest(Analysis):
@@ -35,22 +38,35 @@ class BreakTest(Analysis):
             *components(options),
         ]
 
+    @classmethod
+    def stacks(cls, options: Options) -> bool:
+        """Unless the outcome needs each series' own regression on its break."""
+        return options.n_breaks == 1 and not (options.covariates or options.components)
+
     def fit(self) -> None:
         series, sampling, options = self.series, self.sampling, self.options
         others = best_breaks(series, options.n_breaks - 1, options.trim)
-        self.search = search_beside(sampling, others, options.trim)
-        null_residuals = series.residuals(self.search.model)
-        if not null_residuals.any():
+        self.search = search = search_beside(sampling, others, options.trim)
+        sampling.require(search.model.design.shape[1] + 1)
+        null_residuals = series.residuals(search.model)
+        self.exact = ~null_residuals.any(axis=0)
+        if self.exact.all():
             raise UnusableSeriesError(Status.EXACT_FIT)
-        (self.row,), _, (self.statistic,) = self.search.best(null_residuals[:, None])
-        kink, shift = movable_breaks(sampling.x, [self.row])
-        self.broken = sampling.checked(self.search.model.extended(kink))
-        self.left = series.residuals(self.broken)
-        # Choosing the date has used up some of the noise too.
-        wide = self.broken.extended(shift)
+        found = search.best(null_residuals.reshape(sampling.n, -1))
+        self.row, change, self.statistic = (each.reshape(self.exact.shape) for each in found)
+        kink = search.model.residuals(hinge(sampling.x, sampling.x[self.row]))
+        self.left = series.significant(null_residuals - kink * change)
+        wide = search.model.shared("any break", lambda: search.model.extended(*self._used_up))
         self.noise = Noise.left_by(series, wide, options.max_memory, self.left, self.spare_cosines)
         self.noise.rescaled = bool(options.covariates)  # the statistic has its own studentising
         self.residuals = null_residuals if options.residuals == "null" else self.left
+        if options.covariates or options.components:
+            self.broken = sampling.checked(search.model.extended(search.regressor(self.row)))
+
+    @property
+    def _used_up(self) -> Floats:
+        """About the directions of the noise that choosing and fitting a break absorbs."""
+        return np.cos(np.pi * np.outer(2 * self.options.n_breaks + _USED_UP, self.sampling.x))
 
     @property
     def spare_cosines(self) -> int:
@@ -69,6 +85,7 @@ class BreakTest(Analysis):
 
     def estimates(self) -> Named:
         results = {"statistic": self.statistic, "break_year": self.sampling.t[self.row]}
+        results["status"] = np.where(self.exact, Status.EXACT_FIT, Status.OK)
         results["misfit"] = self.noise.misfit()
         results |= searched_years(self.sampling.t, self.options.trim)
         if self.options.components:
@@ -80,10 +97,9 @@ class BreakTest(Analysis):
         return results
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        search = self.search
-        rows, changes, gains = search.best(search.model.residuals(errors.values))
+        rows, changes, gains = self.search.best_of(errors.factored(), errors.project)
         ratio = self.method.scaling(
-            lambda: self._yardstick.variance_ratio(errors.values, rows, changes)
+            lambda: self._yardstick.variance_ratio_of(errors.project, rows, changes)
         )
         tally.keep("statistic", gains * ratio)
 

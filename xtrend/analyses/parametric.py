@@ -1,13 +1,12 @@
 """What the straight and the broken trends share: their terms, components and percentages."""
 
-from functools import cached_property
-
 import numpy as np
 
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import MISFIT, Variable, bounds_of, components, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.methods.tally import Tally
+from xtrend.models.memo import cached_property
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.options import Options

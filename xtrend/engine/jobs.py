@@ -200,7 +200,7 @@ class SeriesJob(Job):
 
     def _selections(self, group: Group) -> Iterable[int | slice]:
         count, options = len(group.rows), self.options
-        stackable = all(kind.stackable for kind, _ in self._analyses.values())
+        stackable = all(kind.stacks(own) for kind, own in self._analyses.values())
         if not (stackable and METHODS[options.method].stacks):
             return range(count)
         size = max(_STACK_ELEMENTS // max(group.sampling.n, options.n_boot), 1)

@@ -53,3 +53,49 @@ def nearest_local_minimum(curves: Floats, distance: Floats, tie: float) -> Ints:
         if nearest[j] == 0:
             nearest[j] = -1
     return nearest
+
+
+@kernel
+def order_statistics(draws: Floats, low: int, high: int) -> Floats:
+    """The zero-based ranks ``low`` and ``high`` along the last of three axes; quick in the tails.
+
+    Only values beyond a guess from the spread are ranked. If they are too few, the guess retreats.
+    """
+    size = draws.shape[2]
+    out, beyond = np.full((2, *draws.shape[:2]), np.nan), np.empty(size + 1)
+    for a, b in np.ndindex(draws.shape[:2]):
+        row, sample = draws[a, b], min(size, 64)
+        centre = spread = 0.0
+        for j in range(sample):
+            centre += row[j * (size // sample)] / sample
+        for j in range(sample):
+            spread += abs(row[j * (size // sample)] - centre) / sample
+        found = 0
+        for reach in (1.9 * spread, 1.3 * spread, -1.0):
+            found = below = 0
+            for j in range(size):
+                beyond[found] = row[j]
+                found += abs(row[j] - centre) > reach
+            for j in range(found):
+                below += beyond[j] < centre
+            if below > low and found - below >= size - high:
+                break
+        for side, rank in enumerate((low, found - size + high)):
+            first, stop = 0, found
+            while first <= rank < stop:  # Hoare's selection, with partitions free of branches
+                pivot, less = beyond[(first + stop) // 2], first
+                for j in range(first, stop):
+                    value = beyond[j]
+                    beyond[j], beyond[less] = beyond[less], value
+                    less += value < pivot
+                if rank < less:
+                    stop = less
+                    continue
+                first = less
+                for j in range(less, stop):
+                    value = beyond[j]
+                    beyond[j], beyond[first] = beyond[first], value
+                    first += value == pivot
+                if rank < first:
+                    out[side, a, b] = pivot
+    return out

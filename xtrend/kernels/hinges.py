@@ -5,38 +5,69 @@ import numpy as np
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.jit import kernel
 
+_TILE = 128
+
 
 @kernel
 def best_hinge(
-    x: Floats, weights: Floats, inverse_norms: Floats, residuals: Floats
+    x: Floats,
+    weights: Floats,
+    inverse_norms: Floats,
+    sizes: Floats,
+    values: Floats,
+    basis: Floats,
+    fitted: Floats,
 ) -> tuple[Ints, Floats]:
-    """Per column, the row whose hinge gains most, and that hinge's product with the column.
+    """Per column of ``sizes * values - basis @ fitted``: the best hinge's row, and its product.
 
-    ``inverse_norms`` is 1 / |projected hinge|^2 at the candidates and 0 elsewhere.
+    ``inverse_norms`` is 1 / |projected hinge|^2 at the candidates and 0 elsewhere. ``fitted`` has
+    a multiple of four rows. A tile of the residuals is made a row at a time, and never stored.
     """
-    n, width = residuals.shape
-    tail = np.zeros(width)
-    product = np.zeros(width)
-    best_gain = np.zeros(width)
-    best_product = np.zeros(width)
-    best_row = np.zeros(width, np.int64)
-    for c in range(n - 2, -1, -1):
-        weight, gap, inverse, row = (
-            weights[c + 1],
-            x[c + 1] - x[c],
-            inverse_norms[c],
-            residuals[c + 1],
-        )
-        for j in range(width):
-            tail[j] += weight * row[j]
-            product[j] += gap * tail[j]
-        if inverse > 0.0:
-            for j in range(width):
-                gain = product[j] * product[j] * inverse
-                better = gain >= best_gain[j]
-                best_gain[j] = gain if better else best_gain[j]
-                best_product[j] = product[j] if better else best_product[j]
-                best_row[j] = c if better else best_row[j]
+    n, width = values.shape
+    best_row, best_product = np.empty(width, np.int64), np.empty(width)
+    earliest = np.argmax(inverse_norms > 0.0)
+    for first in range(0, width, _TILE):
+        size = min(_TILE, width - first)
+        own = np.zeros(len(fitted) * _TILE)
+        for k in range(len(fitted)):
+            own[k * _TILE : k * _TILE + size] = fitted[k, first : first + size]
+        # The fit, the tail's sum, the product; the best gain, with its product and its row.
+        state = np.zeros(6 * _TILE)
+        for c in range(n - 2, earliest - 1, -1):
+            weight, gap, inverse = weights[c + 1], x[c + 1] - x[c], inverse_norms[c]
+            own_size, row = sizes[c + 1], values[c + 1, first:]
+            for k in range(0, len(fitted), 4):
+                b0, b1, b2, b3 = (
+                    basis[c + 1, k],
+                    basis[c + 1, k + 1],
+                    basis[c + 1, k + 2],
+                    basis[c + 1, k + 3],
+                )
+                a, keep = own[k * _TILE :], 1.0 * (k > 0)
+                for j in range(min(size, _TILE)):
+                    state[j] = (
+                        keep * state[j]
+                        + b0 * a[j]
+                        + b1 * a[j + _TILE]
+                        + b2 * a[j + 2 * _TILE]
+                        + b3 * a[j + 3 * _TILE]
+                    )
+            for j in range(min(size, _TILE)):
+                tail = state[j + _TILE] + weight * (own_size * row[j] - state[j])
+                product = state[j + 2 * _TILE] + gap * tail
+                state[j + _TILE], state[j + 2 * _TILE] = tail, product
+            if inverse > 0.0:
+                for j in range(min(size, _TILE)):
+                    product, most = state[j + 2 * _TILE], state[j + 3 * _TILE]
+                    gain = product * product * inverse
+                    state[j + 3 * _TILE] = gain if gain >= most else most
+                    state[j + 4 * _TILE] = product if gain >= most else state[j + 4 * _TILE]
+                    state[j + 5 * _TILE] = c if gain >= most else state[j + 5 * _TILE]
+        for j in range(size):
+            best_product[first + j], best_row[first + j] = (
+                state[j + 4 * _TILE],
+                state[j + 5 * _TILE],
+            )
     return best_row, best_product
 
 

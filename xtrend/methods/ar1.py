@@ -1,5 +1,6 @@
 """The conventional interval: least squares, with an effective sample size (Santer et al. 2008)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -27,6 +28,9 @@ class _RootOfCovariance:
     @property
     def values(self) -> Floats:
         return self.basis * self.size
+
+    def factored(self) -> Iterator[tuple[Floats, Floats]]:
+        return ((np.full(len(self.basis), size), self.basis) for size in self.size.flat)
 
     def project(self, rows: Floats) -> Floats:
         return np.moveaxis(np.multiply.outer(self.size, rows @ self.basis), -2, 0)

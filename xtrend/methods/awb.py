@@ -1,12 +1,14 @@
 """The autoregressive wild bootstrap: residuals times AR(1) multipliers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from xtrend.arrays import Floats
+from xtrend.kernels.recursions import autoregressed_products
 from xtrend.methods.bands import RankBands
 from xtrend.methods.break_dates import FixedBreak
 from xtrend.methods.curves import PilotCurves
@@ -15,6 +17,7 @@ from xtrend.methods.method import Generator, Method
 from xtrend.methods.multipliers import Multipliers
 from xtrend.methods.phases import PhaseRows
 from xtrend.methods.streams import Batch
+from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.sampling import Sampling, Series
 
@@ -36,6 +39,9 @@ class _WildErrors:
     def values(self) -> Floats:
         return self.residuals[:, None] * self.multipliers
 
+    def factored(self) -> Iterator[tuple[Floats, Floats]]:
+        return ((own, self.multipliers) for own in np.array(self.residuals.T, ndmin=2, order="C"))
+
     def _phased(self, rows: Floats) -> PhaseRows | None:
         sampling = self.sampling
         dense = np.vstack([sampling.x, sampling.covariates.T])
@@ -44,8 +50,14 @@ class _WildErrors:
     def project(self, rows: Floats) -> Floats:
         if self.residuals[0].size >= _FEWEST_FOR_PHASES and (phased := self._phased(rows)):
             return phased.project(self.residuals, self.multipliers)
-        # Folding the residuals into the rows makes a whole stack one matrix product.
         stack = self.residuals.shape[1:]
+        # A series with gaps of its own shares no multipliers, so it is quicker not to make them.
+        if stack == (1,) and self.batch.reused and "multipliers" not in vars(self):
+            draws = self.batch.normals_by_replicate
+            return autoregressed_products(self.process.decay, rows * self.residuals.T, draws)[
+                :, None
+            ]
+        # Folding the residuals into the rows makes a whole stack one matrix product.
         folded = rows[:, None, :] * np.ascontiguousarray(np.atleast_2d(self.residuals.T))
         product = folded.reshape(-1, rows.shape[1]) @ self.multipliers
         return product.reshape(len(rows), *stack, -1)

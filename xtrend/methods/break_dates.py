@@ -1,7 +1,6 @@
 """The uncertainty of an estimated break's date, and what it adds to that of the other terms."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from xtrend.methods.inference import basic_interval, quantiles
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import BreakSearch, BreakYardstick
+from xtrend.models.memo import cached_property
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.options import Options

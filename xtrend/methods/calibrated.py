@@ -1,7 +1,6 @@
 """The calibrated errors: the residuals' innovations, re-signed, refiltered and studentised."""
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from xtrend.methods.curves import CorrectedCurves
 from xtrend.methods.inference import symmetric_interval
 from xtrend.methods.method import Generator, Method
 from xtrend.methods.streams import Batch
+from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.noise_family import NoiseFamily
 from xtrend.models.sampling import Series
@@ -107,22 +107,30 @@ class _FilteredErrors:
         chi = local(normals[::-1] ** 2 + _LEAST_SQUARE)
         return np.divide(normals, np.sqrt(chi, out=chi), out=chi)
 
-    @cached_property
-    def values(self) -> Floats:
+    def _rebuilt(self, place: int) -> Floats:
         own, noise, generator = self._own, self._noise, self._generator
+        mine = np.flatnonzero(own.series == place) if own.series.any() else slice(None)
         errors = rebuild(
-            generator.family.carry, own.parts, own.gains, own.models, own.shocks,
-            self._bounds, self._factors(), generator.scale,
+            generator.family.carry, own.parts, own.gains, own.models[mine], own.shocks[mine],
+            self._bounds[mine], self._factors(), generator.scale,
         )  # fmt: skip
         if noise.rescaled:
-            measured = (noise.yardstick @ errors)[:, None]  # there may be a stack of one
-            errors *= np.sqrt(noise.variance_ratio(measured)).ravel()
+            errors *= np.sqrt(np.atleast_2d(noise.variance_ratio(noise.yardstick @ errors))[place])
         return errors
+
+    @cached_property
+    def values(self) -> Floats:
+        return self._rebuilt(0)
+
+    def factored(self) -> Iterator[tuple[Floats, Floats]]:
+        ones, count = np.ones(self._noise.sampling.n), self._noise.residuals[0].size
+        return ((ones, self._rebuilt(k) if count > 1 else self.values) for k in range(count))
 
     def project(self, rows: Floats) -> Floats:
         own, noise, generator = self._own, self._noise, self._generator
         stack = noise.residuals.shape[1:]
-        if not stack or (stack == (1,) and len(self._batch.replicates) < generator.width):
+        narrow = len(self._batch.replicates) < generator.width
+        if not stack or (stack == (1,) and (narrow or "values" in vars(self))):
             return (rows @ self.values).reshape(len(rows), *stack, -1)
         columns = np.vstack([rows, noise.yardstick]) if noise.rescaled else rows
         products = rebuilt_products(

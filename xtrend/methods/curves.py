@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.methods.inference import quantiles
 from xtrend.methods.tally import Tally
+from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series

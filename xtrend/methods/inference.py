@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
+from xtrend.kernels.extremes import order_statistics
 
 
 def rank_of(probability: float, count: int) -> int:
@@ -30,14 +31,15 @@ def p_value(statistic: Floats | float, draws: Floats) -> Floats:
 
 
 def basic_interval(estimate: Floats, deviations: Floats, alpha: float) -> tuple[Floats, Floats]:
-    # numpy vectorises the selection of one rank but not of two, and sorting costs more.
-    low, high = _places((alpha / 2, 1 - alpha / 2), deviations.shape[-1])
-    ordered = np.partition(deviations, high)
-    if low < high:
-        ordered[..., :high].partition(low)
-    return estimate - ordered[..., high], estimate - ordered[..., low]
+    *shape, count = deviations.shape
+    draws = deviations if len(shape) == 2 else deviations.reshape(1, -1, count)
+    found = order_statistics(draws, *_places((alpha / 2, 1 - alpha / 2), count))
+    low, high = found.reshape(2, *shape)
+    return estimate - high, estimate - low
 
 
 def symmetric_interval(estimate: Floats, deviations: Floats, alpha: float) -> tuple[Floats, Floats]:
-    (reach,) = quantiles(np.abs(deviations), 1 - alpha)
-    return estimate - reach, estimate + reach
+    (place,) = _places((1 - alpha,), deviations.shape[-1])
+    sizes = np.abs(deviations)
+    sizes.partition(place)
+    return estimate - sizes[..., place], estimate + sizes[..., place]

@@ -7,7 +7,7 @@ import numpy as np
 from xtrend.arrays import Floats, Ints
 
 _FEWEST_REPEATS = 10
-_TILE = 32  # series whose sums stay in cache together
+_TILE = 96  # replicates whose sums stay in cache together
 
 
 @dataclass
@@ -39,12 +39,11 @@ class PhaseRows:
         stack, width = np.ascontiguousarray(residuals.T), multipliers.shape[1]
         factors = [(stack[:, each], multipliers[each]) for each in self.phases]
         factors += [(stack * row, multipliers) for row in self.dense]
-        out = np.empty((len(self.mix), len(stack) * width))
-        for first in range(0, len(stack), _TILE):
-            count = min(_TILE, len(stack) - first)
-            sums = np.empty((len(factors), count, width))
+        out = np.empty((len(stack), len(self.mix), width))
+        for first in range(0, width, _TILE):
+            tile = out[..., first : first + _TILE]
+            sums = np.empty((len(factors), len(stack), tile.shape[-1]))
             for (left, right), total in zip(factors, sums, strict=True):
-                np.matmul(left[first : first + count], right, out=total)
-            tile = out[:, first * width : (first + count) * width]
-            np.matmul(self.mix, sums.reshape(len(factors), -1), out=tile)
-        return out.reshape(len(self.mix), len(stack), width)
+                np.matmul(left, right[:, first : first + _TILE], out=total)
+            np.matmul(self.mix, sums.swapaxes(0, 1), out=tile)
+        return out.swapaxes(0, 1)

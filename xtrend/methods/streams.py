@@ -1,12 +1,12 @@
 """The normal draws behind every replicate."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
+from xtrend.models.memo import cached_property
 
 BLOCK = 32
 """Replicates per random stream. Changing it changes every seeded result."""
@@ -29,6 +29,9 @@ class Errors(Protocol):
     def project(self, rows: Any) -> Floats:
         """``rows @ values``: (p, replicates), or (p, series, replicates) for a stack."""
 
+    def factored(self) -> Iterator[tuple[Floats, Floats]]:
+        """For each series, (n,) sizes and an (n, replicates) array whose product is ``values``."""
+
 
 def normals(seed: int, n: int, replicates: range) -> Floats:
     """Draws indexed (observation, replicate); a larger ``n`` only adds rows."""
@@ -47,6 +50,9 @@ def normals(seed: int, n: int, replicates: range) -> Floats:
 class Batch:
     """The draws of some consecutive replicates."""
 
+    reused = False
+    """Whether other series will read it too, so that rearranging it pays."""
+
     def __init__(self, replicates: range, normals: Floats) -> None:
         self.replicates, self.normals = replicates, normals
         self._last: tuple[Process, int, Floats] | None = None
@@ -59,12 +65,16 @@ class Batch:
         return self._last[2]
 
     @cached_property
+    def normals_by_replicate(self) -> Floats:
+        return np.ascontiguousarray(self.normals.T)
+
+    @cached_property
     def signs(self) -> Floats:
         return np.copysign(1.0, self.normals)
 
     @cached_property
     def signs_by_replicate(self) -> Floats:
-        return np.ascontiguousarray(self.signs.T)
+        return np.copysign(1.0, self.normals.T, order="C")
 
 
 class MemberBatch(Batch):
@@ -96,6 +106,8 @@ class Draws:
             return self._draw(n)
         # Some spare rows save drawing again for each slightly longer series.
         self._kept = list(self._draw(n + n // 8 if self._kept else n))
+        for batch in self._kept:
+            batch.reused = True
         return self._kept
 
     def _draw(self, n: int) -> Iterator[Batch]:

@@ -1,12 +1,14 @@
 """The least-squares search for breaks in a line."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.kernels.hinges import best_hinge, best_hinge_set
+from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
@@ -77,9 +79,31 @@ class BreakSearch:
         """(n, p) products of the regressor at each row with each column."""
         return hinge_products(self.x, columns)
 
-    def best(self, residuals: Floats) -> tuple[Ints, Floats, Floats]:
-        """Per column of the model's residuals: the break's row, change of slope and gain."""
-        rows, products = best_hinge(self.x, self.model.weights, self.inverse_norms, residuals)
+    @cached_property
+    def _padded(self) -> tuple[Floats, Floats]:
+        spare = -len(self.model.dual) % 4
+        return np.pad(self.model.basis, ((0, 0), (0, spare))), np.pad(
+            self.model.dual, ((0, spare), (0, 0))
+        )
+
+    def best(self, values: Floats) -> tuple[Ints, Floats, Floats]:
+        """Per column, once the model is taken out: the break's row, change of slope and gain."""
+        factored = [(np.ones(len(values)), np.ascontiguousarray(values))]
+        return self.best_of(factored, lambda rows: rows @ values)
+
+    def best_of(
+        self, factored: Iterable[tuple[Floats, Floats]], project: Callable[[Floats], Floats]
+    ) -> tuple[Ints, Floats, Floats]:
+        """``best`` for values that are never formed, of one series or of a stack."""
+        basis, dual = self._padded
+        pairs = iter(factored)
+        first, fitted = next(pairs), project(dual)
+        each_fit = fitted.reshape(len(dual), -1, fitted.shape[-1]).swapaxes(0, 1)
+        found = [
+            best_hinge(self.x, self.model.weights, self.inverse_norms, *pair, basis, own.copy())
+            for pair, own in zip(itertools.chain([first], pairs), each_fit, strict=True)
+        ]
+        rows, products = (np.reshape(each, fitted.shape[1:]) for each in zip(*found, strict=True))
         changes = products * self.inverse_norms[rows]
         return rows, changes, changes * products
 
@@ -181,7 +205,12 @@ class BreakYardstick:
         self._search = search
 
     def variance_ratio(self, values: Floats, rows: Ints, changes: Floats) -> Floats:
+        return self.variance_ratio_of(lambda yardstick: yardstick @ values, rows, changes)
+
+    def variance_ratio_of(
+        self, project: Callable[[Floats], Floats], rows: Ints, changes: Floats
+    ) -> Floats:
         yardstick = self._noise.yardstick
         key = (type(self._search), self._noise.longest_memory, self._noise.flexible)
-        hinges = self._noise.model.shared(key, lambda: self._search.products(yardstick.T))
-        return self._noise.variance_ratio(yardstick @ values - hinges[rows].T * changes)
+        hinges = self._noise.model.shared(key, lambda: self._search.products(yardstick.T).T.copy())
+        return self._noise.variance_ratio(project(yardstick) - hinges[:, rows] * changes)

@@ -1,5 +1,6 @@
 """The annual and the daily cycle, as far as a series' times identify them."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,8 +26,10 @@ _LONGEST_STEP_WITH_HOURS = 10 / 365  # values further apart are means, whose hou
 
 def fourier_terms(phase: Floats, harmonics: int) -> Floats:
     """Columns cos(2 pi j phase), sin(2 pi j phase) for j = 1, 2, ..."""
-    turns = np.exp(2j * np.pi * (phase % 1))
-    powers = np.cumprod(np.repeat(turns[:, None], harmonics, axis=1), axis=1)
+    powers = np.empty((len(phase), harmonics), complex)
+    turns = power = np.exp(2j * np.pi * (phase - np.floor(phase)))
+    for j in range(harmonics):
+        powers[:, j], power = power, power * turns
     return powers.view(float)
 
 
@@ -48,6 +51,7 @@ class Cycle:
     unobserved: Floats
 
     @classmethod
+    @functools.cache
     def whole(cls, harmonics: int) -> "Cycle":
         return cls(np.eye(2 * harmonics), np.zeros(2 * harmonics), np.empty((0, 2)))
 
@@ -75,9 +79,12 @@ class Cycle:
     def __len__(self) -> int:
         return self.mix.shape[1]
 
+    def combined(self, terms: Floats) -> Floats:
+        return terms[:, : len(self.mix)] @ self.mix - self.offset
+
     def __call__(self, phase: Floats) -> Floats:
         """The regressors; NaN in the stretches where they could only be extrapolated."""
-        terms = fourier_terms(phase, self.harmonics) @ self.mix - self.offset
+        terms = self.combined(fourier_terms(phase, self.harmonics))
         for start, length in self.unobserved:
             into = (phase - start) % 1
             terms[(into > _SAME_PHASE / 4) & (into < length - _SAME_PHASE / 4)] = np.nan
@@ -112,16 +119,20 @@ def _leading_terms(terms: Floats, count: int) -> Floats:
 
 def months_observed(t: Floats, calendar: str) -> int:
     """The calendar months with an observation in some year."""
-    if _gaps(t)[:, 1].max() <= _WIDEST_COVERED_GAP:
+    phase = np.sort(t - np.floor(t))
+    if max((phase[1:] - phase[:-1]).max(), phase[0] + 1 - phase[-1]) <= _WIDEST_COVERED_GAP:
         return 12
     return len(np.unique(months_of(t, calendar) % 12))
 
 
-def _whole_pairs(t: Floats, x: Floats, count: int) -> int:
+def _whole_pairs(terms: Floats, x: Floats, count: int) -> int:
     """How many of the first ``count`` can be told from a constant, a line and each other."""
-    line = (x - x.mean()) / x.std()
-    design = np.column_stack([np.ones(len(t)), line, np.sqrt(2) * fourier_terms(t, count)])
-    gram = design.T @ design / len(t)
+    design, line = np.ones((2 + 2 * count, len(x))), x - x.sum() / len(x)
+    design[1], design[2:] = (
+        line * np.sqrt(len(x) / (line @ line)),
+        np.sqrt(2) * terms.T[: 2 * count],
+    )
+    gram = design @ design.T / len(x)
     while count:
         size = 2 + 2 * count
         if np.linalg.eigvalsh(gram[:size, :size])[0] >= _LEAST_CONDITION**2:
@@ -130,8 +141,10 @@ def _whole_pairs(t: Floats, x: Floats, count: int) -> int:
     return count
 
 
-def annual_cycle(t: Floats, x: Floats, n_months: int, room: int, options: Options) -> Cycle:
-    """With ``harmonics="auto"``, of at most ``room`` terms."""
+def annual_cycle(
+    t: Floats, terms: Floats, x: Floats, n_months: int, room: int, options: Options
+) -> Cycle:
+    """From the Fourier ``terms`` at ``t``; with ``harmonics="auto"``, of at most ``room`` terms."""
     most, automatic = 2 * options.most_harmonics, options.harmonics == "auto"
     if automatic:
         # The fraction of an age model's year is no season.
@@ -140,7 +153,7 @@ def annual_cycle(t: Floats, x: Floats, n_months: int, room: int, options: Option
     if not most or t[-1] - t[0] < _SHORTEST_SEASONAL_SPAN:
         cycle = Cycle.whole(0)
     else:
-        pairs = _whole_pairs(t, x, most // 2)
+        pairs = _whole_pairs(terms, x, most // 2)
         cycle = Cycle.whole(pairs) if n_months == 12 else Cycle.partial(t, x, 2 * pairs, most)
     if not automatic and cycle.harmonics < options.most_harmonics:
         raise UnusableSeriesError(Status.UNIDENTIFIABLE_HARMONICS)

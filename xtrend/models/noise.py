@@ -1,11 +1,11 @@
 """The noise that a fit leaves, and the size of its slow variation."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from xtrend.arrays import Floats
+from xtrend.models.memo import cached_property
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import SPARE_OBSERVATIONS, Sampling, Series
 from xtrend.models.spectrum import Spectrum, cosines

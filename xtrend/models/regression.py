@@ -3,9 +3,12 @@
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.models.memo import Memo
+from xtrend.models.memo import Memo, cached_property
 
 _RANK_TOLERANCE = 1e-9
+_WELL_CONDITIONED = (
+    1e-3  # above this ratio of eigenvalues, the normal equations lose no digit of note
+)
 
 
 class Regression(Memo):
@@ -15,24 +18,34 @@ class Regression(Memo):
     ----------
     basis
         (n, rank) columns that span the design and are orthonormal under the weights.
-    solver
-        (p, n) matrix that turns values into coefficients.
+    dual
+        (rank, n) rows that turn values into coefficients of ``basis``.
     """
 
     def __init__(self, design: Floats, weights: Floats) -> None:
         self.design, self.weights = design, weights
-        root = np.sqrt(weights)[:, None]
-        weighted = design * root
-        lengths = np.sqrt(np.einsum("ij,ij->j", weighted, weighted))
+        root = np.sqrt(weights)
+        weighted = design.T * root
+        gram = weighted @ weighted.T
+        lengths = np.sqrt(gram.diagonal())
         lengths[lengths == 0] = 1.0
-        left, singular, right = np.linalg.svd(weighted / lengths, full_matrices=False)
-        rank = int((singular > _RANK_TOLERANCE * singular[0]).sum())
-        self.basis = left[:, :rank] / root
-        self._dual = np.ascontiguousarray((left[:, :rank] * root).T)
-        self.solver = (right[:rank].T / singular[:rank] / lengths[:, None]) @ self._dual
+        squares, right = np.linalg.eigh(gram / np.outer(lengths, lengths))
+        if squares[0] > _WELL_CONDITIONED * squares[-1]:
+            self._mix = right / np.sqrt(squares) / lengths[:, None]
+            left = self._mix.T @ weighted
+        else:
+            right, singular, left = np.linalg.svd(weighted / lengths[:, None], full_matrices=False)
+            rank = int((singular > _RANK_TOLERANCE * singular[0]).sum())
+            self._mix, left = right[:, :rank] / singular[:rank] / lengths[:, None], left[:rank]
+        self.basis, self.dual = np.ascontiguousarray((left / root).T), left * root
+
+    @cached_property
+    def solver(self) -> Floats:
+        """The (p, n) matrix that turns values into coefficients."""
+        return self._mix @ self.dual
 
     def residuals(self, values: Floats) -> Floats:
-        fitted = self.basis @ (self._dual @ values)
+        fitted = self.basis @ (self.dual @ values)
         return np.subtract(values, fitted, out=fitted)
 
     def extended(self, *columns: Floats) -> "Regression":

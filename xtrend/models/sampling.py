@@ -1,7 +1,6 @@
 """A cleaned series, and what it shares with all others observed at the same times."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -10,11 +9,12 @@ from xtrend.models.cycles import (
     Cycle,
     annual_cycle,
     daily_cycle,
+    fourier_terms,
     hours_change,
     months_observed,
     time_of_day,
 )
-from xtrend.models.memo import Memo
+from xtrend.models.memo import Memo, cached_property
 from xtrend.models.regression import Regression
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
@@ -48,15 +48,16 @@ class Sampling(Memo):
         self.require(2 + covariates.shape[1])
         if not np.isfinite(covariates).all():
             raise UnusableSeriesError(Status.MISSING_COVARIATE)
-        self.weights = weights / weights.mean()
+        self.weights = weights * (self.n / weights.sum())
         self.span = float(self.t[-1] - self.t[0])
         self.x = (self.t - self.t[0]) / self.span
         # Subtracting a value first makes a constant covariate exactly zero.
         self.covariates = covariates - covariates[0]
-        self.covariates -= self.covariates.mean(axis=0)
-        self.calendar, self.median_gap = options.calendar, float(np.median(np.diff(self.t)))
+        self.covariates -= self.covariates.sum(axis=0) / self.n
+        gaps = np.sort(self.t[1:] - self.t[:-1])
+        self.median_gap = float(gaps[len(gaps) // 2] + gaps[(len(gaps) - 1) // 2]) / 2
+        self.calendar = options.calendar
         self._fit_cycles(options)
-        self.fourier = self.cycles_at(self.t)
         self.seasonal_columns = slice(2, 2 + self.fourier.shape[1])
         first = self.seasonal_columns.stop
         self.covariate_columns = slice(first, first + covariates.shape[1])
@@ -96,11 +97,14 @@ class Sampling(Memo):
             self.require(others + 2 * options.harmonics)
         self.months_observed = months_observed(t, self.calendar)
         room = self.n // 2 - others
-        self.annual = annual_cycle(t, x, self.months_observed, room, options)
+        terms = fourier_terms(t, options.most_harmonics)
+        self.annual = annual_cycle(t, terms, x, self.months_observed, room, options)
+        self.fourier = self.annual.combined(terms)
         self.hours_change = hours_change(t, x, self.median_gap, self.calendar)
         self.daily = Cycle.whole(0)
         if self.hours_change:
             self.daily = daily_cycle(t, x, room - len(self.annual), self.calendar)
+            self.fourier = self.cycles_at(t)
 
 
 @dataclass(eq=False)

@@ -1,10 +1,9 @@
 """The kernel estimate of the trend, and the cross-validation of its bandwidth."""
 
-from functools import cached_property
-
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
+from xtrend.models.memo import cached_property
 from xtrend.models.sampling import Series
 from xtrend.models.seasonal import Adjustment
 from xtrend.models.smoother import Smoother, neighbourhoods

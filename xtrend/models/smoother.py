@@ -1,11 +1,10 @@
 """Local constant and local linear kernel regression."""
 
-from functools import cached_property
-
 import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints
 from xtrend.kernels.windows import COSINE, window_sums
+from xtrend.models.memo import cached_property
 from xtrend.options import Kernel
 
 _POWERS = {"uniform": 0, "epanechnikov": 1, "quartic": 2, "cosine": COSINE}
