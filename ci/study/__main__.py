@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ci.study import extensions, measures, paper
+from ci.study import climate, extensions, measures, paper
 from ci.study.designs import DESIGNS
 from ci.study.runner import measured
 from ci.study.tables import METHODS, tables
@@ -20,11 +20,17 @@ N_BOOT = 199
 MARK = "<!-- From here on, this page is written by `python -m ci.study --page`. -->"
 
 _FEW = [DESIGNS[name] for name in extensions.DESIGN_NAMES]
+CLIMATE = climate.designs()
 CELLS = [
+    *(
+        (method, design, measure)
+        for method, own in climate.MEASURES.items()
+        for design, measure in itertools.product(CLIMATE.values(), own)
+    ),
     *itertools.product(["calibrated"], DESIGNS.values(), measures.MEASURES),
-    *(("awb", design, measure) for design, measure in paper.WORK),
-    *itertools.product(["awb"], DESIGNS.values(), measures.MEASURES),
     *itertools.product(METHODS, _FEW, extensions.MEASURES),
+    *itertools.product(["awb"], DESIGNS.values(), measures.MEASURES),
+    *(("awb", design, measure) for design, measure in paper.WORK),
 ]
 
 
@@ -43,7 +49,7 @@ def run_cell(number, arguments):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=2000, help="simulated series a design")
+    parser.add_argument("--series", type=int, default=1000, help="simulated series a design")
     parser.add_argument("--seed", type=int, default=REPORT_SEED)
     parser.add_argument("--folder", type=Path, default=Path("output/study"), help="saved cells")
     parser.add_argument("--page", type=Path, help="a page whose tables to replace")

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from scipy import stats
 
+from ci.study import measures
 from ci.study.designs import Design
 from xtrend import simulate
 
@@ -82,3 +84,42 @@ def designs(*, tuning=False):
                 within_model=False, segments=segments, models=data.model.values,
             )  # fmt: skip
     return found
+
+
+def least_squares(design, noise, options):
+    """The slope's test and interval as if the noise were independent."""
+    angles = 2 * np.pi * np.outer(design.years, np.arange(1, 4) if design.seasonal else [])
+    columns = np.column_stack([design.x, design.x**0, np.cos(angles), np.sin(angles)])
+    slopes, reaches = [], []
+    for row in noise:
+        known = columns[np.isfinite(row)]
+        (slope, *_), (squares,), *_ = np.linalg.lstsq(known, row[np.isfinite(row)])
+        freedom = len(known) - known.shape[1]
+        variance = squares / freedom * np.linalg.inv(known.T @ known)[0, 0]
+        slopes.append(slope)
+        reaches.append(stats.t.ppf(1 - measures.ALPHA / 2, freedom) * np.sqrt(variance))
+    slopes, reaches = np.array(slopes) / design.unit, np.array(reaches) / design.unit
+    return {
+        "slope size": np.abs(slopes) > reaches,
+        "slope power": np.abs(slopes + measures.RISE) > reaches,
+        "slope length": 2 * reaches,
+    }
+
+
+def unlimited_bands(design, noise, options):
+    found = measures.bands(design, noise, options | {"max_memory": "span"})
+    return {f"span {name}": values for name, values in found.items()}
+
+
+def break_count(design, noise, options):
+    fit = design.data(0, noise).awb.segmented_trend(max_breaks=3, **options)
+    return {"break count size": fit.n_breaks > 0}
+
+
+_BOOTSTRAPPED = (measures.slope, measures.break_test, measures.broken_trend, measures.bands)
+MEASURES = {
+    "calibrated": (*_BOOTSTRAPPED, unlimited_bands, break_count),
+    "awb": _BOOTSTRAPPED,
+    "ar1": (measures.slope,),
+    "least squares": (least_squares,),
+}

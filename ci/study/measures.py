@@ -8,11 +8,12 @@ import numpy as np
 import xarray as xr
 
 from xtrend import simulate
-from xtrend.report.cautions import MOST_PERSISTENCE
+from xtrend.report.cautions import MOST_MISFIT, MOST_PERSISTENCE
 
 ALPHA = 0.05
 BANDWIDTH = 0.1
 BREAK_FRACTION = 0.6
+RISE = 0.7  # units, for the power of the slope's test
 
 
 def rejects(result):
@@ -69,7 +70,9 @@ def for_power(noise):
 
 def slope(design, noise, options):
     flat = design.data(0, noise).awb.linear_trend(**options)
-    rising = design.data(0.7 * design.unit * design.x, for_power(noise)).awb.linear_trend(**options)
+    rising = design.data(RISE * design.unit * design.x, for_power(noise)).awb.linear_trend(
+        **options
+    )
     return {
         "slope size": rejects(flat),
         "slope power": rejects(rising),
@@ -77,6 +80,7 @@ def slope(design, noise, options):
         "slope length": length(flat, "slope", design.unit / design.span),
         "persistence": flat.persistence,
         "cautioned": flat.persistence > MOST_PERSISTENCE,
+        "misfit cautioned": flat.misfit > MOST_MISFIT,
     }
 
 

@@ -1,5 +1,7 @@
 """Algorithm 1: is a line with one more break better than without it?"""
 
+from typing import Any
+
 import numpy as np
 
 from xtrend.analyses.base import Analysis, verdict
@@ -53,6 +55,7 @@ class BreakTest(Analysis):
         if self.exact.all():
             raise UnusableSeriesError(Status.EXACT_FIT)
         found = search.best(null_residuals.reshape(sampling.n, -1))
+        self.row: Any
         self.row, change, self.statistic = (each.reshape(self.exact.shape) for each in found)
         kink = search.model.residuals(hinge(sampling.x, sampling.x[self.row]))
         self.left = series.significant(null_residuals - kink * change)

@@ -211,6 +211,6 @@ class BreakYardstick:
         self, project: Callable[[Floats], Floats], rows: Ints, changes: Floats
     ) -> Floats:
         yardstick = self._noise.yardstick
-        key = (type(self._search), self._noise.longest_memory, self._noise.flexible)
+        key = (type(self._search).__name__, self._noise.longest_memory, self._noise.flexible)
         hinges = self._noise.model.shared(key, lambda: self._search.products(yardstick.T).T.copy())
         return self._noise.variance_ratio(project(yardstick) - hinges[:, rows] * changes)

@@ -106,7 +106,7 @@ class Noise:
     def variance_ratio(self, measured: Floats) -> Floats:
         """The data's long-run variance over each replicate's, from its ``yardstick`` products."""
         own = np.einsum("k...,k...->...", measured, measured)
-        return np.divide(self._variance[..., None], own, out=np.zeros_like(own), where=own > 0)
+        return self._variance[..., None] / np.where(own > 0, own, np.inf)
 
     def misfit(self) -> Floats:
         """The residuals' power in the 8 slowest cosines over that in the 17th to the 48th."""
