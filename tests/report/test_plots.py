@@ -218,6 +218,17 @@ def test_legends_lie_under_the_panels_that_they_explain(stations, run):
         assert ax.bbox.x0 < box.x0 < box.x1 < ax.bbox.x1
 
 
+def test_an_overview_marks_no_minimum_on_a_trend_that_only_falls(north, run):
+    for data, marked in ((north, True), (north[:120], False)):
+        ax = run(data, "analyze").awb.plot().axes[1]
+        assert ("minimum" in ax.get_legend_handles_labels()[1]) == marked
+
+
+def test_the_users_own_legend_lists_each_mark_once(north, run):
+    ax = run(north, "segmented_trend", n_breaks=2).awb.plot().axes[0]
+    assert [text.get_text() for text in ax.legend().get_texts()].count("break") == 1
+
+
 def test_wrong_arguments(stations, run):
     fit = run(stations, "linear_trend")
     for options, advice in (

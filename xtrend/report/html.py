@@ -116,8 +116,10 @@ def _body(results: Mapping[str, xr.Dataset | xr.DataTree], notes: Sequence[str])
     for place, (name, own) in enumerate(named.items()):
         headings = [account.sections[key].heading for key in own]
         # A name that only repeats the heading of its one analysis gives way to it.
-        said = f"{headings[0]} {views[next(iter(own))].analysis}"
-        repeats = len(own) == 1 and _words(name) <= _words(said)
+        first = views[next(iter(own))]
+        said = f"{headings[0]} {first.analysis} {first.option('variable')}"
+        alone = [each.heading for each in account.sections.values()].count(headings[0]) == 1
+        repeats = len(own) == 1 and alone and _words(name) <= _words(said)
         yield element("h2", headings[0] if repeats else name, f' id="result-{place}"')
         for (key, path), heading in zip(own.items(), headings, strict=True):
             yield "" if repeats else element("h3", heading + f" [{path}]" * ("/" in path))

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 Panel = Callable[[Axes], str | None]
-"""May return a key to its marks, which the sheet gives once if the panels agree on it."""
+"""May return a key, such as "dots: this; crosses: that", which is given once if all agree."""
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Keywords for any text that may hold a user's words, so that $ and _ stay what they are."""
@@ -59,9 +59,10 @@ class Sheet:
             add_axes = getattr(panel, "add_axes", Figure.add_subplot)
             axes.append(add_axes(figure, rows, columns, place + 1))
             keys.append(panel(axes[-1]))
-        given = [key for key in keys if key]
-        if len(given) > 1 and len(set(given)) == 1:
-            figure.supxlabel(given[0], fontsize="small", **LITERAL)
+        marks = dict.fromkeys(mark for key in keys if key for mark in key.split("; "))
+        agree = len({mark.partition(":")[0] for mark in marks}) == len(marks)
+        if agree and sum(map(bool, keys)) > 1:
+            figure.supxlabel("; ".join(marks), fontsize="small", **LITERAL)
         else:
             for ax, key in zip(axes, keys, strict=True):
                 _add_to_title(ax, key)

@@ -51,8 +51,9 @@ def _draw_trend(ax: Axes, series: View, name: str, *, others: Mapping[str, View]
     ]
     draw_series(ax, series, name)
     ax.title.set_text("\n".join(filter(None, [ax.get_title(), "; ".join(quoted)])))
-    if series.analysis == "smooth_trend" and others["extremum"].usable:
-        Timeline(ax, others["extremum"]).dates("extremum_year")
+    turn = others["extremum"]
+    if series.analysis == "smooth_trend" and turn.usable and not turn.value("at_edge"):
+        Timeline(ax, turn).dates("extremum_year")
 
 
 def _workflow_panels(parts: Mapping[str, View]) -> list[Panel]:

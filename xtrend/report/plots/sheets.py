@@ -214,7 +214,7 @@ def sheet_of_maps(title: str, maps: Sequence[Panel]) -> Sheet:
     if shape < 0.3:
         columns = 1 if len(maps) <= 8 else 2
     width = (9.0, 5.6, 4.2)[columns - 1]
-    height = min(shape * (width - 1.6), 4.4) + 0.45
+    height = min(shape * (width - 1.4), 4.4) + 0.45
     return Sheet(title, maps, columns, (min(width, height / shape + 1.2), height), 0, "compressed")
 
 

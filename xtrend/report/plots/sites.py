@@ -19,7 +19,7 @@ _LARGEST = 70.0  # square points
 def draw_sites(ground: Ground, view: View, name: str, style: dict[str, Any]) -> tuple[Any, str]:
     """Returns what the colour bar is for, and the key to the marks."""
     ax, footprint = ground.ax, ground.footprint
-    known = footprint.known
+    known, n_lines = footprint.known, len(ax.lines)
     x, y = ground.place(footprint.lon[known], footprint.lat[known])
     values = footprint.arranged(values_of(view, name))[known]
     valid, apart = np.isfinite(values), len(values) <= _MOST_APART
@@ -42,6 +42,9 @@ def draw_sites(ground: Ground, view: View, name: str, style: dict[str, Any]) -> 
     if apart and not valid.all():
         ax.plot(x[~valid], y[~valid], "x", color="0.4", ms=0.6 * area**0.5, zorder=3)
         remarks.append("crosses: no result")
+    if ax.viewLim.padded(1e-6).count_contains(np.c_[x, y]) == len(x):
+        for marks in (drawn, *ax.lines[n_lines:]):  # the South Pole lies on the frame
+            marks.set(clip_on=False, in_layout=False)
     if not known.all():
         remarks.append(f"{(~known).sum()} without a position")
     if len(footprint.dims) == 1 and len(values) <= _MOST_NAMED:

@@ -32,6 +32,10 @@ class Timeline:
             return np.zeros(len(self.years))
         return self.series[name].values[self._rows]
 
+    def _once(self, text: str) -> str:
+        """A label for the first of its kind, so that ``ax.legend()`` lists it once."""
+        return "_again" if text in self.ax.get_legend_handles_labels()[1] else text
+
     def _broken(self, long_gap: float, *columns: Floats) -> list[Floats]:
         """Years and ``columns``, with NaN in each long gap so that no line crosses it."""
         gaps = np.diff(self.years)
@@ -89,7 +93,9 @@ class Timeline:
 
     def stretch(self, start: float, end: float, *, rising: bool) -> None:
         colour, what = (ORANGE, "rise") if rising else (GREEN, "fall")
-        self.ax.axvspan(start, end, ymax=0.04, color=colour, lw=0, label=f"significant {what}")
+        self.ax.axvspan(
+            start, end, ymax=0.04, color=colour, lw=0, label=self._once(f"significant {what}")
+        )
 
     def dates(self, name: str) -> None:
         """Each date of the variable ``name`` with its interval."""
@@ -97,12 +103,12 @@ class Timeline:
         colour = GREEN if "bandwidth" in series else ORANGE
         for year in series[name].values.flat:
             if np.isfinite(year):
-                ax.axvline(year, color=colour, lw=1.2, label=what)
+                ax.axvline(year, color=colour, lw=1.2, label=self._once(what))
         if f"{name}_lower" in series and not series.option(name.replace("_year", "_date")):
             limits = (series[f"{name}_{side}"].values.flat for side in ("lower", "upper"))
             for lower, upper in zip(*limits, strict=True):
                 if np.isfinite(lower):
-                    text = f"{series.level} interval of the {what}"
+                    text = self._once(f"{series.level} interval of the {what}")
                     ax.axvspan(lower, upper, color=colour, alpha=0.15, lw=0, label=text, zorder=0)
 
 
