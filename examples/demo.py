@@ -1,4 +1,4 @@
-"""The whole workflow, on a real record and on a simulated network with a known answer.
+"""A real record's growth rate, and the breaks of a simulated network beside the truth.
 
 Run as ``python examples/demo.py [OUTPUT_FOLDER]``.
 """
@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import xarray as xr
 from statsmodels.datasets import co2
 
@@ -14,61 +15,72 @@ import xtrend
 from xtrend.report.html import render_report
 
 OPTIONS = {"method": "calibrated", "seed": 1}
+MAUNA_LOA = "CO2 at Mauna Loa, weekly, 1958-2001 (Keeling and Whorf, Scripps)"
 
 
-def keep(result, path):
-    """Print the summary, and write the result and its figure."""
-    print(result.awb.summary(), end="\n\n")
-    result.to_netcdf(path.with_suffix(".nc"))
-    result.awb.plot().savefig(path.with_suffix(".png"), dpi=110)
-    plt.close()
-    return result
+def interval(result, name):
+    low, value, high = (float(result[name + side]) for side in ("_lower", "", "_upper"))
+    return f"{value:.2f} [{low:.2f}, {high:.2f}]"
 
 
 def mauna_loa(output):
-    """Weekly CO2 of 1958-2001 with its gaps (Keeling and Whorf, Scripps), from statsmodels."""
+    """With its gaps, as statsmodels ships it."""
     weekly = co2.load_pandas().data["co2"].rename_axis("time").to_xarray()
-    weekly.attrs = {"long_name": "CO2 at Mauna Loa", "units": "ppm"}
+    weekly.attrs = {"long_name": "CO2", "units": "ppm"}
 
     # Fitted jointly, the harmonics take up none of the steep rise.
-    workflow = weekly.awb.analyze(bandwidth="1095D", degree=1, seasonal="joint", **OPTIONS)
+    trend = weekly.awb.smooth_trend(bandwidth="1095D", degree=1, seasonal="joint", **OPTIONS)
     growth = weekly.awb.growth_rate(bandwidth="1095D", **OPTIONS)
-    return {
-        "Mauna Loa CO2 (Keeling and Whorf, Scripps)": keep(workflow, output / "mauna_loa"),
-        "Its growth rate": keep(growth, output / "mauna_loa_growth"),
-    }
+    xr.DataTree.from_dict({"trend": trend, "growth": growth}).to_netcdf(output / "mauna_loa.nc")
+    draw(weekly, trend, growth, output / "mauna_loa.png")
+
+    print(MAUNA_LOA)
+    print("Growth rate in ppm per year, smoothed over 3 years each way, with 95% intervals\n")
+    for year in range(1965, 2000, 10):
+        middle = growth.dropna("time", subset=["growth_rate"]).sel(
+            time=f"{year}-07-01", method="nearest"
+        )
+        print(f"  mid-{year}  {interval(middle, 'growth_rate')}")
+    return {MAUNA_LOA: growth}
+
+
+def draw(weekly, trend, growth, path):
+    """A panel of our own from the result's variables, above one that xtrend draws."""
+    figure, (top, bottom) = plt.subplots(2, figsize=(9.5, 5), sharex=True, layout="constrained")
+    years = weekly.time.dt.decimal_year
+    top.plot(years, weekly, ".", ms=2.5, mew=0, color="0.55", label="weekly means")
+    top.plot(years, trend.trend, color="black", lw=1.2, label="trend without seasons")
+    top.set_ylabel("CO2 (ppm)", fontsize="small")
+    top.tick_params(labelsize="small")
+    top.spines[["top", "right"]].set_visible(False)
+    growth.awb.plot(ax=bottom)
+    for ax, title in (
+        (top, MAUNA_LOA),
+        (bottom, "Its growth rate, smoothed over 3 years each way"),
+    ):
+        ax.set_title(title, fontsize="medium")
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    figure.savefig(path, dpi=110)
+    plt.close(figure)
 
 
 def simulated_network(output):
-    """Five invented stations, read from netCDF as a user's own would be."""
-    path = output / "simulated_ethane.nc"
-    xtrend.simulate.ethane_network(seed=1).to_netcdf(path)
-    network = xr.load_dataset(path)
+    """Five stations with seasons, gaps and persistent noise, whose true breaks are known."""
+    network = xtrend.simulate.ethane_network(seed=1)
+    network.to_netcdf(output / "simulated_ethane.nc")
+    test = network.c2h6.awb.break_test(**OPTIONS).awb.fdr()
+    fit = network.c2h6.awb.broken_trend(**OPTIONS)
+    fit.to_netcdf(output / "network_broken_trend.nc")
+    fit.awb.plot().savefig(output / "network_broken_trend.png", dpi=110)
 
-    test = keep(network.c2h6.awb.break_test(**OPTIONS).awb.fdr(), output / "network_break_test")
-    fit = keep(network.c2h6.awb.broken_trend(**OPTIONS), output / "network_broken_trend")
-
-    dates = fit[["break_year", "break_year_lower", "break_year_upper"]].reset_coords(drop=True)
-    print("The estimated breaks beside those that were simulated")
-    print(dates.assign(truth=network.true_break_year.variable).to_pandas().round(2), end="\n\n")
-
-    headline(network.c2h6.sel(station="sim-alpine"), output / "headline.png")
+    table = {
+        "q-value of a break": test.q_value.to_series().round(3),
+        "its year [95%]": [interval(fit.sel(station=name), "break_year") for name in fit.station],
+        "true year": network.true_break_year.to_series().round(2),
+    }
+    print("\nSimulated ethane at five stations: does the trend turn, and when?\n")
+    print(pd.DataFrame(table).rename_axis(None).to_string())
     return {"Simulated network: is there a break?": test, "Simulated network: when?": fit}
-
-
-def headline(station, path):
-    """Two plots on axes of our own."""
-    figure, (top, bottom) = plt.subplots(2, figsize=(9.5, 4.6), sharex=True, layout="constrained")
-    scaled = (station / 1e16).assign_attrs(long_name="ethane", units="1e16 cm-2")
-    scaled.awb.broken_trend(**OPTIONS).awb.plot(ax=top)
-    scaled.awb.smooth_trend(bandwidth="1095D", degree=1, **OPTIONS).awb.plot(ax=bottom)
-    top.set_title(f"Simulated station: {top.get_title()}", fontsize="medium")
-    top.set_xlabel("")
-    bottom.set_title("Smooth trend", fontsize="medium")
-    for ax in (top, bottom):
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-    figure.savefig(path, dpi=90)
-    plt.close(figure)
 
 
 def main():
@@ -77,7 +89,7 @@ def main():
     results = mauna_loa(output) | simulated_network(output)
     page = render_report(results, title="xtrend demonstration")
     (output / "report.html").write_text(page, encoding="utf-8")
-    print(f"Figures, result files and report.html are in {output}")
+    print(f"\nFigure:       {output / 'mauna_loa.png'}\nFull report:  {output / 'report.html'}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Runs the examples as a user would, and checks what they leave against the simulated truth."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 import xarray as xr
 from matplotlib.image import imread
 from nbclient import NotebookClient
+from statsmodels.datasets import co2
 
 import xtrend
 
@@ -33,15 +35,16 @@ def is_a_picture(path):
 def test_demo(tmp_path):
     output = tmp_path / "new folder"
     printed = run("demo.py", output)
-    assert "Growth rate: CO2 at Mauna Loa" in printed
-    assert "Broken trend: simulated ethane column" in printed
+    assert len(printed.splitlines()) <= 30
 
-    with xr.open_datatree(output / "mauna_loa.nc") as workflow:
-        assert float(workflow["linear_trend"].slope) == pytest.approx(1.34, abs=0.01)
+    # The rate printed for 1985 against the rise of the record's own annual means about it.
+    annual = co2.load_pandas().data["co2"].resample("YS").mean()
+    rate = float(re.search(r"mid-1985 +(\S+)", printed)[1])
+    assert rate == pytest.approx((annual["1987"].item() - annual["1983"].item()) / 4, abs=0.1)
     fit = xr.load_dataset(output / "network_broken_trend.nc")
     truth = xr.load_dataset(output / "simulated_ethane.nc").true_break_year
     np.testing.assert_allclose(fit.break_year, truth, atol=0.5)
-    for name in ("mauna_loa", "mauna_loa_growth", "network_break_test", "headline"):
+    for name in ("mauna_loa", "network_broken_trend"):
         assert is_a_picture(output / f"{name}.png")
     assert "Keeling and Whorf" in (output / "report.html").read_text(encoding="utf-8")
 
@@ -72,6 +75,7 @@ def test_notebook(tmp_path, monkeypatch):
 
     shown = [each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", [])]
     assert sum("image/png" in each for each in shown) == 3
-    assert any(each.get("text/plain", "").startswith("Broken trend: ") for each in shown)
+    (summary,) = (each for each in shown if each.get("text/plain", "").startswith("Broken trend: "))
+    assert "<table>" in summary["text/html"]
     fit = xr.load_dataset(tmp_path / "one_station.nc")
     assert float(fit.break_year) == pytest.approx(2007, abs=0.5)
