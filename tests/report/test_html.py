@@ -77,6 +77,13 @@ def test_a_grid_opens_with_its_finding_and_its_map(grid, run):
     assert body[: body.index("<details")].count("<tr>") < 15
 
 
+@pytest.mark.usefixtures("without_cartopy")
+def test_a_grid_of_curves_maps_their_extremes(grid, run):
+    assert (
+        render_report({"": run(grid, "growth_rate", bandwidth=0.25, n_boot=0)}).count("<img") == 2
+    )
+
+
 def test_stations_with_positions_get_a_map_too(stations, run):
     placed = stations.assign_coords(lat=("station", [70, -45]), lon=("station", [20, 170]))
     counts = [

@@ -67,6 +67,6 @@ def stipple(ax: Axes, x: Floats, y: Floats, significant: Bools) -> str:
     some = np.s_[down // 2 :: down, across // 2 :: across]
     found = significant[some]
     size = 4 if (3 * np.array(found.shape) < room).all() else 2.4
-    style: dict[str, Any] = {"ms": size, "mew": 0.3, "mfc": "black", "mec": "white"}
+    style: dict[str, Any] = {"ms": size, "mew": 0.2 * size - 0.15, "mfc": "black", "mec": "white"}
     ax.plot(x[some][found], y[some][found], "o", scalex=False, scaley=False, **style)
     return f" (drawn for 1 cell in {down * across})" if down * across > 1 else ""
