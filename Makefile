@@ -24,7 +24,7 @@ demo: $(VENV)/.installed-examples
 	$(BIN)/python examples/demo.py
 
 study: $(VENV)/.installed-examples
-	$(BIN)/python -m ci.study
+	$(BIN)/python -m ci.study --page docs/study.md
 
 benchmark: $(VENV)/.installed-examples
 	$(BIN)/python -m ci.benchmark

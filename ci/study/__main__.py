@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from ci.study import climate, extensions, measures, paper
 from ci.study.designs import DESIGNS
+from ci.study.figure import comparison
 from ci.study.runner import measured
 from ci.study.tables import METHODS, tables
 
@@ -52,8 +53,13 @@ def main():
     parser.add_argument("--series", type=int, default=1000, help="simulated series a design")
     parser.add_argument("--seed", type=int, default=REPORT_SEED)
     parser.add_argument("--folder", type=Path, default=Path("output/study"), help="saved cells")
-    parser.add_argument("--page", type=Path, help="a page whose tables to replace")
+    parser.add_argument("--page", type=Path, help="a page whose tables, and figure, to replace")
     arguments = parser.parse_args()
+
+    if not CLIMATE:
+        parser.error(
+            f"{climate.FILE} is missing; point XTREND_TEST_DATA at the folder of test data"
+        )
 
     results = defaultdict(dict)
     with ProcessPoolExecutor() as pool:
@@ -65,6 +71,7 @@ def main():
     if arguments.page:
         prose = arguments.page.read_text().partition(MARK)[0]
         arguments.page.write_text(f"{prose}{MARK}\n\n{text}")
+        comparison(results).savefig(arguments.page.parent / "images" / "calibration.png", dpi=110)
     else:
         print(text)
 

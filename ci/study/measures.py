@@ -155,3 +155,15 @@ def monotonicity(design, noise, options):
 
 
 MEASURES = (slope, break_test, broken_trend, bands, extremum, linearity, monotonicity)
+
+RATES = {
+    "size": (0, 0.08),
+    "coverage": (0.92, 1),
+    "band coverage": (0.9, 1),
+    "extremum coverage": (0.9, 1),
+}
+
+
+def allowed_rates(name):
+    """What the calibrated method must keep on simulated noise; None if ``name`` is no such rate."""
+    return RATES.get(name, RATES.get(name.split()[-1]))

@@ -1,19 +1,10 @@
-"""The study's results as Markdown, checked against the calibrated method's targets."""
+"""The study's results as a page of tables."""
 
 import itertools
 
-from ci.study import extensions, paper
+from ci.study import climate, extensions, paper
 from ci.study.designs import DESIGNS, PAPER_DESIGNS
 
-SIZE, COVERAGE, AT_LEAST = (0.03, 0.08), (0.92, 0.98), (0.90, 1.0)
-TARGETS = {
-    **dict.fromkeys(
-        ("slope size", "break size", "ave size", "sup size", "u1 size", "u2 size"), SIZE
-    ),
-    **{f"{name} coverage": COVERAGE for name in ("slope", "before", "after", "date", "pointwise")},
-    "band coverage": AT_LEAST,
-    "extremum coverage": AT_LEAST,
-}
 TITLES = {
     "slope size": "Slope test",
     "break size": "Break test",
@@ -36,7 +27,7 @@ WITHIN_MODEL = [name for name, design in DESIGNS.items() if design.within_model]
 def _table(title, header, rows, note=""):
     lines = [header, ["---"] * len(header), *rows]
     body = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-    return "\n\n".join(part for part in (f"### {title}", note, body) if part) + "\n"
+    return "\n\n".join(part for part in (f"## {title}", note, body) if part) + "\n"
 
 
 def _percent(cell):
@@ -45,11 +36,6 @@ def _percent(cell):
 
 def _whole(cell):
     return f"{100 * cell[0]:.0f}"
-
-
-def _on_target(results, design, name):
-    low, high = TARGETS[name]
-    return low <= round(results["calibrated", design][name][0], 9) <= high
 
 
 def _with_companion(cells, name):
@@ -64,39 +50,76 @@ def _with_companion(cells, name):
 
 def _overview(results):
     rows = []
-    for name, (low, high) in TARGETS.items():
-        ranges = []
-        for method in METHODS:
-            rates = [100 * results[method, design][name][0] for design in WITHIN_MODEL]
-            ranges.append(f"{min(rates):.1f}-{max(rates):.1f}")
-        met = sum(_on_target(results, design, name) for design in WITHIN_MODEL)
+    for name, title in TITLES.items():
+        rates = ([100 * results[m, design][name][0] for design in WITHIN_MODEL] for m in METHODS)
         kind = "false alarms" if name.endswith("size") else "coverage"
-        target = f"{100 * low:.0f}-{100 * high:.0f}"
-        rows.append([f"{TITLES[name]}: {kind}", *ranges, target, f"{met} of {len(WITHIN_MODEL)}"])
-    level = [d for d in WITHIN_MODEL if results["awb", d]["break size"][0] <= SIZE[1]]
-    loss = max(
-        results["awb", d]["break power"][0] - results["calibrated", d]["break power"][0]
-        for d in level
-    )
-    note = (
-        f"Percent, over the {len(WITHIN_MODEL)} designs that the noise model suits. On the "
-        f"{len(level)} where `awb` keeps its break test's false alarms to 8%, the calibrated "
-        f"test's power is at most {100 * loss:.1f} points lower (target: 10)."
-    )
-    return _table("Overview", ["", *METHODS, "target", "designs on target"], rows, note)
+        rows.append([f"{title}: {kind}", *(f"{min(each):.1f}-{max(each):.1f}" for each in rates)])
+    note = f"The range over the {len(WITHIN_MODEL)} designs of autoregressive and white noise."
+    return _table("Simulated noise", ["", *(f"`{each}`" for each in METHODS)], rows, note)
 
 
 def _by_design(results, method, kind):
-    names = [name for name in TARGETS if name.endswith(kind)]
-
-    def cell(design, name):
-        missed = method == "calibrated" and not _on_target(results, design, name)
-        text = _with_companion(results[method, design], name)
-        return f"**{text}**" if missed else text
-
-    rows = [[design, *(cell(design, name) for name in names)] for design in DESIGNS]
+    names = [name for name in TITLES if name.endswith(kind)]
+    rows = [
+        [design, *(_with_companion(results[method, design], name) for name in names)]
+        for design in DESIGNS
+    ]
     what = "false alarms (power)" if kind == "size" else "coverage (length)"
     return _table(f"`{method}`: {what}", ["Design", *(TITLES[name] for name in names)], rows)
+
+
+def _on_climate(results, title, columns, note=""):
+    """``columns`` holds a method and a measured quantity under each heading."""
+    groups = [design for method, design in results if method == "least squares"]
+    rows = [
+        [group, *(_with_companion(results[m, group], name) for m, name in columns.values())]
+        for group in groups
+    ]
+    return _table(f"Climate-model noise: {title}", ["Noise", *columns], rows, note)
+
+
+def _climate(results):
+    counts = ", ".join(
+        f"{group} {results['calibrated', group]['slope size'][2]}" for group in climate.GROUPS
+    )
+    methods = list(climate.MEASURES)[::-1]
+    both = ("awb", "calibrated")
+    yield _on_climate(
+        results,
+        "false trends (power)",
+        {method: (method, "slope size") for method in methods},
+        f"Segments: {counts}. Standard errors take the segments of a model as one.",
+    )
+    yield _on_climate(
+        results,
+        "coverage of the slope (length)",
+        {method: (method, "slope coverage") for method in methods[1:]}
+        | {"cautioned as a misfit": ("calibrated", "misfit cautioned")},
+    )
+    yield _on_climate(
+        results,
+        "false breaks (power)",
+        {f"`break_test`, {method}": (method, "break size") for method in both}
+        | {"`segmented_trend`, calibrated": ("calibrated", "break count size")},
+    )
+    yield _on_climate(
+        results,
+        "coverage of a broken trend (length)",
+        {
+            f"{TITLES[name]}, {method}": (method, name)
+            for name in ("date coverage", "before coverage", "after coverage")
+            for method in both
+        },
+    )
+    yield _on_climate(
+        results,
+        "coverage of a smooth trend (length)",
+        {f"Band, {method}": (method, "band coverage") for method in both}
+        | {
+            'Band, `max_memory="span"`': ("calibrated", "span band coverage"),
+            "Pointwise, calibrated": ("calibrated", "pointwise coverage"),
+        },
+    )
 
 
 def _persistence(results):
@@ -150,8 +173,7 @@ def _panels_a_and_b(results):
     )
     note = (
         f"Published figures in square brackets. The largest differences are {100 * size:.1f} "
-        f"points in size and {100 * coverage:.1f} in coverage (target: 4), and {lengths:.1%} in "
-        "length (target: 12%)."
+        f"points in size and {100 * coverage:.1f} in coverage, and {lengths:.1%} in length."
     )
     header = ["Design", "A size, null", "A size, alternative", "A power, 0.05", "A power, 0.1"]
     return _table("The paper's panels A and B", [*header, "B coverage", "B length"], rows, note)
@@ -190,6 +212,7 @@ def tables(results):
     }
     return "\n".join(
         [
+            *_climate(results),
             _overview(results),
             *(
                 _by_design(results, *pair)

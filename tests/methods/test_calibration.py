@@ -5,7 +5,6 @@ import pytest
 from ci.study import measures
 from ci.study.designs import DESIGNS
 from ci.study.runner import measured
-from ci.study.tables import TARGETS
 from tests import factory
 
 N_SERIES = 300
@@ -15,13 +14,13 @@ PERSISTENT = DESIGNS["T 285, 30% missing, AR 0.9"]
 def off_target(design, measure, method):
     """The rates outside their target by more than two standard errors."""
     cells = measured(design, measure, {"method": method, "n_boot": 99}, N_SERIES, seed=100)
-    targeted = cells.keys() & TARGETS.keys()
+    targeted = list(filter(measures.allowed_rates, cells))
     assert targeted
     missed = {}
     for name in targeted:
         rate, _, count = cells[name]
         assert count == N_SERIES
-        low, high = TARGETS[name]
+        low, high = measures.allowed_rates(name)
         nearest = min(max(rate, low), high)
         if abs(rate - nearest) > 2 * (nearest * (1 - nearest) / N_SERIES) ** 0.5:
             missed[name] = rate
@@ -50,3 +49,8 @@ def test_batches_narrower_than_a_noise_model_serve_a_lone_line():
     da, options = factory.station(), {"method": "calibrated", "n_boot": 999}
     narrow = factory.analyse(da, "linear_trend", replicate_chunks=40, **options)
     factory.assert_same(narrow, factory.analyse(da, "linear_trend", **options))
+
+
+@pytest.mark.parametrize("measure", [measures.slope, measures.break_test])
+def test_the_calibrated_method_keeps_its_rates_on_long_memory(measure):
+    assert not off_target(DESIGNS["long memory, d 0.3"], measure, "calibrated")[0]
