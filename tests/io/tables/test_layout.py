@@ -88,6 +88,11 @@ def test_spellings_of_one_table_agree(read, content):
         ("date,site,v\n2020-01-01,Šťastná,1\n".encode("cp1250"), "line 2.*encoding"),
         ("date,gas,value\n2020-01-01,co2,400\n2020-01-02,ch4,1800\n", "'gas' tells several"),
         ("date,value,unit\n2020-01-01,1.8,ppm\n2020-01-02,1800,ppb\n", "conflicting units"),
+        ("date,v\n2020-01-01,(3.5)\n2020-01-02,(4.5)\n", "line 2.*not a number"),
+        (
+            "date,site,v\n2020-01-01,Zürich,1\n".encode() + b"2020-01-02,Z\xfcrich,2\n",
+            "line 3 is not",
+        ),
         ("date,v\n", "no data rows"),
         ("", "empty"),
     ],

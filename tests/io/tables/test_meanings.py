@@ -178,6 +178,12 @@ def test_no_unnamed_column_is_picked_where_that_would_be_a_guess(read, template)
         read("\n".join([*rows, ""]), "co2")
 
 
+def test_a_label_may_start_like_a_comment(read):
+    text = "site,date,v\n% cover,2020-01-01,1\n* east,2020-01-01,2\n"
+    assert read(text).station.values.tolist() == ["% cover", "* east"]
+    assert read("% Simulated\n" + text).station == "* east"
+
+
 def test_quarters(read):
     assert read("year,quarter,v\n2001,Q1,5\n2001,Q4,6\n").time.dt.month.values.tolist() == [2, 11]
 

@@ -14,7 +14,7 @@ from xtrend.io.errors import ReadError, warn
 from xtrend.io.formats.source import File, Source
 from xtrend.io.formats.tabular import TableSource
 from xtrend.io.tables import cells as lexer
-from xtrend.io.tables.layout import Table
+from xtrend.io.tables.layout import Table, require_whole_last_cell
 from xtrend.io.tables.numerals import BIAS_OF_LIMITS, plain_numbers
 from xtrend.io.tables.prose import entries
 from xtrend.io.tables.titles import given_titles
@@ -128,6 +128,8 @@ def read_rows(file: File, header: Header, names: list[str], units: list[str]) ->
     if len(starts) < len(lines):
         lines = [" ".join(lines[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=True)]
     columns = dict(zip(names, lexer.split_all(lines, lexer.WHITESPACE, width), strict=True))
+    if file.lines[-1].strip():
+        require_whole_last_cell(columns[names[-1]], numbers[-1])
     table = Table(pd.DataFrame(columns, numbers[starts], dtype=object), lexer.WHITESPACE)
     table.units = {name: each for name, each in zip(names, units, strict=True) if each}
     if since := _time_units(header, plain_numbers(table.cells[names[0]].iloc[:1])[0]):

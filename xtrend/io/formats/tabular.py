@@ -140,11 +140,22 @@ class TableSource(Source):
         measured = [name for name in found_all if not is_auxiliary(name)] or found_all
         return measured[0] if len(measured) == 1 else None
 
+    def choose(self, variable: str | None) -> str:
+        if variable is None and not self.series_names():
+            variable = self.names()[-1]
+        others = (*self._roles.values(), self._station_column, *self.series_names())
+        if variable is not None and variable in self._cells and variable not in others:
+            self._parse(variable)  # to say which cell is no number
+        return super().choose(variable)
+
+    def _parse(self, name: str) -> NDArray[np.float64]:
+        return parse_numbers(self._unmarked(name), self._options.decimal, self._table.delimiter)
+
     def companions(self, name: str) -> list[str]:
         return [other for other in self._cells if other != name]
 
     def numbers(self, name: str) -> xr.Variable:
-        values = parse_numbers(self._unmarked(name), self._options.decimal, self._table.delimiter)
+        values = self._parse(name)
         keys = (f"{name}:_FillValue", f"{name}:missing_value")
         fills = [float(pd.to_numeric(self.attrs.get(key, ""), errors="coerce")) for key in keys]
         values[np.isin(values, [*fills, *self._fills])] = np.nan

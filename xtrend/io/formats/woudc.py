@@ -65,7 +65,7 @@ def _read_tables(lines: list[str]) -> dict[str, _Rows]:
             if any(cells[len(fields) :]) or cut_short:
                 raise ReadError(
                     f"line {number} has {len(cells)} cells under {len(fields)} names; if the file "
-                    "is truncated, fetch it again"
+                    "is truncated, fetch it again, and if it is whole, end it with a line break"
                 )
             row = dict(zip(fields, cells, strict=False))
             if name == "TIMESTAMP":

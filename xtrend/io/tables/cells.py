@@ -15,9 +15,9 @@ from xtrend.io.tables.numerals import SPREADSHEET_ERROR
 
 WHITESPACE = " "
 DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
-COMMENT_MARK = re.compile(
-    rf'\s*"?(?!{SPREADSHEET_ERROR}([,;|\t ]+[-\d]|[,;|\t]|$))(#+|%+|//|[!*](?= ))'
-)
+COMMENT_MARK = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR}([,;|\t ]+[-\d]|[,;|\t]|$))#+')
+# A label can start with these too, so they mark comments only in a file that starts with one.
+_OTHER_MARK = re.compile(r"\s*(%|//|[!*](?= |$))")
 _BLANK_OR_RULE = re.compile(r'[\s,;|"=_+:*-]*|sep=.')
 _OPEN_QUOTE = re.compile(r'(^|[,;|\t]) *"([^"]|"")*$')
 _MOST_LINES_IN_A_CELL = 50
@@ -32,6 +32,16 @@ def is_blank(line: str) -> bool:
 
 def is_content(line: str) -> bool:
     return not (is_blank(line) or COMMENT_MARK.match(line))
+
+
+def with_one_comment_mark(lines: list[str]) -> list[str]:
+    if not (first := _OTHER_MARK.match(next(filter(str.strip, lines), ""))):
+        return lines
+    mark = first[1]
+    return [
+        line.replace(mark, "#" * len(mark), 1) if line.lstrip().startswith(mark) else line
+        for line in lines
+    ]
 
 
 def uncommented(line: str) -> str:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from xtrend.io import sizes
 from xtrend.io.errors import ReadError
 from xtrend.io.keywords import ReadOptions
-from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE
+from xtrend.io.tables.cells import WHITESPACE
 from xtrend.io.tables.decoding import count_bytes
 from xtrend.io.tables.layout import UNTITLED, Table, read_table
 from xtrend.io.tables.numerals import could_group_thousands, sample_of
@@ -27,6 +27,7 @@ from xtrend.io.tables.time_names import month_number, role_of
 _LEAST_CHARACTERS = 2**19
 _OPENING, _ENDING = 2**16, 2**12  # characters
 _MISSING = ["", "NA", "NaN", "nan"]
+_MARKS = tuple("#%!*/")  # with which a comment may start
 _NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?Z?)?")
 
@@ -106,7 +107,7 @@ def _parse(body: bytes, delimiter: str, kinds: dict[str, str]) -> dict[str, NDAr
         column = frame[name]
         if kind == "text":
             codes, distinct = pd.factorize(column.to_numpy())
-            if any("\n" in cell or COMMENT_MARK.match(cell) or cell == name for cell in distinct):
+            if any("\n" in cell or cell == name or cell.startswith(_MARKS) for cell in distinct):
                 return None
             columns[name] = np.array([cell.strip() for cell in distinct], object)[codes]
         elif kind == "date" and column.dtype.kind == "M" and column.notna().all():

@@ -81,6 +81,8 @@ def _decode(content: bytes, encoding: str | None, path: Path) -> str:
             text = content.decode(attempt)
         except UnicodeDecodeError as error:
             line = content.count(b"\n", 0, error.start) + 1
+            if not content.decode("utf-8", "ignore").isascii():  # UTF-8 with a stray byte
+                break
             continue
         # Some programs end a file with a zero; a long run of them is a download that stopped.
         if "\0" in text and "\0" in (text := text[:-4] + text[-4:].replace("\0", "")):
@@ -93,6 +95,6 @@ def _decode(content: bytes, encoding: str | None, path: Path) -> str:
             )
         return text
     raise ReadError(
-        f"line {line} is not {encoding or 'UTF-8 or cp1252'} text; name the file's encoding, "
-        f"as in {option('encoding', 'cp1250')}"
+        f"line {line} is not {encoding or 'UTF-8 or cp1252'} text; correct it, or "
+        f"name the file's encoding, as in {option('encoding', 'cp1250')}"
     )

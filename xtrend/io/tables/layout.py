@@ -50,7 +50,7 @@ def read_table(
     first_line: int = 1,
 ) -> Table:
     """The first table among `lines`, of which the last is empty if they end with a line break."""
-    lines = lexer.join_quoted(lines)
+    lines = lexer.join_quoted(lexer.with_one_comment_mark(lines))
     shape = find_shape(lines)
     extent = find_rows(lines, shape, time_column)
     above, body = lines[: extent.start], lines[extent.start : extent.stop]
@@ -80,7 +80,7 @@ def read_table(
         titles = find_titles(above, shape, spans, time_column)
     _require_width(values, widths, numbers, titles, is_whole, columns is not None)
     if not is_whole:
-        _require_whole_last_cell(values[widths[-1] - 1], numbers[-1])
+        require_whole_last_cell(values[widths[-1] - 1], numbers[-1])
 
     table = _named(values, numbers, titles)
     table.header |= header
@@ -204,7 +204,7 @@ def _require_width(
     )
 
 
-def _require_whole_last_cell(column: NDArray, line: int) -> None:
+def require_whole_last_cell(column: NDArray, line: int) -> None:
     """A download that stops inside the last number leaves 41 where 412.3 was."""
     digit = re.compile(r"[-+.]?\d").match
     lengths = [len(cell) for cell in column[-1000:-1] if digit(cell)]

@@ -88,7 +88,7 @@ def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> NDAr
 
     def where(code: int) -> str:
         line = cells.index[np.argmax(codes == code)]
-        return f"line {line}: {distinct[code]!r} in column {cells.name!r}"
+        return f"line {line}: {distinct[code][:60]!r} in column {cells.name!r}"
 
     misfits = {
         mark: [code for code, cell in present.items() if not _NUMBER[mark].fullmatch(cell)]

@@ -13,6 +13,7 @@ from xtrend.io.tables.time_names import month_number, role_of
 from xtrend.io.units import is_known_unit, may_be_units
 
 _NAME_AND_REMARK = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _PHRASE = re.compile(r"\S+( \S+)*")
 _LABEL = re.compile(r"(unit|scale)s?:?", re.I)
 _TIME_FORMAT = re.compile(r"[(\[]?(utc|gmt|ts|(%?[ymdhs]+[-/:. T]?)+)[)\]]?", re.I)
@@ -189,7 +190,7 @@ def _by_position(text: str, spans: list[Span]) -> list[str]:
 
 
 def _take_remark(title: str) -> tuple[str, str]:
-    match = _NAME_AND_REMARK.fullmatch(title)
+    match = len(title) < 1000 and _NAME_AND_REMARK.fullmatch(title.translate(_FULL_WIDTH))
     return (match[1], (match[2] or match[3] or "").strip()) if match else (title, "")
 
 
