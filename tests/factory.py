@@ -13,6 +13,11 @@ from xtrend import UnusableSeriesWarning
 SMOOTH = {"bandwidth": 0.15}
 OWN_OPTIONS = {
     "linear_trend": {},
+    "quadratic_trend": {},
+    "quantile_trend": {},
+    "sen_trend": {},
+    "season_trends": {},
+    "level_shift": {},
     "break_test": {},
     "broken_trend": {},
     "segmented_trend": {"max_breaks": 2},

@@ -9,7 +9,9 @@ Residuals = Literal["null", "alternative"]
 Seasonal = Literal["two_stage", "joint"]
 Kind = Literal["min", "max"]
 Direction = Literal["increasing", "decreasing"]
-Baseline = Literal["mean", "start"] | float
+Baseline = Literal["mean", "start"] | float | tuple[float, float]
+Seasons = tuple[tuple[str | int, tuple[int, ...]], ...]
+"""The label of each, and its months from 1 to 12."""
 BasisFunction = Callable[[Any], Any]
 
 AUTO_HARMONICS = 3
@@ -54,6 +56,9 @@ class Options:
     after: Kind | None = None
     direction: Direction = "increasing"
     shape: int | tuple[BasisFunction, ...] = 1
+    q: tuple[float, ...] = ()
+    by: Seasons = ()
+    with_slope: bool = True
 
     @property
     def most_harmonics(self) -> int:

@@ -25,6 +25,7 @@ class Status(IntEnum):
     OUT_OF_RANGE = 16
     WRAPS = 17
     TOO_PERSISTENT = 18
+    NO_SEASONS = 19
 
 
 EXPLANATIONS = {
@@ -52,7 +53,8 @@ EXPLANATIONS = {
         "several observations and is no longer than the record, or a smaller leave_out"
     ),
     Status.BREAK_OUTSIDE_RECORD: (
-        "break_date does not have two observations on each side; pass a date inside the record"
+        "break_date or shift_date does not have two observations on each side; pass a date inside "
+        "the record"
     ),
     Status.MISSING_COVARIATE: (
         "a covariate is missing, or holds a fill value such as -99.99, at some of its "
@@ -67,7 +69,7 @@ EXPLANATIONS = {
         "them a realistic uncertainty, or leave sigma out"
     ),
     Status.MISSING_OPTION: (
-        "its own bandwidth, break_date or period is missing; give every series a value"
+        "its own bandwidth, date or period is missing; give every series a value"
     ),
     Status.NOTHING_TO_COMPARE: "fewer than two of the series are usable; add another",
     Status.MIXED_HEIGHTS: (
@@ -84,6 +86,9 @@ EXPLANATIONS = {
     Status.TOO_PERSISTENT: (
         "its residuals are so autocorrelated that method='ar1' leaves no degrees of freedom, or "
         "none lie one step apart; fit a shape that suits the data, or pass method='calibrated'"
+    ),
+    Status.NO_SEASONS: (
+        "it has at most one value a year, which tells no seasons apart; use linear_trend"
     ),
 }
 

@@ -78,7 +78,7 @@ def test_the_components_add_up_to_the_data(analysis, seasonal):
         assert "time" not in result.dims
     else:
         parts = result.trend + result.seasonal + result.covariate_effect + result.residual
-        assert_close(parts, da)
+        assert_close(parts, da.broadcast_like(parts).transpose(*parts.dims))
 
 
 @pytest.mark.parametrize("analysis", sorted(set(factory.OWN_OPTIONS) - {"smooth_trend"}))

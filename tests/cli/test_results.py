@@ -62,6 +62,15 @@ def test_stations_computed_apart_equal_the_accessor_on_all(network, run, folder)
     [
         ("compare_trends", "--over station", {}),
         ("segmented_trend", "--n-breaks 2 --baseline 100", {"n_breaks": 2, "baseline": 100}),
+        ("quantile_trend", "--q 0.1,0.9 --baseline start", {"q": (0.1, 0.9), "baseline": "start"}),
+        ("sen_trend", "--baseline 2003,2005", {"baseline": ("2003", "2005")}),
+        ("season_trends", "--by month", {"by": "month"}),
+        ("season_trends", "--by a=12,1/b=6,7,8", {"by": {"a": [12, 1], "b": [6, 7, 8]}}),
+        (
+            "level_shift",
+            "--shift-date 2004-05 --no-with-slope",
+            {"shift_date": "2004-05", "with_slope": False},
+        ),
         ("growth_rate", "--bandwidth 730D", {"bandwidth": "730D"}),
         ("shape_test", "--shape 2 --period 2003-06,", {"shape": 2, "period": ("2003-06", None)}),
         ("select_bandwidth", "--bandwidths 0.1,0.2", {"bandwidths": [0.1, 0.2]}),
@@ -73,6 +82,17 @@ def test_flags_reach_the_keywords(network, run, analysis, flags, keywords):
     expected = ANALYSES[analysis](open_series("in").awb, n_boot=19, seed=1, **keywords)
     assert_same_numbers(saved(f"ch4/{analysis}"), expected)
     assert pd.read_csv("t.csv")["station"].tolist() == ["A", "B", "C"]
+
+
+def test_rates_per_decade_reach_the_result_the_table_and_the_report(network, run, folder):
+    flags = "--per decade --fdr 0.5 --analysis deseasonalize --table t.csv --report r.html"
+    assert run(f"{QUICK} {flags}", "quantile_trend")[0] == 0
+    yearly = open_series("in").awb.quantile_trend(n_boot=19, seed=1)
+    assert_same_numbers(saved("ch4/quantile_trend"), yearly.awb.per("decade").awb.fdr(0.5))
+    table = pd.read_csv("t.csv")
+    np.testing.assert_allclose(table["quantile_trend.slope.0.5"], 10 * yearly.slope[:, 1])
+    assert set(table["per"]) == {"decade"}
+    assert "ppb per decade" in (folder / "r.html").read_text(encoding="utf-8")
 
 
 def test_deseasonalize(network, run):

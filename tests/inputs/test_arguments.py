@@ -31,7 +31,14 @@ WRONG = {
     "components": ["no", None],
     "keep_replicates": [1],
     "progress": ["yes"],
-    "baseline": ["end", 0, -1, None],
+    "baseline": [
+        *("end", 0, -1, None, (2005,), (2005, 2003), (1900, 1910), ("spring", None), DA),
+        *(-PER_STATION, PER_STATION[:2], PER_STATION.assign_attrs(units="ppm")),
+    ],
+    "q": [0, 1, 50, (), (0.5, 95), "median", None, [[0.5]], np.linspace(0.001, 0.999, 999)],
+    "by": ["year", None, {}, [[12, 1]], {"wet": []}, {"wet": [0, 1]}, {"a": [1, 2], "b": [2, 3]}],
+    "shift_date": ["05/06/2004", np.nan, [2004]],
+    "with_slope": ["no", None],
     "trim": [0, 0.5, 10],
     "residuals": ["alt"],
     "break_date": [

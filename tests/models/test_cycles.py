@@ -79,6 +79,7 @@ def test_levels_refer_to_the_observed_part_of_the_year(months):
 def test_every_analysis_keeps_the_level_of_each_season(analysis):
     for _, season in record(MONTHS).groupby("time.season"):
         options = {"period": None} if analysis == "linearity_test" else {}
+        options |= {"q": 0.5} if analysis == "quantile_trend" else {}
         result = analyse(season, analysis, **options)
         if analysis == "select_bandwidth":
             assert result.criterion.max() < 1.5

@@ -9,6 +9,11 @@ from xtrend.inputs.timeaxis import decimal_years
 
 OWN_OPTIONS = {
     "linear_trend": {},
+    "quadratic_trend": {},
+    "quantile_trend": {},
+    "sen_trend": {},
+    "season_trends": {},
+    "level_shift": {},
     "break_test": {},
     "broken_trend": {},
     "segmented_trend": {"max_breaks": 2},

@@ -16,6 +16,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::xtrend.UnusableSeriesWarning")
 NUMBER = r"(-?[\d.]+(?:e-?\d+)?)"
 EXPECTED = {
     "linear_trend": "ppb per year",
+    "quadratic_trend": "ppb per year squared",
+    "quantile_trend": "for quantile 0.95",
+    "sen_trend": "Kendall's tau",
+    "season_trends": "p-value of one common slope",
+    "level_shift": "first at the new level",
     "break_test": "(ppb)^2",
     "broken_trend": "2012-01-01",
     "segmented_trend": "against one fewer",
@@ -164,6 +169,8 @@ def test_a_grid_gives_its_finding_and_its_range(grid, run):
 def test_every_analysis_of_a_grid_has_no_rows_of_cells(grid, analysis, run):
     options = {"over": "lat"} if analysis == "compare_trends" else {}
     options |= {"bandwidth": 0.25} if "bandwidth" in OWN_OPTIONS[analysis] else {}
+    if analysis == "season_trends":
+        grid = grid.assign_coords(time=1980.1 + np.arange(40) / 4)
     text = flat(run(grid, analysis, n_boot=19, **options))
     assert "Over the cells" in text
     assert not re.search(r"not shown|\[|nan|empty", text)

@@ -84,3 +84,35 @@ def test_wrong_arguments(trends, options):
 def test_a_result_without_p_values():
     with pytest.raises(ValueError, match="no p_value"):
         analyse(factory.network(), "broken_trend").awb.fdr()
+
+
+def test_each_slope_of_a_broken_trend_has_its_own_p_value_and_fdr():
+    from xtrend.report.plots.significance import significance
+    from xtrend.report.view import View
+
+    t = factory.months()
+    after = np.outer([1, 0, 0], np.maximum(t - 2005, 0))
+    values = after - np.minimum(t - 2005, 0) + 0.2 * factory.red_noise(after.shape, 0)
+    da = xr.DataArray(values, {"station": ["a", "b", "c"], "time": t})
+    fit = da.awb.broken_trend(break_date=2005, method="ar1")
+    for side in ("before", "after", "change"):
+        excludes = fit[f"slope_{side}_lower"] * fit[f"slope_{side}_upper"] > 0
+        np.testing.assert_array_equal(fit[f"p_value_{side}"] <= 0.05, excludes)
+    with pytest.raises(ValueError, match="p_value_after"):
+        fit.awb.fdr()
+    with pytest.raises(ValueError, match="p_value_after"):
+        fit.awb.fdr(variable="slope_after")
+    adjusted = fit.awb.fdr(0.01, variable="p_value_after")
+    assert_close(adjusted.q_value, false_discovery_control(fit.p_value_after))
+    view = View(adjusted)
+    assert significance(view, "slope_after_percent")[1] == "false discovery rate 0.01"
+    assert significance(view, "slope_before")[0].all()
+
+
+def test_seasons_are_families_of_their_own_unless_pooled():
+    fit = analyse(factory.network(), "season_trends", n_boot=399)
+    assert fit.awb.fdr().attrs["fdr_tests"] == 4
+    assert fit.awb.fdr(dim=["station", "season"]).attrs["fdr_tests"] == 16
+    common = fit.awb.fdr(variable="p_value_common")
+    assert common.q_value.dims == ("station",)
+    assert "those of p_value_common" in " ".join(common.awb.summary().split())

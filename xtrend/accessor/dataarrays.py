@@ -1,6 +1,6 @@
 """``da.awb``: the signatures and their help. The arithmetic is in ``xtrend.analyses``."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, Unpack
 
 import xarray as xr
@@ -19,17 +19,23 @@ from xtrend.analyses.break_test import BreakTest
 from xtrend.analyses.broken_trend import BrokenTrend
 from xtrend.analyses.extremum import Extremum
 from xtrend.analyses.growth_rate import GrowthRate
+from xtrend.analyses.level_shift import LevelShift
 from xtrend.analyses.linear_trend import LinearTrend
 from xtrend.analyses.linearity_test import LinearityTest
 from xtrend.analyses.monotonicity_test import MonotonicityTest
+from xtrend.analyses.quadratic_trend import QuadraticTrend
+from xtrend.analyses.quantile_trend import QuantileTrend
+from xtrend.analyses.season_trends import SeasonTrends
 from xtrend.analyses.select_bandwidth import SelectBandwidth
+from xtrend.analyses.sen_trend import SenTrend
 from xtrend.analyses.shape_test import ShapeTest
 from xtrend.analyses.smooth_trend import SmoothTrend
-from xtrend.options import Baseline, BasisFunction, Direction, Kernel, Kind, Residuals, Seasonal
+from xtrend.options import BasisFunction, Direction, Kernel, Kind, Residuals, Seasonal
 
 Moment = Any
 """A date of any calendar, an ISO date string, a decimal year, or a DataArray of these."""
 Period = tuple[Moment | None, Moment | None] | Literal["after_minimum", "after_maximum"]
+Baseline = Literal["mean", "start"] | tuple[Moment | None, Moment | None] | float | xr.DataArray
 
 
 @xr.register_dataarray_accessor("awb")
@@ -72,6 +78,166 @@ class TrendAccessor:
         return workflows.single(LinearTrend, self._da, locals())
 
     @with_options
+    def quadratic_trend(
+        self, *, baseline: Baseline = "mean", **common: Unpack[Common]
+    ) -> xr.Dataset:
+        """Fit a parabola and a seasonal cycle, and say whether the trend accelerates.
+
+        The trend is level + slope (t - t_mid) + acceleration (t - t_mid)^2 / 2, where t_mid is
+        halfway between the first and the last observation.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``acceleration±`` per year squared and its ``p_value``; ``slope±`` and
+            ``slope_percent±`` at mid-record; the other terms and components of ``linear_trend``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(0.05 * (t - 2000) ** 2 + noise, {"time": t})
+        >>> fit = da.awb.quadratic_trend(seed=1, method="calibrated")
+        >>> print(f"{fit.acceleration:.2f} a year squared, {fit.slope:.1f} a year at mid-record")
+        0.10 a year squared, 1.0 a year at mid-record
+        """
+        return workflows.single(QuadraticTrend, self._da, locals())
+
+    @with_options
+    def quantile_trend(
+        self,
+        *,
+        q: float | Sequence[float] = (0.05, 0.5, 0.95),
+        baseline: Baseline = "mean",
+        **common: Unpack[Common],
+    ) -> xr.Dataset:
+        """Fit a straight line to each of several quantiles, by exact quantile regression.
+
+        Each fit minimises the sum of u (q - 1{u < 0}) over its residuals u, and has its own
+        harmonics and covariates. Intervals and p-values invert the test of the residuals' signs.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            Along ``quantile``: ``slope±``, ``slope_percent±``, ``baseline``, ``intercept``,
+            ``p_value`` of a zero slope, ``tied``, ``trend``, ``seasonal`` and ``residual``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(noise * (t - 1995), {"time": t})  # only the spread grows
+        >>> fit = da.awb.quantile_trend(q=(0.1, 0.9), seed=1, method="calibrated")
+        >>> np.sign(fit.slope.values), fit.p_value.values < 0.05
+        (array([-1.,  1.]), array([ True,  True]))
+        """
+        return workflows.single(QuantileTrend, self._da, locals())
+
+    @with_options
+    def sen_trend(self, *, baseline: Baseline = "mean", **common: Unpack[Common]) -> xr.Dataset:
+        """Estimate Sen's slope, with a Mann-Kendall test that allows for autocorrelation.
+
+        The slope is the median of (y_j - y_i) / (t_j - t_i) over all pairs, where y is the data
+        less ``seasonal`` and any ``covariate_effect``. Outliers move neither those nor the slope.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``slope±``, ``slope_percent±``, ``baseline``, Kendall's ``tau`` and its ``p_value``,
+            ``intercept``, ``tied``, ``trend``, ``seasonal`` and ``residual``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(0.5 * (t - 2000) + noise + 500 * (t == 2019), {"time": t})
+        >>> fit = da.awb.sen_trend(seed=1, method="calibrated")
+        >>> print(f"{fit.slope:.2f} a year, tau = {fit.tau:.2f}, p = {fit.p_value:.3f}")
+        0.50 a year, tau = 0.96, p = 0.001
+        """
+        return workflows.single(SenTrend, self._da, locals())
+
+    @with_options
+    def season_trends(
+        self,
+        *,
+        by: Literal["season", "month"] | Mapping[str, Sequence[int]] = "season",
+        baseline: Baseline = "mean",
+        **common: Unpack[Common],
+    ) -> xr.Dataset:
+        """Fit a straight line to each season, and test whether they share one slope.
+
+        Each season has its own level, slope, baseline and cycle within it. Every value keeps its
+        own time, so December goes with the January and February that follow it. A season with
+        under 8 values, or under 1.5 years, gets NaN.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            Along ``season``: ``slope±``, ``slope_percent±``, ``baseline``, ``p_value``,
+            ``intercept`` and ``n_in_season``. ``p_value_common`` of one slope for all; ``trend``
+            (the line of each time's season), ``seasonal`` and ``residual``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> winter = np.isin(np.arange(240) % 12, [11, 0, 1])
+        >>> da = xr.DataArray(0.3 * winter * (t - 2000) + 0.1 * t + noise, {"time": t})
+        >>> fit = da.awb.season_trends(seed=1, method="calibrated")
+        >>> print(fit.slope.values.round(1), f"p = {fit.p_value_common:.3f}")
+        [0.4 0.1 0.1 0.1] p = 0.001
+        """
+        return workflows.single(SeasonTrends, self._da, locals())
+
+    @with_options
+    def level_shift(
+        self,
+        *,
+        shift_date: Moment | None = None,
+        with_slope: bool = True,
+        trim: float = 0.1,
+        **common: Unpack[Common],
+    ) -> xr.Dataset:
+        """Fit and test a jump in level, at a known or an unknown date.
+
+        The trend is intercept + slope (t - t_first) + shift 1{t >= shift_year}. Without a date,
+        every observation is tried, and the p-value allows for that search.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``shift_year±``, the first observation at the new level (and ``shift_date±`` for
+            datetime64 input); ``shift±``; ``slope±`` if there is one; ``p_value`` of no shift;
+            ``intercept±``, ``at_edge``, ``step_advantage``, Fourier coefficients and components.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(0.1 * t - 2 * (t >= 2012) + noise, {"time": t})
+        >>> fit = da.awb.level_shift(seed=1, method="calibrated")
+        >>> print(f"{fit['shift']:.0f} from {fit.shift_year:.2f}, p = {fit.p_value:.3f}")
+        -2 from 2012.00, p = 0.001
+        """
+        return workflows.single(LevelShift, self._da, locals())
+
+    @with_options
     def break_test(
         self, *, trim: float = 0.1, residuals: Residuals = "null", **common: Unpack[Common]
     ) -> xr.Dataset:
@@ -85,7 +251,8 @@ class TrendAccessor:
         -------
         xarray.Dataset
             ``statistic``, ``critical_value``, ``p_value``, ``null_distribution``, ``break_year``,
-            and the components of the broken fit.
+            ``step_advantage`` (large if ``level_shift`` suits the data better), and the components
+            of the broken fit.
 
         Examples
         --------
@@ -119,8 +286,9 @@ class TrendAccessor:
         -------
         xarray.Dataset
             ``break_year±`` (and ``break_date±`` for datetime64 input), ``slope_before±``,
-            ``slope_after±``, ``slope_change±``, the three in percent, ``intercept±``, Fourier
-            coefficients, ``at_edge``, ``trend``, ``seasonal``, ``residual``.
+            ``slope_after±``, ``slope_change±``, the three in percent, ``p_value_before``,
+            ``p_value_after``, ``p_value_change``, ``intercept±``, Fourier coefficients,
+            ``at_edge``, ``step_advantage``, ``trend``, ``seasonal``, ``residual``.
 
         Examples
         --------

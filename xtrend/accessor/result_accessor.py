@@ -1,15 +1,19 @@
 """``result.awb``: what to do with a result, fresh or reopened from a file."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
+import pandas as pd
 import xarray as xr
 
 from xtrend.accessor.datasets import DatasetAnalyses
+from xtrend.report.loading import views_of
 from xtrend.report.summary import summarise
 from xtrend.report.view import parts_of
 from xtrend.results.fdr import has_p_values, warn_if_unresolved, with_q_values
 from xtrend.results.naming import as_published
+from xtrend.results.per import with_rates_per
+from xtrend.results.series_table import table_of
 
 if TYPE_CHECKING:
     import numpy as np
@@ -17,12 +21,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Result = TypeVar("Result", xr.Dataset, xr.DataTree)
-PlotKind = Literal["auto", "series", "distribution", "criterion", "estimates", "map"]
+PlotKind = Literal["auto", "series", "distribution", "criterion", "profile", "estimates", "map"]
 
 
 @xr.register_datatree_accessor("awb")
 class ResultAccessor(Generic[Result]):
-    """Summaries, plots and false discovery rates of a result of ``da.awb``."""
+    """Summaries, plots, tables, units and false discovery rates of a result of ``da.awb``."""
 
     def __init__(self, result: Result) -> None:
         self._result: Result = result
@@ -74,11 +78,12 @@ class ResultAccessor(Generic[Result]):
         ax : matplotlib.axes.Axes or a sequence of them, optional
             Where to draw, one for each panel; by default a new pyplot figure. Several series on
             one Axes are drawn as "estimates" or "map". A cartopy GeoAxes gets a "map".
-        kind : {"auto", "series", "distribution", "criterion", "estimates", "map"}
-            The first three have a panel for each series: data and trend along time (the paper's
+        kind : {"auto", "series", "distribution", "criterion", "profile", "estimates", "map"}
+            The first four have a panel for each series: data and trend along time (the paper's
             Figures 1 and 3); a test's statistic against its bootstrap distribution; the
-            cross-validation criterion (Figure 2). "estimates" shows all series' values with
-            their intervals. "map" shows a grid, or stations with latitudes and longitudes, with a
+            cross-validation criterion (Figure 2); the slope against quantile or season.
+            "estimates" shows all series' values with their intervals.
+            "map" shows a grid, or stations with latitudes and longitudes, with a
             panel for each level of any further dimension, stippled by ``significant`` after
             ``fdr`` and else by each cell's own p-value or interval; cartopy, if installed, adds
             coastlines and a projection. "auto" takes "map" for a grid or over 40 stations with
@@ -107,7 +112,11 @@ class ResultAccessor(Generic[Result]):
         return plot(self._result, ax, kind, variable)
 
     def fdr(
-        self, alpha: float = 0.05, *, dim: Hashable | Sequence[Hashable] | None = None
+        self,
+        alpha: float = 0.05,
+        *,
+        dim: Hashable | Sequence[Hashable] | None = None,
+        variable: str | None = None,
     ) -> Result:
         """Control the false discovery rate over stations or cells, by Benjamini-Hochberg.
 
@@ -120,12 +129,16 @@ class ResultAccessor(Generic[Result]):
         alpha : float
             The expected share of false discoveries.
         dim : hashable or sequence of them, optional
-            The dimensions that make up a family; by default all that the series lie along.
+            The dimensions that make up a family; by default all that the series lie along. Add
+            "quantile" or "season" to pool those too.
+        variable : str, optional
+            The p-values to adjust, such as "p_value_after" of ``broken_trend``; by default
+            ``p_value``.
 
         Returns
         -------
         xarray.Dataset or xarray.DataTree
-            A copy with ``q_value`` and ``significant`` beside every ``p_value``.
+            A copy with ``q_value`` and ``significant`` for those p-values.
 
         Examples
         --------
@@ -137,15 +150,77 @@ class ResultAccessor(Generic[Result]):
         array([ True, False, False])
         """
         parts = parts_of(self._result)
-        tested = {path: each for path, each in parts.items() if has_p_values(each)} or parts
-        adjusted = {path: with_q_values(each, alpha, dim) for path, each in tested.items()}
+        tested = {path: each for path, each in parts.items() if has_p_values(each, variable)}
+        adjusted = {
+            path: with_q_values(each, alpha, dim, variable)
+            for path, each in (tested or parts).items()
+        }
         warn_if_unresolved(*adjusted.values())
-        adjusted = {path: as_published(each) for path, each in adjusted.items()}
+        return self._with_parts(adjusted)
+
+    def per(self, unit: Literal["year", "decade", "century"]) -> Result:
+        """Give every rate per decade or century, with its units, summary and plots.
+
+        Slopes, percentages and growth rates scale with the unit, and accelerations with its
+        square. Dates, levels and p-values stay. A lazy result stays lazy.
+
+        Parameters
+        ----------
+        unit : {"year", "decade", "century"}
+            The result records it as ``attrs["per"]``, so a second call converts from there.
+
+        Returns
+        -------
+        xarray.Dataset or xarray.DataTree
+            A copy.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = np.arange(1980.0, 2020.0)
+        >>> da = xr.DataArray(0.02 * t, {"time": t}, attrs={"units": "K"})
+        >>> slope = da.awb.linear_trend(n_boot=0).awb.per("decade").slope
+        >>> print(f"{slope:.2f} {slope.units}")
+        0.20 K decade-1
+        """
+        parts = parts_of(self._result)
+        return self._with_parts({path: with_rates_per(each, unit) for path, each in parts.items()})
+
+    def table(self) -> pd.DataFrame:
+        """Give a row for each series, as the command's ``--table`` does.
+
+        The columns are the series' labels, the ``units`` of the data, its span, and results such
+        as ``broken_trend.break_year`` and ``quantile_trend.slope.0.95``. A status is a word.
+        Curves and pairwise differences are left out. A lazy result is computed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its text is not escaped for a spreadsheet, as that of the command's file is.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = np.arange(1980.0, 2020.0)
+        >>> da = xr.DataArray(np.outer([1, 2], t), {"station": ["a", "b"], "time": t})
+        >>> da.awb.linear_trend(n_boot=0).awb.table()[["station", "linear_trend.slope"]]
+          station  linear_trend.slope
+        0       a                 1.0
+        1       b                 2.0
+        """
+        results: dict[str, dict[str, xr.Dataset]] = {}
+        for path, view in views_of(self._result).items():
+            own = results.setdefault(view.option("variable"), {})
+            prefix = path.replace("/", ".") if view.analysis in own else view.analysis
+            own[prefix] = as_published(view.data)
+        return table_of(results)
+
+    def _with_parts(self, parts: Mapping[str, xr.Dataset]) -> Result:
         if isinstance(self._result, xr.Dataset):
-            return adjusted["."]
+            return as_published(parts["."])
         tree = self._result.copy()
-        for path, each in adjusted.items():
-            (tree if path == "." else tree[path]).dataset = each
+        for path, each in parts.items():
+            (tree if path == "." else tree[path]).dataset = as_published(each)
         return tree
 
 

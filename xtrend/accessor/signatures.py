@@ -108,10 +108,24 @@ OPTIONS = {
         "A progress bar for eager work. By default for long work in a terminal or notebook.",
     ),
     "baseline": (
-        '{"mean", "start"} or float',
+        '{"mean", "start"}, (start, end), float or DataArray',
         "What slopes in percent refer to: the trend's mean over the observations, its value at "
-        "the first one, or a number. The intervals take it as exact.",
+        'the first one, the mean of the deseasonalized data in a period such as ("1981", "2010"), '
+        "or a level that you give. A string end is inclusive, and so is a whole year if the times "
+        "are dates. The intervals take the baseline as exact.",
     ),
+    "q": ("float or sequence of float", "The quantiles, between 0 and 1."),
+    "by": (
+        '{"season", "month"} or mapping of str to months',
+        "DJF, MAM, JJA and SON; the months, labelled 1 to 12; or seasons of your own, which share "
+        'no month. For example {"wet": [11, 12, 1], "dry": [6, 7]}.',
+    ),
+    "shift_date": (
+        "date, str, float or DataArray, optional",
+        "A shift known in advance, in place of the search. The new level starts with the first "
+        "observation at or after it.",
+    ),
+    "with_slope": ("bool", "False fits two constant levels, without a trend."),
     "trim": ("float", "The least share of the observations before, between and after breaks."),
     "residuals": (
         '{"null", "alternative"}',

@@ -10,6 +10,7 @@ from xtrend.analyses.variables import NULL_PROBABILITIES, Variable, common_varia
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods import METHODS
 from xtrend.methods.inference import p_value, quantiles
+from xtrend.methods.method import Generator
 from xtrend.methods.multipliers import Multipliers
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
@@ -54,7 +55,10 @@ class Analysis(ABC):
         self.multipliers = Multipliers.of(self.sampling, options)
         self.fit()
         if options.n_boot:
-            self.generator = self.method.generator(series, self.noise, self.residuals)
+            self.generator = self.make_generator()
+
+    def make_generator(self) -> Generator:
+        return self.method.generator(self.series, self.noise, self.residuals)
 
     @abstractmethod
     def fit(self) -> None: ...

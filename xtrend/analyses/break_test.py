@@ -6,7 +6,14 @@ import numpy as np
 
 from xtrend.analyses.base import Analysis, verdict
 from xtrend.analyses.parametric import line_components
-from xtrend.analyses.variables import MISFIT, SEARCHED, Variable, components, hypothesis_test
+from xtrend.analyses.variables import (
+    MISFIT,
+    SEARCHED,
+    STEP_ADVANTAGE,
+    Variable,
+    components,
+    hypothesis_test,
+)
 from xtrend.arrays import Floats, Named
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
@@ -19,6 +26,7 @@ from xtrend.models.break_search import (
 )
 from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
+from xtrend.models.shift_search import step_advantage_over
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -37,6 +45,7 @@ class BreakTest(Analysis):
             Variable("break_year", "most likely break in {}", "year"),
             *SEARCHED,
             MISFIT,
+            STEP_ADVANTAGE,
             *components(options),
         ]
 
@@ -90,6 +99,7 @@ class BreakTest(Analysis):
         results = {"statistic": self.statistic, "break_year": self.sampling.t[self.row]}
         results["status"] = np.where(self.exact, Status.EXACT_FIT, Status.OK)
         results["misfit"] = self.noise.misfit()
+        results["step_advantage"] = step_advantage_over(self.series, self.left, self.options.trim)
         results |= searched_years(self.sampling.t, self.options.trim)
         if self.options.components:
             coefficients, knots = (

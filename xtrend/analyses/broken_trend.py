@@ -1,14 +1,21 @@
 """Algorithm 2: a continuous line with one break, at an estimated or a given date."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from xtrend.analyses.parametric import slope_variables
+from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.segmented_trend import SegmentedTrend
-from xtrend.analyses.variables import SEARCHED, Variable, with_interval
+from xtrend.analyses.variables import (
+    SEARCHED,
+    STEP_ADVANTAGE,
+    Variable,
+    bootstrapped,
+    with_interval,
+)
 from xtrend.arrays import Floats, Named
+from xtrend.models.shift_search import step_advantage_over
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -16,6 +23,9 @@ from xtrend.status import Status, UnusableSeriesError
 class BrokenTrend(SegmentedTrend):
     name = "broken_trend"
     slopes = ("slope_before", "slope_after", "slope_change")
+    tests: ClassVar[Mapping[str, tuple[str, int]]] = {
+        slope: (slope.replace("slope", "p_value"), 1) for slope in slopes
+    }
 
     @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
@@ -31,6 +41,13 @@ class BrokenTrend(SegmentedTrend):
                 Variable("slope_after", "slope of {} after the break", "slope"),
                 Variable("slope_change", "change in the slope of {} at the break", "slope"),
             ),
+            *bootstrapped(
+                options,
+                Variable("p_value_before", "two-sided p-value of a zero slope before the break"),
+                Variable("p_value_after", "two-sided p-value of a zero slope after the break"),
+                Variable("p_value_change", "two-sided p-value of no change at the break's date"),
+            ),
+            STEP_ADVANTAGE,
             Variable("at_edge", "break is in the outer 2% of the candidates", dtype=bool),
             *SEARCHED,
             *cls.term_variables(options),
@@ -49,6 +66,10 @@ class BrokenTrend(SegmentedTrend):
     def slope_terms(self, coefficients: Floats) -> Named:
         before, after = self.segment_slopes(coefficients)
         return {"slope_before": before, "slope_after": after, "slope_change": after - before}
+
+    def estimates(self) -> Named:
+        advantage = step_advantage_over(self.series, self.residuals, self.options.trim)
+        return super().estimates() | {"step_advantage": advantage}
 
     def per_break(self, values: Floats) -> Floats:
         return values[0]

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from xtrend.analyses.parametric import ParametricTrend, slope_variables
+from xtrend.analyses.baselines import slope_variables
+from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.variables import Variable, bootstrapped
 from xtrend.arrays import Named
 from xtrend.methods.streams import Errors

@@ -1,11 +1,16 @@
-"""What the straight and the broken trends share: their terms, components and percentages."""
+"""What the trends fitted by least squares share: their terms, components and tests."""
+
+from collections.abc import Callable, Mapping
+from typing import ClassVar
 
 import numpy as np
 
 from xtrend.analyses.base import Analysis
-from xtrend.analyses.variables import MISFIT, Variable, bounds_of, components, with_interval
+from xtrend.analyses.baselines import baseline_results, percentages
+from xtrend.analyses.variables import MISFIT, Variable, components, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.methods.tally import Tally
+from xtrend.models.break_search import hinge
 from xtrend.models.memo import cached_property
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
@@ -29,18 +34,21 @@ def seasonal_parts(series: Series, fourier: Floats, covariates: Floats) -> Named
     }
 
 
-def line_components(
-    series: Series, model: Regression, coefficients: Floats, knots: Floats
+def trend_components(
+    series: Series,
+    coefficients: Floats,
+    residuals: Floats,
+    bends: Callable[[Floats], Floats] | None = None,
 ) -> Named:
-    """The components under ``model``: the line's design, then a hinge at each of ``knots``."""
+    """The components of a fit to the line's design, then to the rows that ``bends`` makes of x."""
     sampling = series.sampling
     x = (sampling.grid - sampling.t[0]) / sampling.span
-    shape = np.vstack([np.ones(len(x)), x, np.maximum(x - knots[:, None], 0)])
+    shape = np.vstack([np.ones(len(x)), x, *(bends(x) if bends else ())])
     trend = np.concatenate([coefficients[:2], coefficients[sampling.covariate_columns.stop :]])
     trend[0] += series.level
     return {
         "trend": trend.T @ shape,
-        "residual": sampling.on_grid(series.residuals(model).T),
+        "residual": sampling.on_grid(residuals.T),
         **seasonal_parts(
             series,
             coefficients[sampling.seasonal_columns],
@@ -49,34 +57,23 @@ def line_components(
     }
 
 
-def slope_variables(options: Options, *slopes: Variable) -> list[Variable]:
-    """Each slope in the data's units and in percent, and the baseline of the percentages."""
-    variables = with_interval(options, *slopes)
-    for slope in slopes:
-        long_name = f"{slope.long_name}, in percent of the baseline"
-        percent = Variable(f"{slope.name}_percent", long_name, "percent", slope.dims)
-        variables += [percent, *bounds_of(options, percent)]
-    meanings = {"mean": "mean of the trend at the observed times", "start": "the intercept"}
-    meaning = meanings.get(str(options.baseline), "as given")
-    return [*variables, Variable("baseline", f"baseline of the percentages: {meaning}", "value")]
-
-
-def percentages(results: Named, slopes: tuple[str, ...]) -> Named:
-    return {
-        f"{slope}_percent{side}": 100 * results[slope + side] / results["baseline"]
-        for slope in slopes
-        for side in ("", "_lower", "_upper")
-        if slope + side in results
-    }
+def line_components(
+    series: Series, model: Regression, coefficients: Floats, knots: Floats
+) -> Named:
+    """The components under ``model``: the line's design, then a hinge at each of ``knots``."""
+    residuals = series.residuals(model)
+    return trend_components(series, coefficients, residuals, lambda x: hinge(x, knots).T)
 
 
 class ParametricTrend(Analysis):
-    """A regression on the line's design, then a hinge at each of ``knots``.
+    """A regression on the line's design, then ``bends``: by default a hinge at each of ``knots``.
 
     Replicates tally "terms": the deviations of the coefficients, along the first axis.
     """
 
     slopes: tuple[str, ...]
+    tests: ClassVar[Mapping[str, tuple[str, int]]] = {}
+    """For a term that is tested against zero: its p-value's name, and its power of 1 / year."""
     model: Regression
     knots: Floats
 
@@ -121,26 +118,28 @@ class ParametricTrend(Analysis):
         terms = self.terms(self.coefficients)
         return terms | {"intercept": terms["intercept"] + self.series.level}
 
-    def baseline(self) -> Floats:
-        """The level that percentages refer to; NaN for anomalies, which have none."""
-        series, options = self.series, self.options
-        if not isinstance(options.baseline, str):
-            return np.full(np.shape(series.level), options.baseline)
+    def bends(self, x: Floats) -> Floats:
+        """A row for each term of the trend beyond the line."""
+        return hinge(x, self.knots).T
+
+    def baseline(self) -> Named:
+        sampling, coefficients = self.sampling, self.coefficients
         mean_terms = self.model.design.mean(axis=0)
-        mean_terms[2 : self.sampling.covariate_columns.stop] = 0
-        start = options.baseline == "start"
-        baseline = series.level + (
-            self.coefficients[0] if start else mean_terms @ self.coefficients
+        mean_terms[2 : sampling.covariate_columns.stop] = 0
+        return baseline_results(
+            self.series,
+            self.options,
+            coefficients[0],
+            mean_terms @ coefficients,
+            lambda: sampling.fourier @ coefficients[sampling.seasonal_columns],
         )
-        one_signed = series.values.min(axis=0) + series.level >= -series.rounding
-        clear = one_signed | (baseline > series.values.std(axis=0))
-        return np.where(clear & (baseline > series.rounding) & options.true_zero, baseline, np.nan)
 
     def estimates(self) -> Named:
         results = {name: value.T for name, value in self._term_estimates.items()}
         if self.options.components:
-            results |= line_components(self.series, self.model, self.coefficients, self.knots)
-        return results | {"baseline": self.baseline(), "misfit": self.noise.misfit()}
+            residuals = self.series.residuals(self.model)
+            results |= trend_components(self.series, self.coefficients, residuals, self.bends)
+        return results | self.baseline() | {"misfit": self.noise.misfit()}
 
     def summarise(self, tally: Tally) -> Named:
         results: Named = {}
@@ -149,7 +148,15 @@ class ParametricTrend(Analysis):
             if estimate.ndim == 2:  # a stack comes first in results
                 estimate, deviations = estimate.T, deviations.swapaxes(0, 1)
             results |= self.method.interval(name, estimate, deviations)
+            if name in self.tests:
+                p_name, power = self.tests[name]
+                real = np.abs(estimate) * self.sampling.span**power > self.series.rounding
+                results[p_name] = self.method.p_value(estimate * real, deviations)
         return results
+
+    @property
+    def covariate_solver(self) -> Floats:
+        return self.model.solver[self.sampling.covariate_columns]
 
     def deviations(self, tally: Tally) -> Named:
         return self.terms(tally["terms"])

@@ -3,7 +3,8 @@
 import numpy as np
 
 from xtrend.analyses.base import at_edge
-from xtrend.analyses.parametric import ParametricTrend, padded, slope_variables
+from xtrend.analyses.baselines import slope_variables
+from xtrend.analyses.parametric import ParametricTrend, padded
 from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.methods.break_dates import EstimatedBreak
@@ -62,10 +63,6 @@ class SegmentedTrend(ParametricTrend):
         self.residuals = series.residuals(self.model)
         wide = self.model.extended(*date_terms)
         self.noise = Noise.left_by(series, wide, self.options.max_memory, self.residuals)
-
-    @property
-    def covariate_solver(self) -> Floats:
-        return self.model.solver[self.sampling.covariate_columns]
 
     def segment_slopes(self, coefficients: Floats) -> Floats:
         changes = coefficients[self.sampling.covariate_columns.stop :]

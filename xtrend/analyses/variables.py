@@ -12,7 +12,9 @@ from xtrend.options import Options
 TIME = "time"
 """Stands for the input's time dimension, whatever its name."""
 
-Quantity = Literal["value", "effect", "squared", "slope", "percent", "year", "years", "number"]
+Quantity = Literal[
+    "value", "effect", "squared", "slope", "acceleration", "percent", "year", "years", "number"
+]
 
 NULL_PROBABILITIES = tuple(round(0.02 * i, 2) for i in range(51))
 
@@ -43,6 +45,8 @@ def coordinates(options: Options) -> dict[str, Sequence[Any]]:
         "replicate": range(options.n_boot),
         "break": range(1, options.n_breaks + 1),
         "segment": range(1, options.n_breaks + 2),
+        "quantile": options.q,
+        "season": [name for name, _ in options.by],
     }
 
 
@@ -120,6 +124,9 @@ def components(options: Options, *extra: Variable, trend: bool = True) -> list[V
 
 BANDWIDTH = Variable("bandwidth", "half-width of the smoothing window, as a fraction of the span")
 MISFIT = Variable("misfit", "slowest power of the noise over its power at middling frequencies")
+STEP_ADVANTAGE = Variable(
+    "step_advantage", "squared error with a kink less that with a step, in long-run variances"
+)
 PERIOD = [
     Variable("period_start_year", "first observation of the period", "year"),
     Variable("period_end_year", "last observation of the period", "year"),

@@ -60,6 +60,8 @@ def _parsing(annotation: Any) -> dict[str, Any]:
             "type": type(choices[0]),
             "metavar": "|".join(map(str, choices)),
         }
+    if origins == {Literal, Mapping}:
+        return {"type": _word_or_lists, "metavar": "WORD|NAME=N,.../..."}
     if Mapping in origins:
         return {"action": _AddSelection, "metavar": "NAME=VALUE,..."}
     if tuple in origins:
@@ -86,8 +88,16 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
-def _pair(text: str) -> tuple | str:
-    return tuple(None if end == "" else end for end in _values(text)) if "," in text else text
+def _pair(text: str) -> object:
+    return (
+        tuple(None if end == "" else end for end in _values(text)) if "," in text else _value(text)
+    )
+
+
+def _word_or_lists(text: str) -> object:
+    """Such as "month", or "wet=11,12,1/dry=6,7"."""
+    parts = (part.partition("=") for part in text.split("/"))
+    return {name: _values(values) for name, _, values in parts} if "=" in text else text
 
 
 class _AddSelection(argparse.Action):

@@ -101,7 +101,7 @@ def _scheduler(settings: Settings) -> Iterator[int]:
 
 def _plan(survey: Survey, settings: Settings, seed: int, store: Checkpoints) -> Iterator[Task]:
     covariates = [(asdict(c), [*map(fingerprint, c.paths)]) for c in settings.covariates]
-    common = (__version__, asdict(settings.reading), covariates)
+    common = (__version__, asdict(settings.reading), covariates, settings.per)
     together = [name for name in settings.analyses if name in _NEED_ALL_STATIONS]
     apart = [name for name in settings.analyses if name not in together]
     for variable, holdings in survey.holdings.items():
@@ -140,7 +140,7 @@ def _set_up(
             continue
         arrays = {"sigma": sigma, "covariates": covariates or None}
         results = {
-            name: lazy_result(series, name, settings.options_for(name, seed) | arrays)
+            name: lazy_result(series, name, settings.options_for(name, seed) | arrays, settings.per)
             for name in missing
         }
         tested |= {name: has_p_values(result) for name, result in results.items()}
@@ -154,7 +154,7 @@ def _set_up(
             result = results[name]
             if layout := layout_for(series, result):
                 options = settings.options_for(name, seed) | arrays
-                result = lazy_result(series.chunk(layout), name, options)
+                result = lazy_result(series.chunk(layout), name, options, settings.per)
             result.attrs[NOTES_ATTRIBUTE] = json.dumps(notes)
             tiled = TiledPart(result, layout, path) if layout else None
             outcome.n_computed += len(tiled.missing) if tiled else 1

@@ -17,6 +17,7 @@ from xtrend.io import ReadError, open_series
 from xtrend.io.errors import collected_warnings
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.paths import expand_paths
+from xtrend.results.per import YEARS_IN
 
 _DONE, _INCOMPLETE, _REFUSED, _INTERRUPTED = 0, 1, 2, 130
 _MOST_NOTES_PRINTED = 20
@@ -165,6 +166,7 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
     )
     add("--sigma", metavar="VAR", help="the variable of uncertainties, for weights 1 / sigma^2")
     add("--fdr", type=float, metavar="ALPHA", help="add q-values, over all stations or cells")
+    add("--per", choices=list(YEARS_IN), help="the unit of time of all rates (default: year)")
     handled = ["covariates", "sigma", "progress", "dim"]
     run.set_defaults(analysis_keywords=add_keywords(analysis, ANALYSES.values(), handled))
 
@@ -201,7 +203,7 @@ def _run(arguments: argparse.Namespace) -> int:
     )
     with collected_warnings() as notes:
         paths, covariates = expand_paths(arguments.files, reading), _covariates(arguments)
-    as_parsed = ["fdr", "output", "table", "report", "overwrite", "resume"]
+    as_parsed = ["fdr", "per", "output", "table", "report", "overwrite", "resume"]
     settings = Settings(
         paths=paths,
         variables=list(dict.fromkeys(arguments.var)),

@@ -62,12 +62,16 @@ def read_group(
     return _lazy(series.where(sigma > 0).assign_attrs(series.attrs)), _lazy(sigma)
 
 
-def lazy_result(series: xr.DataArray, analysis: str, options: Mapping[str, Any]) -> xr.DataTree:
+def lazy_result(
+    series: xr.DataArray, analysis: str, options: Mapping[str, Any], per: str | None
+) -> xr.DataTree:
     """Any analysis's result, as a tree that netCDF can hold."""
     result = getattr(series.awb, analysis)(**options)
     if isinstance(result, xr.DataArray):
         along = "time" if "time" in result.dims else "obs"
         result = xr.Dataset({"deseasonalized": result, "n_obs": result.count(along)})
+    elif per:
+        result = result.awb.per(per)
     if isinstance(result, xr.Dataset):
         return xr.DataTree(_storable(result))
     return result.map_over_datasets(_storable)

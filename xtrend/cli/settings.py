@@ -41,6 +41,7 @@ class Settings:
     reading: ReadOptions
     covariates: Sequence[Covariate]
     fdr: float | None
+    per: str | None
     output: Path
     table: Path | None
     report: Path | None

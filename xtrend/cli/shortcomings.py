@@ -6,9 +6,9 @@ import xarray as xr
 from xtrend.io.errors import listing
 from xtrend.report.positions import has_mask
 from xtrend.report.view import View
+from xtrend.results.series_table import UNDER_A_YEAR, is_under_a_year
 from xtrend.status import EXPLANATIONS, Status
 
-UNDER_A_YEAR = "under a year long, too short to tell a trend from the seasonal cycle"
 _MOST_NAMES = 5
 
 
@@ -21,10 +21,6 @@ def _status(result: xr.Dataset) -> xr.DataArray:
         return result["status"]
     # deseasonalize marks a failure only by NaN.
     return xr.where(result["n_obs"] > 0, Status.OK, Status.TOO_SHORT)
-
-
-def is_under_a_year(result: xr.Dataset) -> xr.DataArray:
-    return result["last_year"] - result["first_year"] < 1
 
 
 def any_usable(result: xr.DataTree) -> bool:

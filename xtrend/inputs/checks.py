@@ -4,7 +4,7 @@ import inspect
 import numbers
 import secrets
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NoReturn, get_args
 
 import numpy as np
@@ -17,6 +17,12 @@ MOST_HARMONICS = 24
 MOST_BREAKS = 8
 MOST_CANDIDATES = 1000
 MOST_LEFT_OUT = 1_000_000
+MOST_QUANTILES = 99
+
+NAMED_SEASONS: dict[str, dict[Any, tuple[int, ...]]] = {
+    "season": {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)},
+    "month": {month: (month,) for month in range(1, 13)},
+}
 
 Check = Callable[[str, Any], Any]
 
@@ -96,12 +102,29 @@ def _gamma(name: str, value: Any) -> float | None:
     return None if value is None else float(value)
 
 
-def _baseline(name: str, value: Any) -> Any:
-    if isinstance(value, str) and value in ("mean", "start"):
+def _quantiles(name: str, value: Any) -> tuple[float, ...]:
+    values = np.atleast_1d(np.asarray(value, dtype=object))
+    listed = values.tolist() if values.ndim == 1 else []
+    if not (0 < len(listed) <= MOST_QUANTILES and all(is_number(q) and 0 < q < 1 for q in listed)):
+        refuse(name, value, f"up to {MOST_QUANTILES} numbers between 0 and 1, such as (0.5, 0.95)")
+    return tuple(dict.fromkeys(map(float, listed)))
+
+
+def _seasons(name: str, value: Any) -> Any:
+    if isinstance(value, str) and value in NAMED_SEASONS:
         return value
-    if not (is_number(value) and value > 0):
-        refuse(name, value, "'mean', 'start' or a positive number in the units of the data")
-    return float(value)
+    named = value.items() if isinstance(value, Mapping) else ()
+    seasons = {key: np.ravel(np.asarray(months, dtype=object)).tolist() for key, months in named}
+    months = [month for own in seasons.values() for month in own]
+    if not (
+        seasons
+        and all(isinstance(key, str) and own for key, own in seasons.items())
+        and all(_is_whole(month, 1, 12) for month in months)
+    ):
+        refuse(name, value, "'season', 'month', or names for months, as in {'wet': [11, 12, 1]}")
+    if len(set(months)) < len(months):
+        refuse(name, value, "each month at most once; for seasons that overlap, make two calls")
+    return {key: tuple(map(int, own)) for key, own in seasons.items()}
 
 
 def _bandwidths(name: str, value: Any) -> tuple[float, ...]:
@@ -137,7 +160,9 @@ CHECKS: dict[str, Check] = {
     "components": _flag,
     "keep_replicates": _flag,
     "progress": lambda name, value: None if value is None else _flag(name, value),
-    "baseline": _baseline,
+    "q": _quantiles,
+    "by": _seasons,
+    "with_slope": _flag,
     "trim": _between(0, 0.5, 0.1),
     "residuals": _one_of(*get_args(options.Residuals)),
     "n_breaks": _whole(1, MOST_BREAKS, "auto"),

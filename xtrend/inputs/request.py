@@ -14,14 +14,20 @@ from xtrend.analyses.shape_test import shape_design
 from xtrend.arrays import Floats
 from xtrend.engine.cleaning import COVARIATE, HEIGHT, PARAMETER, SIGMA, VALUES, YEARS
 from xtrend.inputs import timeaxis
-from xtrend.inputs.checks import CHECKS, MOST_LEFT_OUT, is_number, refuse
-from xtrend.inputs.covariates import aligned_covariates
+from xtrend.inputs.baseline import parsed_baseline
+from xtrend.inputs.checks import CHECKS, MOST_LEFT_OUT, NAMED_SEASONS, is_number, refuse, warn
+from xtrend.inputs.covariates import (
+    MONTH_ENDS,
+    aligned_covariates,
+    local_years,
+    stamps_may_end_months,
+)
 from xtrend.inputs.record import Record, as_years, broadcastable
 from xtrend.inputs.time_units import CALENDAR_YEARS, scale_of_units
 from xtrend.inputs.values import full_turn, has_true_zero, plain_values
 from xtrend.methods import METHODS
 from xtrend.models.calendars import AGES, GREGORIAN
-from xtrend.options import Options
+from xtrend.options import Options, Seasons
 
 Parameters = dict[str, xr.DataArray | float]
 
@@ -40,12 +46,15 @@ class Request:
         As the user gave them, once checked: what the result records.
     arrays
         The inputs of the engine, by name.
+    baselines
+        Those of each series, if they were given.
     """
 
     record: Record
     options: Options
     arguments: Mapping[str, Any]
     arrays: Mapping[str, xr.DataArray | float]
+    baselines: xr.DataArray | None
 
     @classmethod
     def parse(cls, da: xr.DataArray, call: Mapping[str, Any]) -> "Request":
@@ -58,8 +67,11 @@ class Request:
         record = Record.of(da, arguments["dim"])
         covariates = aligned_covariates(record, arguments["covariates"])
         period = arguments.get("period")
+        baseline, baselines = parsed_baseline(arguments.get("baseline", "mean"), record)
         settings: dict[str, Any] = arguments | {
             "covariates": tuple(covariates),
+            "baseline": baseline,
+            "by": _seasons(arguments.get("by"), record),
             "calendar": record.reckoning,
             "full_turn": full_turn(record.data),
             "true_zero": has_true_zero(record.data),
@@ -79,17 +91,18 @@ class Request:
             **_width("bandwidth", arguments.get("bandwidth", "mcv"), "mcv", record),
             **_width("test_bandwidth", arguments.get("test_bandwidth"), None, record),
             **_moment("break_date", arguments.get("break_date"), record),
+            **_moment("shift_date", arguments.get("shift_date"), record),
             **({} if options.after else _period(period, record)),
         }
         arrays: Parameters = {
             VALUES: record.data,
-            YEARS: record.years,
+            YEARS: local_years(record) if options.by else record.years,
             **_sigma(arguments["sigma"], record),
             **{COVARIATE + name: values for name, values in covariates.items()},
             **{HEIGHT + name: codes for name, codes in record.heights.items()},
             **{PARAMETER + name: value for name, value in parameters.items()},
         }
-        return cls(record, options, arguments, arrays)
+        return cls(record, options, arguments, arrays, baselines)
 
     def bare_arrays(self, leading: tuple[Hashable, ...]) -> dict[str, Any]:
         dims = (*leading, self.record.dim)
@@ -114,6 +127,14 @@ def _of_the_method(arguments: dict[str, Any], record: Record) -> dict[str, Any]:
         refuse("keep_replicates", True, f"False, since method={name!r} has no replicates")
     arguments["n_boot"] = 0  # as the result records it
     return {"n_boot": 1}
+
+
+def _seasons(value: Any, record: Record) -> Seasons:
+    if value is None:
+        return ()
+    if stamps_may_end_months(record):
+        warn(f"The seasons may be a month out: {MONTH_ENDS.format('the data')}")
+    return tuple((NAMED_SEASONS[value] if isinstance(value, str) else value).items())
 
 
 def _leave_out(value: Any, record: Record) -> dict[str, Any]:

@@ -78,6 +78,13 @@ class Conventional(Method):
             ratio = np.where(estimate == 0, 0, abs(estimate) / np.linalg.norm(deviations, axis=-1))
         return 2 * stdtr(self.freedom, -ratio.T).T
 
+    def joint_p_value(self, estimates: Floats, deviations: Floats) -> Floats:
+        from scipy.special import fdtrc
+
+        with np.errstate(divide="ignore"):
+            ratio = estimates @ estimates / (deviations**2).sum() if estimates.any() else 0.0
+        return fdtrc(len(estimates), self.freedom, ratio)
+
     def report(self) -> Named:
         status = np.where(self._usable, Status.OK, Status.TOO_PERSISTENT)
         return {"autocorrelation": self._r, "n_effective": self._n_effective, "status": status}

@@ -52,7 +52,7 @@ class FixedBreak(EstimatedBreak):
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         values = errors.values + self.change * self.regressor[:, None]
-        rows, _, _ = self.search.best(self.search.model.residuals(values))
+        rows, _, _ = self.search.best(values)
         tally.keep(f"row {self.place}", rows.astype(float))
         tally.keep(f"terms {self.place}", errors.project(self.model.solver))
 
@@ -80,11 +80,10 @@ class ProfiledBreak(EstimatedBreak):
     def replicate(self, errors: Errors, tally: Tally) -> None:
         search, model = self.search, self.search.model
         values = errors.values + self.change * self.regressor[:, None]
-        residuals = model.residuals(values)
-        rows, changes, gains = search.best(residuals)
+        rows, changes, gains = search.best(values)
         tally.keep(f"row {self.place}", rows.astype(float))
         ratio = self._yardstick.variance_ratio(values, rows, changes)
-        at_truth = ((model.weights * self.regressor) @ residuals) ** 2
+        at_truth = ((model.weights * model.residuals(self.regressor)) @ values) ** 2
         excess = gains - at_truth * search.inverse_norms[self.row]
         tally.keep(f"excess {self.place}", excess * ratio)
         terms = self._solver @ values - self._break_terms[rows].T * changes

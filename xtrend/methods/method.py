@@ -53,6 +53,10 @@ class Method(ABC):
         """Two-sided, of a true value of zero."""
         return p_value(np.abs(estimate), np.abs(deviations))
 
+    def joint_p_value(self, estimates: Floats, deviations: Floats) -> Floats:
+        """Of true values that are all zero. White noise must leave them uncorrelated and alike."""
+        return p_value(estimates @ estimates, np.einsum("kb,kb->b", deviations, deviations))
+
     def report(self) -> Named:
         """Its diagnostics, and a "status" if it cannot serve some series."""
         return {}

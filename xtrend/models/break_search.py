@@ -58,19 +58,24 @@ class BreakSearch:
 
     def __init__(self, x: Floats, model: Regression, candidates: Ints) -> None:
         self.x, self.model = x, model
-        # Hinges that open to the left and to the right differ by a line. The shorter of the two
-        # loses less to cancellation when projected.
-        _, right, right_parts = _hinge_tables(x, model.weights, model.basis)
-        _, left, left_parts = _hinge_tables(-x[::-1], model.weights[::-1], model.basis[::-1])
-        left, left_parts = left[::-1], left_parts[::-1]
-        parts = np.where((left < right)[:, None], left_parts, right_parts)
-        whole = np.minimum(left, right)
+        whole, parts = self.projections()
         norms = whole - np.einsum("ij,ij->i", parts, parts)
         self.candidates = candidates[norms[candidates] > 1e-9 * whole[candidates]]
         if not self.candidates.size:
             raise UnusableSeriesError(Status.TOO_SHORT)
         self.inverse_norms = np.zeros(len(x))
         self.inverse_norms[self.candidates] = 1 / norms[self.candidates]
+
+    def projections(self) -> tuple[Floats, Floats]:
+        """Of the regressor at each row: its squared norm, and its products with the basis."""
+        x, model = self.x, self.model
+        # Hinges that open to the left and to the right differ by a line. The shorter of the two
+        # loses less to cancellation when projected.
+        _, right, right_parts = _hinge_tables(x, model.weights, model.basis)
+        _, left, left_parts = _hinge_tables(-x[::-1], model.weights[::-1], model.basis[::-1])
+        left, left_parts = left[::-1], left_parts[::-1]
+        parts = np.where((left < right)[:, None], left_parts, right_parts)
+        return np.minimum(left, right), parts
 
     def regressor(self, row: int) -> Floats:
         return hinge(self.x, self.x[row])
@@ -86,6 +91,11 @@ class BreakSearch:
             self.model.dual, ((0, spare), (0, 0))
         )
 
+    def scan(self, sizes: Floats, values: Floats, fitted: Floats) -> tuple[Ints, Floats]:
+        """Per column of ``sizes * values`` less its fit: the best row, and its product."""
+        weights, (basis, _) = self.model.weights, self._padded
+        return best_hinge(self.x, weights, self.inverse_norms, sizes, values, basis, fitted)
+
     def best(self, values: Floats) -> tuple[Ints, Floats, Floats]:
         """Per column, once the model is taken out: the break's row, change of slope and gain."""
         factored = [(np.ones(len(values)), np.ascontiguousarray(values))]
@@ -95,12 +105,12 @@ class BreakSearch:
         self, factored: Iterable[tuple[Floats, Floats]], project: Callable[[Floats], Floats]
     ) -> tuple[Ints, Floats, Floats]:
         """``best`` for values that are never formed, of one series or of a stack."""
-        basis, dual = self._padded
+        _, dual = self._padded
         pairs = iter(factored)
         first, fitted = next(pairs), project(dual)
         each_fit = fitted.reshape(len(dual), -1, fitted.shape[-1]).swapaxes(0, 1)
         found = [
-            best_hinge(self.x, self.model.weights, self.inverse_norms, *pair, basis, own.copy())
+            self.scan(*pair, own.copy())
             for pair, own in zip(itertools.chain([first], pairs), each_fit, strict=True)
         ]
         rows, products = (np.reshape(each, fitted.shape[1:]) for each in zip(*found, strict=True))

@@ -68,11 +68,11 @@ class Sampling(Memo):
         if self.n < max(FEWEST_OBSERVATIONS, n_coefficients + SPARE_OBSERVATIONS):
             raise UnusableSeriesError(Status.TOO_SHORT)
 
-    def checked(self, model: Regression) -> Regression:
-        """``model``, an extension of ``line``, if it can tell each covariate from the rest."""
+    def checked(self, model: Regression, columns: slice | None = None) -> Regression:
+        """``model``, if it can tell each covariate from the rest; ``columns`` if not the line's."""
         self.require(model.design.shape[1])
         if self.covariates.size:
-            rows = model.solver[self.covariate_columns]
+            rows = model.solver[columns or self.covariate_columns]
             inflation = (rows**2 @ (1 / self.weights)) * (self.weights @ self.covariates**2)
             recovered = np.einsum("qi,iq->q", rows, self.covariates)
             if (inflation > _LEAST_OWN_VARIATION**-2).any() or not np.allclose(recovered, 1):

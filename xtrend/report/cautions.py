@@ -15,8 +15,11 @@ MOST_PERSISTENCE = 0.15
 """Above it method="awb" is unreliable (docs/calibration.md)."""
 
 MOST_MISFIT = 30
+CLEAR_ADVANTAGE = 10
+"""Of a step over a kink, or the reverse (docs/methods.md)."""
 
 _FEWEST_IN_TAIL = 5
+_LEAST_OF_BASELINE = 0.8
 _SHORTEST_RECORD = 2.0  # years
 _EARLIEST_LIKELY_YEAR = 1000
 _MOST_UNSEARCHED = 0.15  # of the span at one end, beyond trim
@@ -43,7 +46,8 @@ def _of_the_method(view: View) -> Cautions:
     method = view.option("method")
     if method == "calibrated" or not view.has_uncertainty:
         return
-    if presentation_of(view).unreliable_under_awb and view.n_boot and not view.option("break_date"):
+    given = view.option("break_date") or view.option("shift_date")
+    if presentation_of(view).unreliable_under_awb and view.n_boot and not given:
         yield f'method="awb" is unreliable for this analysis; {_REMEDY}', None
     if view.option("residuals") == "alternative" and presentation_of(view).chooses_residuals:
         yield f'method="awb" is unreliable with residuals="alternative"; {_REMEDY}', None
@@ -80,6 +84,18 @@ def _of_the_replicates(view: View) -> Cautions:
 
 def _of_the_fit(view: View) -> Cautions:
     yield from presentation_of(view).cautions(view)
+    if "step_advantage" in view and "break_year" in view:
+        yield (
+            "A step in level fits clearly better than a change of slope, so the break's date and "
+            "slopes may be artefacts of it; try level_shift.",
+            view["step_advantage"] > CLEAR_ADVANTAGE,
+        )
+    if "baseline_coverage" in view:
+        yield (
+            f"The observations cover under {_LEAST_OF_BASELINE:.0%} of the baseline's period, so "
+            "percentages refer to that part of it, or are missing; pass a period that they cover.",
+            view["baseline_coverage"] < _LEAST_OF_BASELINE,
+        )
     if "misfit" in view:
         yield (
             "The fitted shape misses slow swings that dwarf the scatter. They count as noise, so "

@@ -50,6 +50,18 @@ def _harmonics(row: View) -> str:
     return f"{row.value('harmonics'):.0f}" if np.isfinite(row.value("gamma")) else as_text.MISSING
 
 
+def dated(heading: str, event: str) -> Column:
+    """The date of a "break" or "shift" with its interval, unless it was given."""
+    name = f"{event}_year"
+
+    def cell(row: View) -> str:
+        if row.option(f"{event}_date"):
+            return f"{row.date(row.value(name))} (given)"
+        return row.date(row.value(name), *row.limits(name))
+
+    return Column(heading, name, "year", cell)
+
+
 def slopes(*names: str, quantity: Quantity = "slope") -> tuple[Column, ...]:
     suffix = "_percent" if quantity == "percent" else ""
     return tuple(Column(name.replace("_", " "), name + suffix, quantity) for name in names)
@@ -67,6 +79,8 @@ def verdict(quantity: Quantity) -> tuple[Column, ...]:
 
 P_VALUE = Column("p-value", "p_value")
 FDR = (Column("q-value", "q_value"), Column("discovery", "significant"))
+DISCOVERIES = Layout("False discovery rate", FDR)
+"""Apart, for a result with several kinds of p-value."""
 AT_EDGE = Column("at edge", "at_edge")
 INTERCEPT = Column("level at first observation", "intercept", "value")
 BANDWIDTH = Column("bandwidth", "bandwidth", cell=width("bandwidth"))

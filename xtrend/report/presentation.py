@@ -34,6 +34,8 @@ class Presentation:
     curve: ClassVar[str] = "trend"
     dated: ClassVar[str] = ""
     """A year to mark on it."""
+    along: ClassVar[str] = ""
+    """The dimension along which a series has several slopes, to be drawn against it."""
     joint: ClassVar[bool] = False
     """Whether the series are analysed together, so that they get no panel each."""
     chooses_residuals: ClassVar[bool] = False
@@ -47,17 +49,28 @@ class Presentation:
         """What the tables say of the variables along time, reduced as lazily as they are."""
         return {}
 
+    def test_of(self, name: str) -> str:
+        """The p-values that mark the variable ``name`` as significant, if any do."""
+        return self.p_value if name in self.tested else ""
+
+    def count(self, view: View, p_value: str, finding: str) -> Iterator[str]:
+        if p_value in view:
+            found = int((view[p_value] <= view.alpha).sum())
+            rest = (
+                f"; {int(view['significant'].sum())} after fdr" if view.adjusted == p_value else ""
+            )
+            yield f"{found} {finding} (p <= {view.alpha:g} each){rest}."
+
     def counts(self, view: View) -> Iterator[str]:
         """How many of a batch's series show what the analysis looks for."""
-        if not self.finding or "p_value" not in view:
+        if not self.finding:
             return
-        tests = range(view.data.sizes["test"]) if "test" in view.data.dims else [None]
-        for position in tests:
-            one = view if position is None else view.at({"test": position})
-            by = "" if position is None else f" by {view.key('test', position)}"
-            found = int((one["p_value"] <= view.alpha).sum())
-            rest = f"; {int(one['significant'].sum())} after fdr" if "q_value" in one else ""
-            yield f"{found} {self.finding}{by} (p <= {view.alpha:g} each){rest}."
+        dim = self.along or "test"
+        if dim not in view.data.dims:
+            yield from self.count(view, "p_value", self.finding)
+        for position in range(view.data.sizes.get(dim, 0)):
+            which = f"{f'for {dim}' if self.along else 'by'} {view.key(dim, position)}"
+            yield from self.count(view.at({dim: position}), "p_value", f"{self.finding} {which}")
 
     def notes(self, view: View) -> Iterator[str]:
         """How to read the tables."""

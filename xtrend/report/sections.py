@@ -53,6 +53,15 @@ def heading(view: View) -> str:
     return f"{presentation_of(view).name(view)}: {view.title}"
 
 
+def _baseline(view: View) -> str:
+    given = view.option("baseline")
+    if "baseline_coverage" in view:
+        start, _, end = (each.strip() for each in given.partition(","))
+        ends = [f"{word} {each}" for word, each in (("from", start), ("to", end)) if each != "None"]
+        return " ".join(["the mean of the deseasonalized data", *ends])
+    return _BASELINES.get(given, "as given")
+
+
 def method_line(view: View) -> str:
     if not view.n_boot:
         if view.has_uncertainty:
@@ -110,7 +119,7 @@ def _notes(view: View) -> Iterator[tuple[str, bool]]:
     if view.n_boot and METHODS[view.option("method")].models_memory:
         yield noise_sentence(view), True
     if "baseline" in view:
-        yield f"The baseline is {_BASELINES.get(view.option('baseline'), 'as given')}.", True
+        yield f"The baseline is {_baseline(view)}.", True
     yield from ((note, False) for note in _notes_on_the_data(view))
     if "q_value" in view:
         attrs = view.data.attrs

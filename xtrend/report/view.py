@@ -102,6 +102,12 @@ class View:
         return bool(self.n_boot) or "n_effective" in self
 
     @property
+    def adjusted(self) -> str:
+        """The p-values that ``fdr`` has adjusted, if any."""
+        default = "difference_p_value" if "difference_p_value" in self else "p_value"
+        return (self.option("fdr_variable") or default) if "q_value" in self else ""
+
+    @property
     def alpha(self) -> float:
         return float(self.data.attrs["alpha"])
 
@@ -166,11 +172,13 @@ class View:
         if self.units_coordinate is not None:
             first = self.units_coordinate.values.flat[0]
             own = "units" if self.mixes_units else as_text.label(first)
+        per = self.option("per") or "year"
         return {
             "value": own,
             "squared": own and f"({own})^2",
-            "slope": f"{own} per year".strip(),
-            "percent": "% per year",
+            "slope": f"{own} per {per}".strip(),
+            "acceleration": f"{own} per {per} squared".strip(),
+            "percent": f"% per {per}",
             "years": "years",
         }.get(quantity, "")
 

@@ -29,8 +29,27 @@ def _q_values(p_values: Floats, *, n_axes: int, pairs: bool) -> Floats:
     return np.fmin(q_values, q_values.swapaxes(-1, -2)) if pairs else q_values
 
 
-def has_p_values(result: xr.Dataset) -> bool:
-    return "p_value" in result
+def has_p_values(result: xr.Dataset, variable: str | None) -> bool:
+    return (variable or "p_value") in list(result.data_vars)
+
+
+def _adjusted(result: xr.Dataset, variable: str | None) -> str:
+    """The name of the p-values to adjust."""
+    choices = [name for name in map(str, result.data_vars) if "p_value" in name]
+    if "difference_p_value" in choices:
+        choices = ["difference_p_value"]
+    if not choices:
+        raise ValueError(
+            "This result has no p_value to adjust; use linear_trend, break_test or another test, "
+            "with n_boot above 0."
+        )
+    if variable is None and (defaults := {"p_value", "difference_p_value"} & set(choices)):
+        return defaults.pop()
+    if variable is None:
+        raise ValueError(f"This result has no p_value alone; pass variable= one of {choices}.")
+    if variable not in choices:
+        refuse("variable", variable, f"one of {choices}")
+    return variable
 
 
 def _check_whole(p_values: xr.DataArray, over: Hashable) -> None:
@@ -48,23 +67,22 @@ def _check_whole(p_values: xr.DataArray, over: Hashable) -> None:
 
 
 def with_q_values(
-    result: xr.Dataset, alpha: float, dim: Hashable | Sequence[Hashable] | None
+    result: xr.Dataset,
+    alpha: float,
+    dim: Hashable | Sequence[Hashable] | None,
+    variable: str | None,
 ) -> xr.Dataset:
     alpha = CHECKS["alpha"]("alpha", alpha)
-    if not has_p_values(result):
-        raise ValueError(
-            "This result has no p_value to adjust; use linear_trend, break_test or another test, "
-            "with n_boot above 0."
-        )
+    variable = _adjusted(result, variable)
     if "fdr_alpha" not in result.attrs:
         result = making_room(result, ["q_value", "significant"])
-    pairs = "difference_p_value" in result
-    p_values = result["difference_p_value" if pairs else "p_value"]
+    pairs, p_values = variable == "difference_p_value", result[variable]
     series_dims = list(result["status"].dims)
     family = series_dims if dim is None else list(dim) if isinstance(dim, list | tuple) else [dim]
     family = [alias(each) if alias(each) in series_dims else each for each in family]
-    if not set(family) <= set(series_dims):
-        refuse("dim", dim, f"some of {series_dims}")
+    allowed = [*series_dims, *(each for each in ("quantile", "season") if each in p_values.dims)]
+    if not set(family) <= set(allowed):
+        refuse("dim", dim, f"some of {allowed}")
     size = math.prod(result.sizes[each] for each in family)
     if pairs:
         over = result.attrs["over"]
@@ -93,7 +111,9 @@ def with_q_values(
         significant=significant.assign_attrs(
             long_name=f"discovery at a false discovery rate of {alpha:g}"
         ).variable,
-    ).assign_attrs(fdr_alpha=alpha, fdr_tests=size, fdr_fewest_discoveries=fewest)
+    ).assign_attrs(
+        fdr_alpha=alpha, fdr_variable=variable, fdr_tests=size, fdr_fewest_discoveries=fewest
+    )
 
 
 def warn_if_unresolved(*results: xr.Dataset) -> None:

@@ -18,7 +18,7 @@ from xtrend.arrays import Named
 from xtrend.engine.jobs import Part
 from xtrend.inputs import timeaxis
 from xtrend.inputs.checks import warn
-from xtrend.inputs.record import Record
+from xtrend.inputs.record import Record, broadcastable
 from xtrend.inputs.request import Request
 from xtrend.inputs.time_units import CALENDAR_YEARS
 from xtrend.models.calendars import DECIMAL, GREGORIAN
@@ -42,6 +42,8 @@ _DIMENSION_NAMES = {
     "segment": "stretches between breaks, in order",
     "covariate": "name of the covariate",
     "replicate": "bootstrap replicate",
+    "quantile": "quantile of the data about the trend",
+    "season": "season, or month from 1 to 12",
 }
 _gathered: ContextVar[list[Mapping[str, xr.Dataset]] | None] = ContextVar("gathered", default=None)
 
@@ -72,6 +74,8 @@ def provenance(request: Request, analysis: str) -> dict[str, Any]:
     }
     if "sigma" in given:
         given["sigma"] = str(request.arguments["sigma"].name or "given")
+    if isinstance(seasons := request.arguments.get("by"), Mapping):
+        given["by"] = "; ".join(f"{name}: {_attribute(own)}" for name, own in seasons.items())
     return {
         "analysis": analysis,
         "xtrend_version": __version__,
@@ -119,6 +123,7 @@ def _attrs(variable: Variable, request: Request) -> dict[str, Any]:
         "effect": _effect_units(own, request.arguments["covariates"]),
         "squared": own and f"({own})^2",
         "slope": f"{own} year-1".strip(),
+        "acceleration": f"{own} year-2".strip(),
         "percent": "% year-1",
         "year": "year",
         "years": "year",
@@ -195,6 +200,17 @@ def _frame(request: Request, part: Part, panel: Mapping[str, Hashable]) -> xr.Da
     return kept.drop_vars(ours).copy().assign_attrs(provenance(request, part.analysis))
 
 
+def _on_own_baselines(arrays: Named, baselines: Any) -> Named:
+    """From the results of a baseline of 1; ``baselines`` has the arrays' leading axes."""
+
+    def own(array: Any) -> Any:
+        return baselines[(..., *[None] * (array.ndim - baselines.ndim))]
+
+    percents = {name: each / own(each) for name, each in arrays.items() if "_percent" in name}
+    levels = {name: each * own(each) for name, each in arrays.items() if name == "baseline"}
+    return arrays | percents | levels
+
+
 def labelled(
     request: Request,
     part: Part,
@@ -208,6 +224,8 @@ def labelled(
     that the result needs are under their aliases.
     """
     record = request.record
+    if request.baselines is not None:
+        arrays = _on_own_baselines(arrays, broadcastable(request.baselines, leading))
     needed = {
         "p_value",
         *(each.name for each in part.variables),

@@ -14,6 +14,7 @@ from xtrend.report.plots.colouring import Scale
 from xtrend.report.plots.diagnostics import draw_criterion, draw_distribution
 from xtrend.report.plots.estimates import MOST_NAMED, draw_estimates, values_of
 from xtrend.report.plots.maps import Map
+from xtrend.report.plots.slope_profile import draw_profile
 from xtrend.report.plots.timeline import draw_series
 from xtrend.report.positions import Plane, mapped_dims, n_located, plane_of, vertical_of
 from xtrend.report.presentation import presentation_of
@@ -26,11 +27,13 @@ Drawing = Callable[[Axes, View, str], None]
 PER_SERIES: dict[str, Drawing] = {
     "distribution": draw_distribution,
     "criterion": draw_criterion,
+    "profile": draw_profile,
     "series": draw_series,
 }
 """The kinds of plot with a panel for each series, in order of preference."""
 
 _NEEDS = {
+    "profile": "slopes along quantile or season",
     "distribution": "a test with n_boot above 0",
     "criterion": "the result of select_bandwidth",
     "series": "a trend along time, which components=False leaves out",
@@ -45,6 +48,8 @@ def _offers(view: View, kind: str) -> bool:
         return curve in view and view.time_dim in view[curve].dims
     if kind == "distribution":
         return "null_distribution" in view and "probability" in view.data.dims
+    if kind == "profile":
+        return presentation_of(view).along in view.data.dims
     if kind == "criterion":
         return "candidate" in view.data.dims
     return kind != "map" or mapped_dims(view) is not None
@@ -159,7 +164,7 @@ def variable_panels(view: View, kind: str, name: str, prefix: str) -> list[Panel
     if kind == "map" and (plane := mapped_dims(view)) is not None:
         return _maps(view, name, plane, prefix)
     # Numbers in different units, or compared separately, do not share an axis.
-    apart = {"covariate", "test"}
+    apart = {"covariate", "test", presentation_of(view).along}
     if view.mixes_units and view.units_coordinate is not None:
         apart |= set(map(str, view.units_coordinate.dims))
     if "common_slope" in view:

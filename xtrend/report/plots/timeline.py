@@ -23,7 +23,8 @@ class Timeline:
         self.y_label = with_units(series.subject, series.units("value"))
         years = series.years.values
         observed = series["residual" if "residual" in series else presentation_of(series).curve]
-        rows = np.flatnonzero(np.isfinite(years) & np.isfinite(observed.values))
+        known = observed.notnull().any([dim for dim in observed.dims if dim != series.time_dim])
+        rows = np.flatnonzero(np.isfinite(years) & known.values)
         self._rows = rows[np.argsort(years[rows])]
         self.years = years[self._rows]
 

@@ -1,14 +1,19 @@
+from typing import ClassVar
+
 from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, Column, Layout, percentages, slopes
 from xtrend.report.presentation import Presentation
 from xtrend.report.view import View
 
 
 class Shown(Presentation):
-    layouts = (Layout("Trend", (*slopes("slope"), P_VALUE, *FDR, INTERCEPT)), percentages("slope"))
+    layouts: ClassVar[tuple[Layout, ...]] = (
+        Layout("Trend", (*slopes("slope"), P_VALUE, *FDR, INTERCEPT)),
+        percentages("slope"),
+    )
     sentence = "A straight line was fitted by least squares."
     finding = "have a significant slope"
     estimates = ("slope",)
-    tested = ("slope", "slope_percent", *Presentation.tested)
+    tested: ClassVar[tuple[str, ...]] = ("slope", "slope_percent", *Presentation.tested)
 
     def headline(self, series: View) -> str:
         return f"slope {Column('', 'slope').text(series)} {series.units('slope')}"

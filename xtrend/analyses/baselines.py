@@ -1,0 +1,73 @@
+"""Slopes in percent, and the level that they refer to."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from xtrend.analyses.variables import Variable, bounds_of, with_interval
+from xtrend.arrays import Floats, Ints, Named
+from xtrend.models.sampling import Series
+from xtrend.options import Options
+
+_MEANINGS = {"mean": "mean of the trend at the observed times", "start": "the intercept"}
+_SAME_TIME = 1e-9  # years
+
+
+def slope_variables(
+    options: Options, *slopes: Variable, baseline_dims: tuple[str, ...] = ()
+) -> list[Variable]:
+    """Each slope in the data's units and in percent, and the baseline of the percentages."""
+    variables = with_interval(options, *slopes)
+    for slope in slopes:
+        long_name = f"{slope.long_name}, in percent of the baseline"
+        percent = Variable(f"{slope.name}_percent", long_name, "percent", slope.dims)
+        variables += [percent, *bounds_of(options, percent)]
+    meaning = _MEANINGS.get(str(options.baseline), "as given")
+    if isinstance(options.baseline, tuple):
+        meaning = "mean of the deseasonalized data in a period"
+        long_name = "share of the baseline's period from its first to its last observation"
+        variables.append(Variable("baseline_coverage", long_name, dims=baseline_dims))
+    long_name = f"baseline of the percentages: {meaning}"
+    return [*variables, Variable("baseline", long_name, "value", baseline_dims)]
+
+
+def percentages(results: Named, slopes: tuple[str, ...]) -> Named:
+    return {
+        f"{slope}_percent{side}": 100 * results[slope + side] / results["baseline"]
+        for slope in slopes
+        for side in ("", "_lower", "_upper")
+        if slope + side in results
+    }
+
+
+def baseline_results(
+    series: Series,
+    options: Options,
+    start: Floats,
+    mean: Floats,
+    seasonal: Callable[[], Floats],
+    rows: Ints | slice = slice(None),
+) -> Named:
+    """The level that percentages refer to; NaN for anomalies, which have none.
+
+    ``start`` and ``mean`` are of the trend at the observations ``rows``, centred like the values.
+    ``seasonal`` gives the cycle at those observations.
+    """
+    if isinstance(options.baseline, float):
+        return {"baseline": np.full(np.shape(mean), options.baseline)}
+    values, results = series.values[rows], {}
+    level = start if options.baseline == "start" else mean
+    if isinstance(options.baseline, tuple):
+        t = series.sampling.t[rows]
+        first, last = np.where(np.isfinite(options.baseline), options.baseline, t[[0, -1]])
+        inside = (t >= first - _SAME_TIME) & (t <= last + _SAME_TIME)
+        level, covered = np.nan * mean, 0.0
+        if inside.any():
+            level = (values - seasonal())[inside].mean(axis=0)
+            step = min(np.diff(t).max(), 1.0)  # a season is observed once a year
+            covered = (np.ptp(t[inside]) + step) / max(last - first, _SAME_TIME)
+        results["baseline_coverage"] = np.full(np.shape(mean), min(covered, 1.0))
+    level = level + series.level
+    one_signed = values.min(axis=0) + series.level >= -series.rounding
+    clear = (one_signed | (level > values.std(axis=0))) & (level > series.rounding)
+    return results | {"baseline": np.where(clear & options.true_zero, level, np.nan)}

@@ -1,0 +1,177 @@
+"""A line, or a constant, that jumps to a new level at an estimated or a given date."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from xtrend.analyses.base import at_edge
+from xtrend.analyses.parametric import ParametricTrend
+from xtrend.analyses.variables import (
+    SEARCHED,
+    STEP_ADVANTAGE,
+    Variable,
+    bootstrapped,
+    with_interval,
+)
+from xtrend.arrays import Floats, Named
+from xtrend.methods.break_dates import EstimatedBreak
+from xtrend.methods.inference import p_value
+from xtrend.methods.method import Generator
+from xtrend.methods.streams import Batch, Errors
+from xtrend.methods.tally import Tally
+from xtrend.models.break_search import BreakYardstick, search_beside
+from xtrend.models.memo import cached_property
+from xtrend.models.noise import Noise
+from xtrend.models.shift_search import shift_search, step_advantage, unshifted_model
+from xtrend.options import Options
+from xtrend.status import Status, UnusableSeriesError
+
+_SAME_TIME = 1e-9  # years
+
+
+@dataclass
+class _Errors:
+    """Those about the shifted fit, for the intervals, and those of the test's ``null``."""
+
+    fitted: Errors
+    null: Errors
+
+    @property
+    def values(self) -> Floats:
+        return self.fitted.values
+
+    def project(self, rows: Floats) -> Floats:
+        return self.fitted.project(rows)
+
+    def factored(self) -> Iterator[tuple[Floats, Floats]]:
+        return self.fitted.factored()
+
+
+@dataclass
+class _Generators:
+    fitted: Generator
+    null: Generator
+
+    def __call__(self, batch: Batch) -> _Errors:
+        return _Errors(self.fitted(batch), self.null(batch))
+
+
+class LevelShift(ParametricTrend):
+    name = "level_shift"
+    slopes = ()
+    tests: ClassVar[Mapping[str, tuple[str, int]]] = {"shift": ("p_value", 0)}
+    date: EstimatedBreak | None = None
+
+    @classmethod
+    def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
+        return arguments["shift_date"] is not None
+
+    @classmethod
+    def own_variables(cls, options: Options) -> list[Variable]:
+        return [
+            *with_interval(
+                options,
+                Variable("shift_year", "first observation of {} at the new level", "year"),
+                Variable("shift", "shift in the level of {}", "value"),
+                *[Variable("slope", "slope of {} beside the shift", "slope")] * options.with_slope,
+            ),
+            *bootstrapped(options, Variable("p_value", "p-value of no shift")),
+            Variable("at_edge", "shift is in the outer 2% of the candidates", dtype=bool),
+            STEP_ADVANTAGE,
+            *SEARCHED,
+            *cls.term_variables(options),
+        ]
+
+    def fit(self) -> None:
+        series, sampling, options = self.series, self.sampling, self.options
+        unshifted = unshifted_model(sampling, with_slope=options.with_slope)
+        self.null_residuals = series.residuals(unshifted)
+        year = series.parameter("shift_date")
+        if year is None:
+            if not self.null_residuals.any():
+                raise UnusableSeriesError(Status.EXACT_FIT)
+            search = shift_search(sampling, options.trim, with_slope=options.with_slope)
+            (self.row,), _, (self.gain,) = search.best(self.null_residuals[:, None])
+        else:
+            self.row = np.searchsorted(sampling.t, year - _SAME_TIME)
+            if not 2 <= self.row <= sampling.n - 2:
+                raise UnusableSeriesError(Status.BREAK_OUTSIDE_RECORD)
+        self.model = sampling.checked(unshifted.extended(*self.bends(sampling.x)))
+        if self.model.basis.shape[1] == unshifted.basis.shape[1]:
+            raise UnusableSeriesError(Status.COLLINEAR_COVARIATES)
+        self.residuals = series.residuals(self.model)
+        self.noise = Noise.left_by(series, self.model, options.max_memory, self.residuals)
+        if year is None:
+            self.noise.rescaled = bool(options.covariates)  # the searches studentise themselves
+            self.date = self.method.break_date(
+                series, self.model, self.residuals, search, self.row, 0, options
+            )
+
+    def make_generator(self) -> Generator:
+        fitted = super().make_generator()
+        if not self.date:
+            return fitted
+        # The best step takes up the reddest part of the noise, so the test cannot do without it.
+        series, residuals = self.series, self.null_residuals
+        noise = Noise.left_by(series, self.date.search.model, self.options.max_memory, residuals)
+        noise.rescaled = False  # the statistic has its own studentising
+        return _Generators(fitted, self.method.generator(series, noise, residuals))
+
+    def bends(self, x: Floats) -> Floats:
+        return (x >= self.sampling.x[self.row]).astype(float)[np.newaxis]
+
+    def slope_terms(self, coefficients: Floats) -> Named:
+        return super().slope_terms(coefficients) | {"shift": coefficients[-1]}
+
+    def _step_advantage(self) -> Floats:
+        series, search = self.series, search_beside(self.sampling, (), self.options.trim)
+        (row,), (change,), _ = search.best(series.residuals(search.model)[:, None])
+        of_kink = search.model.residuals(series.values - change * search.regressor(row))
+        return step_advantage(series, series.significant(of_kink), self.residuals)
+
+    def estimates(self) -> Named:
+        t = self.sampling.t
+        results = {"shift_year": t[self.row], "step_advantage": self._step_advantage()}
+        if self.date:
+            candidates = self.date.search.candidates
+            results["at_edge"] = at_edge(candidates, self.row)
+            results["search_start_year"], results["search_end_year"] = t[candidates[[0, -1]]]
+        return super().estimates() | results
+
+    @cached_property
+    def _yardstick(self) -> BreakYardstick:
+        assert self.date
+        return BreakYardstick(
+            self.series, self.date.search, self.residuals, self.options.max_memory
+        )
+
+    def replicate(self, errors: Errors, tally: Tally) -> None:
+        if not self.date:
+            tally.keep("terms", errors.project(self.model.solver))
+            return
+        assert isinstance(errors, _Errors)
+        self.date.replicate(errors, tally)
+        project = errors.null.project
+        rows, shifts, gains = self.date.search.best_of(errors.null.factored(), project)
+        ratio = self.method.scaling(
+            lambda: self._yardstick.variance_ratio_of(project, rows, shifts)
+        )
+        tally.keep("gain", gains * ratio)
+
+    def deviations(self, tally: Tally) -> Named:
+        return self.terms(tally["terms 0" if self.date else "terms"])
+
+    def summarise(self, tally: Tally) -> Named:
+        results, t = super().summarise(tally), self.sampling.t
+        draws = np.full(self.options.n_boot, t[self.row])  # a given date has no uncertainty
+        bounds = draws[[0, 0]]
+        if self.date:
+            draws, bounds = self.date.years(tally), np.clip(self.date.limits(tally), t[0], t[-1])
+            results["p_value"] = p_value(self.gain, tally["gain"])  # allows for the search
+        return results | {
+            "shift_year_lower": bounds[0],
+            "shift_year_upper": bounds[1],
+            "shift_year_replicates": draws,
+        }

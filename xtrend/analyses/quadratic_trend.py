@@ -1,0 +1,54 @@
+"""A parabola with harmonics."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from xtrend.analyses.baselines import slope_variables
+from xtrend.analyses.parametric import ParametricTrend
+from xtrend.analyses.variables import Variable, bootstrapped, with_interval
+from xtrend.arrays import Floats, Named
+from xtrend.methods.streams import Errors
+from xtrend.methods.tally import Tally
+from xtrend.models.noise import Noise
+from xtrend.options import Options
+
+
+class QuadraticTrend(ParametricTrend):
+    name = "quadratic_trend"
+    stackable = True
+    slopes = ("slope",)
+    tests: ClassVar[Mapping[str, tuple[str, int]]] = {"acceleration": ("p_value", 2)}
+
+    @classmethod
+    def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
+        return True
+
+    @classmethod
+    def own_variables(cls, options: Options) -> list[Variable]:
+        return [
+            *with_interval(options, Variable("acceleration", "acceleration of {}", "acceleration")),
+            *bootstrapped(options, Variable("p_value", "two-sided p-value of no acceleration")),
+            *slope_variables(options, Variable("slope", "slope of {} at mid-record", "slope")),
+            *cls.term_variables(options),
+        ]
+
+    def bends(self, x: Floats) -> Floats:
+        # Zero at the start and flat in the middle, so the line keeps that level and this slope.
+        return (x * (x - 1))[np.newaxis]
+
+    def fit(self) -> None:
+        sampling = self.sampling
+        self.model = sampling.shared(
+            "parabola", lambda: sampling.checked(sampling.line.extended(*self.bends(sampling.x)))
+        )
+        self.residuals = self.series.residuals(self.model)
+        self.noise = Noise.left_by(self.series, self.model, self.options.max_memory, self.residuals)
+
+    def slope_terms(self, coefficients: Floats) -> Named:
+        acceleration = 2 * coefficients[-1] / self.sampling.span**2
+        return super().slope_terms(coefficients) | {"acceleration": acceleration}
+
+    def replicate(self, errors: Errors, tally: Tally) -> None:
+        tally.keep("terms", errors.project(self.model.solver))

@@ -1,0 +1,97 @@
+"""Quantiles of the slopes between all pairs of observations, in O(n log^2 n) time and O(n) room."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.kernels.inversions import reversed_pairs, swapped_pairs
+
+_LISTED_PER_OBSERVATION = 4
+_FINEST = 1e-13  # of the values' range
+
+
+class _Cut(NamedTuple):
+    """The pairs whose slope is below ``slope`` are those that ``order`` reverses."""
+
+    slope: float
+    order: Ints
+    weight: float
+    n_pairs: float
+
+
+def tied_groups(values: Floats, tie: float) -> Ints:
+    """The rank of each value among the distinct ones; those within ``tie`` count as equal."""
+    order = np.argsort(values)
+    groups = np.empty(len(values), int)
+    groups[order] = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > tie)
+    return groups
+
+
+def rank_scores(groups: Ints, weights: Floats) -> Floats:
+    """The weight of the values below each one, less that of those above."""
+    sizes = np.bincount(groups, weights)
+    return (2 * np.cumsum(sizes) - sizes - sizes.sum())[groups]
+
+
+class PairSlopes:
+    """Of ``values`` at distinct ``x`` from 0 to 1. A pair weighs the product of its ``weights``.
+
+    Bisection narrows a range of slopes until the pairs in it are few enough to list.
+    """
+
+    def __init__(self, x: Floats, values: Floats, weights: Floats, tie: float) -> None:
+        self._x, self._values, self._weights, self._tie = x, values, weights, tie
+        self.total = float(weights.sum() ** 2 - weights @ weights) / 2
+        self._finest = _FINEST * float(np.ptp(values)) + 1e-3 * tie
+        half = len(x) // 2
+        far = (values[-half:] - values[:half]) / (x[-half:] - x[:half])
+        self._guess = float(np.median(far))
+        self._stride = 3 * float(np.median(np.abs(far - self._guess))) / np.sqrt(half)
+        self._stride = self._stride or float(np.abs(far - self._guess).mean()) or self._finest
+
+    def _cut(self, slope: float) -> _Cut:
+        order = np.argsort(self._values - slope * self._x, kind="stable")
+        return _Cut(slope, order, *reversed_pairs(order, self._weights))
+
+    def _between(self, low: _Cut, high: _Cut, targets: Floats) -> Floats:
+        """The slopes at which the weight of the pairs reaches ``targets``."""
+        room = _LISTED_PER_OBSERVATION * len(self._x)
+        if not len(targets):
+            return targets
+        if high.slope - low.slope <= self._finest:  # very many pairs have this one slope
+            return np.full(len(targets), (low.slope + high.slope) / 2)
+        if high.n_pairs - low.n_pairs > room:
+            cuts = [self._cut((low.slope + high.slope) / 2)]
+            if low.slope < -self._tie and high.slope > self._tie:  # where tied values put them
+                cuts = [self._cut(-self._tie), self._cut(self._tie)]
+            elif (low.slope, high.slope) == (-self._tie, self._tie):
+                return np.zeros(len(targets))
+            parts = np.split(targets, np.searchsorted(targets, [c.weight for c in cuts], "right"))
+            return np.concatenate(list(map(self._between, [low, *cuts], [*cuts, high], parts)))
+        i, j = swapped_pairs(low.order, high.order, 2 * room)
+        slopes = (self._values[j] - self._values[i]) / (self._x[j] - self._x[i])
+        order = np.argsort(slopes)
+        reached = low.weight + np.cumsum((self._weights[i] * self._weights[j])[order])
+        return slopes[order[np.searchsorted(reached, targets).clip(max=len(order) - 1)]]
+
+    def at(self, fall: float = 0.0) -> float:
+        """The slope whose removal takes Kendall's tau to -``fall``: Sen's slope for zero."""
+        margin = max(1e-6, 1e-14 * self.total)  # an even number of slopes has two middle ones
+        targets = self.total * (1 + fall) / 2 + np.array([-margin, margin])
+        low = high = self._cut(self._guess)
+        stride = self._stride
+        while low.weight >= targets[0]:
+            low, stride = self._cut(low.slope - stride), 2 * stride
+        while high.weight < targets[1]:
+            high, stride = self._cut(high.slope + stride), 2 * stride
+        slope = float(self._between(low, high, targets).mean())
+        return slope if abs(slope) > self._tie else 0.0
+
+    def concordance(self) -> tuple[float, float]:
+        """As shares of all pairs: those that rise less those that fall, and those that tie."""
+        groups, weights = tied_groups(self._values, self._tie), self._weights
+        falling, _ = reversed_pairs(np.argsort(groups, kind="stable"), weights)
+        tied = ((np.bincount(groups, weights) ** 2).sum() - (weights**2).sum()) / 2
+        balance = 1 - (2 * falling + tied) / self.total
+        return balance if abs(balance) > 1e-13 else 0.0, max(tied / self.total, 0.0)

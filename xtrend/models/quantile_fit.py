@@ -1,0 +1,95 @@
+"""Exact quantile regression, and how its coefficients respond to a score."""
+
+import numpy as np
+
+from xtrend.arrays import Floats
+from xtrend.kernels.simplex import optimal_vertex
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Series
+
+# Tied values stall the simplex, and symmetric designs have many equally good fits. Slight fixed
+# disturbances choose the observations that the fit passes through; it then passes through the
+# undisturbed values.
+_VALUE_NUDGE = 1e-9
+_WEIGHT_NUDGE = 1e-7
+_PAST_TIES = 1e-6
+
+
+def _nudges(n: int) -> Floats:
+    return np.random.Generator(np.random.SFC64(0)).uniform(-1, 1, (2, n))
+
+
+class QuantileFit:
+    """The fit of ``model``'s design at quantile ``q``, with weights 1 / sigma.
+
+    The score of coefficient k is ``model.solver[k]`` times q - 1{residual < 0}, over the root of
+    the model's weights. It is zero at the fit, and falls as that coefficient is forced up.
+
+    Attributes
+    ----------
+    size
+        Of the noise, in the data's units.
+    """
+
+    def __init__(self, series: Series, model: Regression, q: float) -> None:
+        self.q, self._model, self._root = q, model, np.sqrt(model.weights)
+        self._columns = model.shared("columns", lambda: np.ascontiguousarray(model.design.T))
+        self._gram = model.shared("gram", lambda: self._columns @ model.design)
+        of_values, of_weights = model.shared("nudges", lambda: _nudges(len(series.values)))
+        self._weights = self._root * (1 + _WEIGHT_NUDGE * of_weights)
+        self._values, left = series.values, series.residuals(model)
+        self.size = float(np.abs(left if left.any() else series.values).mean())
+        self._nudge = _VALUE_NUDGE * self.size * of_values
+        self._start = left + self._nudge
+        coefficients = self._tilted(np.zeros(len(self._gram)))
+        assert coefficients is not None
+        self.coefficients, residuals = coefficients, series.values - model.design @ coefficients
+        self._start = residuals + self._nudge
+        self.on_fit = np.abs(residuals) <= max(series.rounding, _VALUE_NUDGE * self.size)
+        self.residuals = residuals * ~self.on_fit
+
+    def _tilted(self, tilt: Floats) -> Floats | None:
+        basis, _, found = optimal_vertex(
+            self._columns, self._gram, self._start, self._weights, self.q, tilt
+        )
+        return np.linalg.solve(self._model.design[basis], self._values[basis]) if found else None
+
+    @property
+    def scores(self) -> Floats:
+        """Over the root of the weights; the values on the fit share what balances the others."""
+        scores = (self.q - (self.residuals < 0)) * ~self.on_fit
+        scores[self.on_fit] = -(self._root @ scores) / self._root[self.on_fit].sum()
+        return scores / self._root
+
+    def _norm(self, column: int) -> float:
+        """The squared length of what the other columns leave of this one."""
+        return float(1 / (self._model.solver[column] ** 2 @ (1 / self._model.weights)))
+
+    def largest_score(self, column: int) -> float:
+        """That of residuals which are all above the fit at one end and below it at the other."""
+        row = np.sort(self._model.solver[column] / self._root)
+        tail = min(self.q, 1 - self.q) * len(row)
+        shares = np.clip(tail - np.arange(len(row)), 0, 1)
+        return float(min(-shares @ row, shares @ row[::-1]))
+
+    def coefficient_at(self, column: int, fall: float) -> float | None:
+        """The value at which its score has fallen so far, if it can, with the others refitted."""
+        tilted = self._tilted(fall * self._norm(column) * (np.arange(len(self._gram)) == column))
+        return None if tilted is None else float(tilted[column])
+
+    def score_of_zero(self, column: int) -> float:
+        """Its size just short of a zero coefficient, so that ties at zero count as no evidence."""
+        estimate = self.coefficients[column]
+        forced = estimate - np.sign(estimate) * _PAST_TIES * self.size
+        if abs(estimate) <= _PAST_TIES * self.size:
+            return 0.0
+        others = np.arange(len(self._gram)) != column
+        _, scores, _ = optimal_vertex(
+            self._columns[others],
+            self._gram[np.ix_(others, others)].copy(),
+            self._start + forced * self._columns[column],
+            self._weights,
+            self.q,
+            np.zeros(others.sum()),
+        )
+        return float(abs(self._columns[column] @ scores) / self._norm(column))

@@ -1,0 +1,115 @@
+"""One regression with a line for each season."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.models.calendars import months_of
+from xtrend.models.cycles import Cycle
+from xtrend.models.memo import cached_property
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling
+from xtrend.options import Options
+from xtrend.status import Status, UnusableSeriesError
+
+_LONGEST_STEP = 0.9  # years
+_SHORTEST_SPAN = 1.5  # years: within one or two seasons, a line only follows the cycle
+
+
+@dataclass
+class Season:
+    """Its observations ``rows`` have a level, a slope if they suffice, and their own ``cycle``."""
+
+    rows: Ints
+    cycle: Cycle
+    sloped: bool
+    first_column: int
+
+    @property
+    def n_columns(self) -> int:
+        return 1 + self.sloped + len(self.cycle)
+
+    @property
+    def line_columns(self) -> slice:
+        return slice(self.first_column, self.first_column + 1 + self.sloped)
+
+    @property
+    def cycle_columns(self) -> slice:
+        return slice(self.line_columns.stop, self.first_column + self.n_columns)
+
+
+class SeasonLines:
+    """The columns are the covariates and any daily cycle, which all share, then each season's.
+
+    Months that ``options.by`` leaves out form a last season, so that they disturb no other.
+
+    Attributes
+    ----------
+    seasons
+        Those that have observations, by their place in ``options.by``.
+    reported
+        The places of the named ones that have a slope.
+    """
+
+    def __init__(self, sampling: Sampling, options: Options) -> None:
+        if sampling.median_gap > _LONGEST_STEP:
+            raise UnusableSeriesError(Status.NO_SEASONS)
+        self._sampling, t = sampling, sampling.t
+        of_month = np.full(12, len(options.by))
+        for place, (_, months) in enumerate(options.by):
+            of_month[np.array(months) - 1] = place
+        self._of_month = of_month
+        self.places = of_month[months_of(t, sampling.calendar) % 12]
+        shared = np.hstack([sampling.covariates, sampling.fourier[:, len(sampling.annual) :]])
+        self.covariate_columns = slice(sampling.covariates.shape[1])
+        self.daily_columns = slice(self.covariate_columns.stop, shared.shape[1])
+        self.seasons: dict[int, Season] = {}
+        width = shared.shape[1]
+        for place in np.unique(self.places).tolist():
+            rows = np.flatnonzero(self.places == place)
+            sloped = bool(len(rows) >= FEWEST_OBSERVATIONS and np.ptp(t[rows]) >= _SHORTEST_SPAN)
+            most = min(len(sampling.annual), len(rows) // 2 - 2)
+            cycle = Cycle.partial(t[rows], t[rows], 0, most) if most > 0 else Cycle.whole(0)
+            self.seasons[place] = Season(rows, cycle, sloped, width)
+            width += self.seasons[place].n_columns
+        self.reported = [k for k, own in self.seasons.items() if own.sloped and k < len(options.by)]
+        if not self.reported:
+            raise UnusableSeriesError(Status.TOO_SHORT)
+        design = np.zeros((sampling.n, width))
+        design[:, : shared.shape[1]] = shared
+        for season in self.seasons.values():
+            design[season.rows, season.line_columns] = self._line(season, t[season.rows])
+            design[season.rows, season.cycle_columns] = season.cycle(t[season.rows])
+        model = Regression(design, sampling.weights)
+        self.model = sampling.checked(model, self.covariate_columns)
+        self.slope_rows = model.solver[[self.seasons[k].first_column + 1 for k in self.reported]]
+
+    def _line(self, season: Season, t: Floats) -> Floats:
+        """A constant, and the years since the season's first observation."""
+        since = t - self._sampling.t[season.rows[0]]
+        return np.column_stack([np.ones(len(t)), since][: 1 + season.sloped])
+
+    @cached_property
+    def contrasts(self) -> Floats:
+        """Mixtures of the slopes that are zero if all agree; orthonormal under white noise."""
+        identity = np.eye(len(self.reported))
+        differences = identity[1:] - identity[0]
+        rows = differences @ self.slope_rows
+        root = np.linalg.cholesky(rows / self._sampling.weights @ rows.T)
+        return np.linalg.solve(root, differences)
+
+    def on_grid(self, coefficients: Floats) -> tuple[Floats, Floats]:
+        """The line and the cycle of the season of each time; NaN in a season never observed."""
+        sampling, grid = self._sampling, self._sampling.grid
+        places = self._of_month[months_of(grid, sampling.calendar) % 12]
+        places[sampling.observed] = self.places
+        line, cycle = np.full((2, len(grid)), np.nan)
+        for place, season in self.seasons.items():
+            own = places == place
+            line[own] = self._line(season, grid[own]) @ coefficients[season.line_columns]
+            cycle[own] = season.cycle(grid[own]) @ coefficients[season.cycle_columns]
+        if len(sampling.daily):
+            daily = sampling.cycles_at(grid)[:, len(sampling.annual) :]
+            cycle += daily @ coefficients[self.daily_columns]
+        return line, cycle

@@ -1,0 +1,73 @@
+"""The least-squares search for a shift in level, and its rivalry with a change of slope."""
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.kernels.steps import best_step
+from xtrend.models.break_search import BreakSearch, shortest_segment
+from xtrend.models.memo import cached_property
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Sampling, Series
+from xtrend.models.spectrum import cosines
+
+_SLOW_COSINES = 24
+
+
+class ShiftSearch(BreakSearch):
+    """The one step that most improves ``model``, in O(n). Its row is the first at the new level."""
+
+    @cached_property
+    def _parts(self) -> Floats:
+        return self.products(self.model.weights[:, None] * self.model.basis).copy()
+
+    def projections(self) -> tuple[Floats, Floats]:
+        return self.products(self.model.weights), self._parts
+
+    def regressor(self, row: int) -> Floats:
+        return (self.x >= self.x[row]).astype(float)
+
+    def products(self, columns: Floats) -> Floats:
+        return np.cumsum(columns[::-1], axis=0)[::-1]
+
+    def scan(self, sizes: Floats, values: Floats, fitted: Floats) -> tuple[Ints, Floats]:
+        weights = self.model.weights * sizes
+        return best_step(weights, self.inverse_norms, values, self._parts, fitted)
+
+
+def unshifted_model(sampling: Sampling, *, with_slope: bool) -> Regression:
+    """The line's design; without a slope, its column is zero and the others keep their places."""
+    if with_slope:
+        return sampling.line
+    design = sampling.line.design * (np.arange(sampling.line.design.shape[1]) != 1)
+    return sampling.shared("level", lambda: Regression(design, sampling.weights))
+
+
+def shift_search(sampling: Sampling, trim: float, *, with_slope: bool = True) -> ShiftSearch:
+    def make() -> ShiftSearch:
+        shortest = shortest_segment(sampling.n, trim)
+        model = unshifted_model(sampling, with_slope=with_slope)
+        return ShiftSearch(sampling.x, model, np.arange(shortest, sampling.n - shortest + 1))
+
+    return sampling.shared(("shift search", trim, with_slope), make)
+
+
+def step_advantage(series: Series, of_kink: Floats, of_step: Floats) -> Floats:
+    """The squared error that a kink leaves less that of a step, from the residuals of each.
+
+    Its unit is the smaller of their long-run variances, since red noise makes steps of its own.
+    """
+    sampling = series.sampling
+    both = np.stack([of_kink.T, of_step.T]) * np.sqrt(sampling.weights)
+    waves = cosines(sampling.n, range(1, 1 + min(_SLOW_COSINES, sampling.n // 3)))
+    variance = ((both @ waves) ** 2).mean(axis=-1).min(axis=0)
+    kink, step = np.einsum("...i,...i->...", both, both)
+    return (kink - step) / np.maximum(variance, series.rounding**2)
+
+
+def step_advantage_over(series: Series, of_kink: Floats, trim: float) -> Floats:
+    """That of a line with its best step."""
+    search, x = shift_search(series.sampling, trim), series.sampling.x
+    values = series.values.reshape(len(x), -1)
+    rows, shifts, _ = search.best(values)
+    of_step = search.model.residuals(values - shifts * (x[:, None] >= x[rows]))
+    return step_advantage(series, of_kink, series.significant(of_step.reshape(of_kink.shape)))

@@ -1,0 +1,45 @@
+from collections.abc import Iterator
+
+from xtrend.report.cautions import CLEAR_ADVANTAGE
+from xtrend.report.columns import AT_EDGE, FDR, INTERCEPT, P_VALUE, Column, Layout, dated, slopes
+from xtrend.report.presentation import Cautions, Presentation
+from xtrend.report.view import View
+
+_SHIFT = Column("shift", "shift", "value")
+_DATE = dated("first at the new level", "shift")
+
+
+class Shown(Presentation):
+    layouts = (
+        Layout("Shift", (_SHIFT, P_VALUE, *FDR, _DATE, AT_EDGE)),
+        Layout("Trend", (INTERCEPT, *slopes("slope"))),
+    )
+    sentence = "A shift in level was fitted by least squares, and tested against none."
+    finding = "have a significant shift"
+    estimates = ("shift", "shift_year", "slope")
+    tested = ("shift", "shift_year", *Presentation.tested)
+    dated = "shift_year"
+    unreliable_under_awb = True
+
+    def notes(self, view: View) -> Iterator[str]:
+        if "p_value" in view and not view.option("shift_date"):
+            yield (
+                "The largest shift is always fitted. Quote its size and date only if the p-value, "
+                "which allows for the search, is small."
+            )
+
+    def cautions(self, view: View) -> Cautions:
+        yield (
+            "The shift is at the edge of the dates searched, so it may lie beyond them or not "
+            "exist; do not quote its date or interval.",
+            view["at_edge"],
+        )
+        yield (
+            "A continuous line with a change of slope fits clearly better than this step, which "
+            "may only stand in for a trend or a bend; try broken_trend.",
+            view["step_advantage"] < -CLEAR_ADVANTAGE,
+        )
+
+    def headline(self, series: View) -> str:
+        size = f"{_SHIFT.text(series)} {series.units('value')}".strip()
+        return f"{super().headline(series)} by {size}"

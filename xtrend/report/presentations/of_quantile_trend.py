@@ -1,0 +1,60 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, ClassVar
+
+from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, Layout, percentages, slopes
+from xtrend.report.presentation import Cautions
+from xtrend.report.presentations import of_linear_trend
+from xtrend.report.view import View
+
+if TYPE_CHECKING:
+    from xtrend.report.plots.timeline import Timeline
+
+FEWEST_BEYOND = 6
+"""Observations on the far side of a quantile, for its error rates to hold (docs/methods.md)."""
+_MOST_TIED = 0.02
+
+
+def _each_quantile(view: View) -> Iterator[View]:
+    if "quantile" in view.data.dims:
+        yield from (view.at({"quantile": place}) for place in range(view.data.sizes["quantile"]))
+    elif "quantile" in view:
+        yield view
+
+
+class Shown(of_linear_trend.Shown):
+    layouts: ClassVar[tuple[Layout, ...]] = (
+        Layout("Trends", (*slopes("slope"), P_VALUE, *FDR, INTERCEPT)),
+        percentages("slope"),
+    )
+    sentence = (
+        "Straight lines were fitted by quantile regression, with intervals and p-values from "
+        "inverting the test of the residuals' signs."
+    )
+    along = "quantile"
+
+    def cautions(self, view: View) -> Cautions:
+        for one in _each_quantile(view):
+            q = one.value("quantile")
+            yield (
+                f"Under {FEWEST_BEYOND} values lie beyond the quantile {q:g}, so its interval may "
+                "be too narrow and its p-value too small; use a longer record or a less extreme "
+                "quantile.",
+                one["n_obs"] * min(q, 1 - q) < FEWEST_BEYOND - 1e-9,
+            )
+            yield (
+                f"Many values tie at the quantile {q:g}, as zeros or rounded values do. Its slope "
+                "then sticks at zero, which is no evidence that the data are steady; use another "
+                "quantile, or average to longer steps first.",
+                one["tied"] > _MOST_TIED,
+            )
+
+    def headline(self, series: View) -> str:
+        return "" if self.along in series.data.dims else super().headline(series)
+
+    def draw(self, chart: "Timeline") -> None:
+        from xtrend.report.plots.slope_profile import draw_quantile_lines
+
+        if self.along in chart.series.data.dims:
+            draw_quantile_lines(chart.ax, list(_each_quantile(chart.series)))
+        else:
+            chart.fit()

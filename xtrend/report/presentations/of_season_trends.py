@@ -1,0 +1,65 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, ClassVar
+
+from xtrend.report import as_text
+from xtrend.report.columns import DISCOVERIES, P_VALUE, Column, Layout, percentages, slopes
+from xtrend.report.presentation import Cautions
+from xtrend.report.presentations import of_linear_trend
+from xtrend.report.view import View
+
+if TYPE_CHECKING:
+    from xtrend.report.plots.timeline import Timeline
+
+_COUNT = Column("observations", "n_in_season")
+_COMMON = Column("p-value of one common slope", "p_value_common")
+
+
+class Shown(of_linear_trend.Shown):
+    layouts: ClassVar[tuple[Layout, ...]] = (
+        Layout("Trends", (*slopes("slope"), P_VALUE, _COUNT)),
+        percentages("slope"),
+        Layout("Test", (_COMMON,)),
+        DISCOVERIES,
+    )
+    sentence = (
+        "A straight line was fitted to each season by least squares, with December in the "
+        "following winter, and the slopes were tested for equality."
+    )
+    along = "season"
+
+    def name(self, view: View) -> str:
+        return "Trends by season"
+
+    def test_of(self, name: str) -> str:
+        return name if name == "p_value_common" else super().test_of(name)
+
+    def counts(self, view: View) -> Iterator[str]:
+        yield from super().counts(view)
+        yield from self.count(view, "p_value_common", "have slopes that differ by season")
+
+    def notes(self, view: View) -> Iterator[str]:
+        yield "Each season has its own baseline."
+        if "p_value_common" in view:
+            yield "Seasons share noise, so slopes can differ though their intervals overlap."
+        if (view.usable & view["slope"].isnull()).any():
+            yield "A season with under 8 values, or under 1.5 years of them, has no slope."
+        if view.adjusted:
+            yield f"The q-values are those of {view.adjusted}."
+
+    def cautions(self, view: View) -> Cautions:
+        if "autocorrelation" in view:
+            yield (
+                'method="ar1" widens every contrast by the whole series\' autocorrelation, so it '
+                'seldom finds that seasons differ; pass method="calibrated".',
+                (view["autocorrelation"] > 0.3) & (view["p_value_common"] > view.alpha),
+            )
+
+    def headline(self, series: View) -> str:
+        if "p_value_common" not in series or series["p_value_common"].isnull():
+            return ""
+        return f"one common slope, p = {as_text.number(series.value('p_value_common'))}"
+
+    def draw(self, chart: "Timeline") -> None:
+        from xtrend.report.plots.slope_profile import draw_season_lines
+
+        draw_season_lines(chart)
