@@ -5,7 +5,7 @@ import sys
 import warnings
 
 import xtrend
-from ci.benchmark import cluster, growth, memory, rivals, speed, start
+from ci.benchmark import cluster, field, growth, memory, rivals, speed, start
 
 SECTIONS = {
     section.__name__: section
@@ -13,6 +13,8 @@ SECTIONS = {
         speed.one_station,
         speed.network,
         speed.grid,
+        field.field,
+        field.field_growth,
         start.start,
         growth.growth,
         memory.memory,
@@ -20,6 +22,7 @@ SECTIONS = {
         cluster.cluster,
         cluster.band_traffic,
         rivals.rivals,
+        field.field_rivals,
     )
 }
 
