@@ -11,6 +11,7 @@ SECTIONS = {
     section.__name__: section
     for section in (
         speed.one_station,
+        speed.both_cores,
         speed.network,
         speed.grid,
         field.field,
@@ -22,6 +23,7 @@ SECTIONS = {
         cluster.cluster,
         cluster.band_traffic,
         rivals.rivals,
+        rivals.grid_rival,
         field.field_rivals,
     )
 }

@@ -3,6 +3,7 @@
 import os
 import pickle
 from contextlib import contextmanager
+from functools import partial
 
 import dask
 from distributed import Client, LocalCluster, wait
@@ -29,8 +30,8 @@ def _client(n_workers):
 
 
 def _one_station():
-    many = workloads.station().awb.break_test(n_boot=99_999, replicate_chunks=5000, **BARE)
-    return once(many.compute)
+    many = partial(workloads.station().awb.break_test, n_boot=99_999, **BARE)
+    return once(many)
 
 
 def _without_trimming():

@@ -25,6 +25,12 @@ def growth():
         calls = (partial(getattr(da.awb, name), seed=1, **options) for da in records)
         method = options.get("method", "awb")
         yield _tenfold(f"observations (10,000 to 100,000), `{name}`, {method}", *calls, most)
+    records = (
+        workloads.station(n_obs=100_000 * k, n_time=120_000 * k, frequency=f"{120 // k}min")
+        for k in (1, 10)
+    )
+    calls = (partial(da.awb.break_test, seed=1, method="calibrated") for da in records)
+    yield _tenfold("observations (100,000 to a million), `break_test`, calibrated", *calls)
     calls = (partial(workloads.network(n).awb.break_test, seed=1) for n in (20, 200))
     yield _tenfold("series (20 to 200), `break_test`", *calls)
     for name in ("break_test", "analyze"):

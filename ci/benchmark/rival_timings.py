@@ -34,6 +34,15 @@ def with_pytimevar(t, y):
     return bands
 
 
+def with_xarray_mann_kendall(*fields):
+    import xarray as xr
+    from xarrayMannKendall import Mann_Kendall_test
+
+    da = xr.DataArray(np.stack(fields), dims=("time", "y", "x"))
+    da = da.assign_coords({dim: np.arange(size) for dim, size in da.sizes.items()})
+    return Mann_Kendall_test(da, "time").compute
+
+
 if __name__ == "__main__":
     work = globals()[f"with_{sys.argv[1]}"](*np.load(sys.argv[2]))
     start = time.perf_counter()

@@ -13,7 +13,15 @@ from tests.literal.lines import break_statistic
 from xtrend.inputs.timeaxis import decimal_years
 
 _FOLDER = Path("output/rivals")
-_PACKAGES = ("numpy<2.4", "piecewise-regression==1.5.0", "pwlf==2.7.0", "PyTimeVar==1.1.0")
+_PACKAGES = (
+    "numpy<2.4",
+    "piecewise-regression==1.5.0",
+    "pwlf==2.7.0",
+    "PyTimeVar==1.1.0",
+    "xarrayMannKendall==1.4.5",
+    "xarray",
+    "dask[array]",
+)
 
 
 def _python():
@@ -50,3 +58,13 @@ def rivals():
         done = subprocess.run(command, capture_output=True, text=True, check=True)
         seconds = float(done.stdout.split()[-1])
         yield Row(work, seconds / warm(call), "times", seconds=seconds)
+
+
+def grid_rival():
+    da, python, record = workloads.grid(), _python(), _FOLDER / "grid.npy"
+    np.save(record, da.values)
+    command = [python, rival_timings.__file__, "xarray_mann_kendall", record]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    record.unlink()
+    seconds, p = float(done.stdout.split()[-1]), warm(lambda: da.polyfit("time", deg=1))
+    yield Row("xarrayMannKendall 1.4.5 on the grid", seconds / p, "P", seconds=seconds)

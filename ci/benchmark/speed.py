@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import dask
+
 from ci.benchmark import workloads
 from ci.benchmark.timing import BARE, Row, drawing, warm
 
@@ -16,16 +18,30 @@ def one_station():
     yield Row("D: numpy draws 2,935 x 999 normal numbers", 1, "D", seconds=d)
     for name, options, most in (
         ("break_test", {}, 2),
-        ("break_test", {"method": "calibrated"}, 8),
+        ("break_test", {"method": "calibrated"}, 4),
         ("break_test", {"n_boot": 9999}, None),
         ("monotonicity_test", {}, None),
         ("analyze", {}, 30),
-        ("analyze", {"method": "calibrated"}, None),
+        ("analyze", {"method": "calibrated"}, 20),
         ("analyze", {"n_boot": 9999}, None),
     ):
         given = ", ".join(f"{key}={value!r}" for key, value in options.items())
         call = partial(getattr(da.awb, name), seed=1, **options)
         yield _row(f"One station, `{name}({given})`", call, d, "D", most)
+
+
+def both_cores():
+    """A default call on one series, against the same in one thread."""
+    for name in ("break_test", "analyze"):
+        call = partial(getattr(workloads.station().awb, name), seed=1, method="calibrated")
+        with dask.config.set(scheduler="synchronous"):
+            alone = warm(call)
+        yield Row(
+            f"One station, calibrated `{name}`: all cores against one",
+            alone / warm(call),
+            "times",
+            least=1.2,
+        )
 
 
 def network():
@@ -41,11 +57,16 @@ def grid():
     da = workloads.grid()
     p = warm(lambda: da.polyfit("time", deg=1))
     yield Row("P: `polyfit(deg=1)` on the grid", 1, "P", seconds=p)
-    yield _row("Grid, `linear_trend`", partial(da.awb.linear_trend, **BARE), p, "P", 4)
-    yield _row("Grid, `break_test`", partial(da.awb.break_test, **BARE), p, "P", 100)
     gappy = workloads.grid(missing=0.1)
-    for name in ("linear_trend", "break_test"):
-        call = partial(getattr(da.awb, name), method="calibrated", **BARE)
-        yield _row(f"Grid, `{name}`, calibrated", call, p, "P")
-        call = partial(getattr(gappy.awb, name), **BARE)
-        yield _row(f"Grid with own gaps in every cell, `{name}`", call, p, "P")
+    for data, name, method, most in (
+        (da, "linear_trend", "awb", 4),
+        (da, "linear_trend", "ar1", 1.5),
+        (da, "linear_trend", "calibrated", 40),
+        (gappy, "linear_trend", "awb", 30),
+        (gappy, "linear_trend", "calibrated", 100),
+        (da, "break_test", "awb", 70),
+        (da, "break_test", "calibrated", 170),
+    ):
+        work = "Grid" + " with own gaps in every cell" * (data is gappy)
+        call = partial(getattr(data.awb, name), method=method, **BARE)
+        yield _row(f"{work}, `{name}`, {method}", call, p, "P", most)

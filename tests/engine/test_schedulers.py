@@ -14,7 +14,7 @@ from dask.utils import key_split
 
 from tests import factory
 from tests.factory import analyse, assert_same
-from xtrend.engine import run
+from xtrend.engine import chunking, jobs, run
 
 distributed = pytest.importorskip("distributed")
 
@@ -130,6 +130,20 @@ def test_large_eager_work_is_divided_and_gives_the_same(analysis, copies, monkey
     assert counts["xtrend-result"] + counts["xtrend-replicate"] > 1
     assert not results[0].chunks
     assert_same(results[0], whole)
+
+
+def test_a_default_call_on_one_station_keeps_two_workers_busy(monkeypatch):
+    both, replicate = threading.Barrier(2), jobs.Job.replicate
+
+    def once_both_have_started(*arguments):
+        both.wait(60)
+        return replicate(*arguments)
+
+    monkeypatch.setattr(jobs.Job, "replicate", once_both_have_started)
+    monkeypatch.setattr(chunking, "CPU_COUNT", 2)
+    da = factory.station(factory.uneven_years(3000))
+    with dask.config.set(scheduler="threads", num_workers=2):
+        assert tasks_run(da.awb.break_test)["xtrend-replicate"] == 2
 
 
 @pytest.mark.parametrize("progress", [True, False, None])

@@ -43,6 +43,8 @@ class Analysis(ABC):
 
     name: ClassVar[str]
     stackable: ClassVar[bool] = False
+    batch_copies: ClassVar[int] = 20
+    """At most how many arrays the size of a batch it holds; a long series gets narrower ones."""
     labels: ClassVar[dict[str, Sequence[Any]]] = {}
     """Of its own dimensions."""
 

@@ -37,6 +37,7 @@ class BreakTest(Analysis):
     """Tests ``options.n_breaks`` breaks against one fewer."""
 
     name = "break_test"
+    batch_copies = 3
 
     @classmethod
     def own_variables(cls, options: Options) -> list[Variable]:

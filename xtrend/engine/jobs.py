@@ -49,6 +49,7 @@ class Unit(ABC):
     """Fitted work that reads one set of draws: a series, a stack or a panel."""
 
     n_draws: int
+    batch_copies = Analysis.batch_copies
 
     @abstractmethod
     def add_batch(self, batch: Batch, tallies: Tallies) -> None: ...
@@ -92,7 +93,7 @@ class Job(ABC):
         draws = Draws(self.options.seed, replicates, reused=several)
         for unit in units:
             tallies = {name: Tally() for name in self.parts}
-            for batch in draws.batches(unit.n_draws):
+            for batch in draws.batches(unit.n_draws, unit.batch_copies):
                 for tally in tallies.values():
                     tally.replicates = batch.replicates
                 unit.add_batch(batch, tallies)
@@ -150,6 +151,7 @@ class _SeriesUnit(Unit):
         self._analyses, self._along_time = analyses, along_time
         first = next(iter(analyses.values()))
         self.n_draws = first.sampling.n
+        self.batch_copies = max(each.batch_copies for each in analyses.values())
 
     def add_batch(self, batch: Batch, tallies: Tallies) -> None:
         previous = None

@@ -66,3 +66,16 @@ def carried_powers(carry: Floats, n_memories: int, directions: Floats) -> Floats
         for j in range(width):
             total[j] = 1.0 + 2.0 * total[j]
     return out
+
+
+@kernel
+def cosine_columns(n: int, count: int) -> Floats:
+    """The orthonormal cosines 1 to ``count`` of the discrete cosine transform, by recurrence."""
+    out = np.empty((n, count))
+    for i in range(n):
+        twice = 2.0 * np.cos((i + 0.5) * np.pi / n)
+        before, value = np.sqrt(2.0 / n), np.sqrt(0.5 / n) * twice
+        for k in range(count):
+            out[i, k] = value
+            before, value = value, twice * value - before
+    return out

@@ -13,7 +13,7 @@ BLOCK = 32
 
 _BATCH_ELEMENTS = 2**19
 _WIDEST_BATCH = 1024
-_LARGEST_BATCH = 5_000_000
+_HELD_ELEMENTS = 100_000_000
 _KEPT_ELEMENTS = 2**24
 
 Process = Callable[[Floats], Floats]
@@ -35,11 +35,14 @@ class Errors(Protocol):
 
 def normals(seed: int, n: int, replicates: range) -> Floats:
     """Draws indexed (observation, replicate); a larger ``n`` only adds rows."""
-    out = np.empty((n, len(replicates)))
     drawn = np.empty((n, BLOCK))
+    whole_block = len(replicates) == BLOCK and not replicates.start % BLOCK
+    out = drawn if whole_block else np.empty((n, len(replicates)))
     for block in range(replicates.start // BLOCK, -(-replicates.stop // BLOCK)):
         stream = np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block,)))
         np.random.Generator(stream).standard_normal(out=drawn)
+        if whole_block:
+            break
         offset = block * BLOCK
         start, stop = max(replicates.start, offset), min(replicates.stop, offset + BLOCK)
         columns = slice(start - replicates.start, stop - replicates.start)
@@ -98,24 +101,23 @@ class Draws:
         # seen a larger block freed (see M_MMAP_THRESHOLD in mallopt(3)). This one is never touched.
         np.empty(30 * 2**20, np.uint8)
 
-    def batches(self, n: int) -> Iterable[Batch]:
-        """Batches with at least ``n`` rows."""
+    def batches(self, n: int, copies: int) -> Iterable[Batch]:
+        """Batches with at least ``n`` rows, of which ``copies`` fit in memory."""
         if self._kept and len(self._kept[0].normals) >= n:
             return self._kept
         if not self._reused or n * len(self._replicates) > _KEPT_ELEMENTS:
-            return self._draw(n)
+            return self._draw(n, copies)
         # Some spare rows save drawing again for each slightly longer series.
-        self._kept = list(self._draw(n + n // 8 if self._kept else n))
+        self._kept = list(self._draw(n + n // 8 if self._kept else n, copies))
         for batch in self._kept:
             batch.reused = True
         return self._kept
 
-    def _draw(self, n: int) -> Iterator[Batch]:
+    def _draw(self, n: int, copies: int) -> Iterator[Batch]:
         width = max(BLOCK, min(_BATCH_ELEMENTS // n, _WIDEST_BATCH) // BLOCK * BLOCK)
         for offset in range(0, len(self._replicates), width):
             part = self._replicates[offset : offset + width]
-            # An analysis holds several arrays the size of a batch, so a long series gets less.
-            count = min(-(-n * len(part) // _LARGEST_BATCH), len(part))
+            count = min(-(-copies * n * len(part) // _HELD_ELEMENTS), len(part))
             pieces = np.array_split(normals(self._seed, n, part), count, axis=1)
             pieces = [np.ascontiguousarray(piece) for piece in reversed(pieces)]
             while pieces:

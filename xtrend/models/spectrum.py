@@ -1,12 +1,9 @@
 """How the variance of a fit's residuals is spread over frequencies."""
 
-import functools
-import itertools
-
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.kernels.spectra import orthonormal_mix
+from xtrend.kernels.spectra import cosine_columns, orthonormal_mix
 from xtrend.models.memo import Memo
 from xtrend.models.regression import Regression
 
@@ -14,20 +11,11 @@ N_SLOW = 48
 _MOST_FREEDOM = 100  # of a fast band, lest the details of fast noise outvote the slow directions
 _BANDS_PER_OCTAVE = 2
 _LEAST_NEW = 0.4  # share of a cosine that the fit must leave, for it to be a direction
-_LONGEST_KEPT = 5000
 
 
-def _cosines(n: int, numbers: Floats) -> Floats:
-    angles = np.outer((np.arange(n) + 0.5) * (np.pi / n), numbers)
-    return np.multiply(np.cos(angles, out=angles), np.sqrt(2 / n), out=angles)
-
-
-_kept_cosines = functools.lru_cache(128)(lambda n, numbers: _cosines(n, np.array(numbers)))
-
-
-def cosines(n: int, numbers: range | tuple[int, ...]) -> Floats:
+def cosines(n: int, numbers: range) -> Floats:
     """Orthonormal columns along the observations' numbers, so that gaps do not spoil them."""
-    return _kept_cosines(n, numbers) if n <= _LONGEST_KEPT else _cosines(n, np.array(numbers))
+    return cosine_columns(n, numbers.stop - 1)[:, numbers.start - 1 :]
 
 
 class Spectrum(Memo):
@@ -58,7 +46,9 @@ class Spectrum(Memo):
         self.slow -= fitted @ (overlap @ mix.T)
         first = waves.shape[1] + 1
         count = int(np.ceil(_BANDS_PER_OCTAVE * np.log2(n / first)))
-        self._edges = np.unique(np.geomspace(first, n, count + 1).round().astype(int))
+        self._edges = np.array(
+            sorted({round(first * (n / first) ** (k / max(count, 1))) for k in range(count + 1)})
+        )
         self.freedom = np.r_[np.ones(len(kept)), np.diff(self._edges).clip(max=_MOST_FREEDOM)]
 
     @classmethod
@@ -68,8 +58,8 @@ class Spectrum(Memo):
     @property
     def band_middles(self) -> Floats:
         """A direction that stands for each band."""
-        middles = tuple(int(a + b) // 2 for a, b in itertools.pairwise(self._edges))
-        return cosines(len(self.slow), middles)
+        n, middles = len(self.slow), (self._edges[1:] + self._edges[:-1]) // 2
+        return np.sqrt(2 / n) * np.cos(np.outer((np.arange(n) + 0.5) * (np.pi / n), middles))
 
     def powers(self, rows: Floats) -> Floats:
         """Mean squares in each direction and band, of residuals along the last axis."""
