@@ -68,3 +68,11 @@ def test_the_shape_that_fits_clearly_worse_is_cautioned(analysis):
     for da in (wrong, right):
         text = " ".join(analyse(da, analysis, n_boot=0).awb.summary().split())
         assert ("fits clearly better" in text) == (da is wrong)
+
+
+@each_method
+def test_a_last_value_alone_is_no_new_level(method):
+    fit = analyse(
+        along(np.arange(2000, 2012), NOISE[:12] + 9 * np.eye(12)[-1]), "level_shift", method=method
+    )
+    assert (fit.search_start_year, fit.search_end_year) == (2002, 2010)

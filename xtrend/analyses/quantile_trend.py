@@ -21,6 +21,7 @@ from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
 from xtrend.models.quantile_fit import QuantileFit
+from xtrend.models.resistance import about_the_median
 from xtrend.options import Options
 
 _QUANTILE = ("quantile",)
@@ -63,6 +64,7 @@ class QuantileTrend(Analysis):
         return len(options.q) * (super().tally_bytes(options, n_time) + 1200.0 * n_time / 8)
 
     def fit(self) -> None:
+        self.series = about_the_median(self.series)
         series, line = self.series, self.sampling.line
         self.fits = [QuantileFit(series, line, q) for q in self.options.q]
         self.columns = np.r_[1, self.sampling.covariate_columns]

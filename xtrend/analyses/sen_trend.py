@@ -12,32 +12,12 @@ from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
 from xtrend.models.pair_slopes import PairSlopes, rank_scores, tied_groups
-from xtrend.models.sampling import Series
+from xtrend.models.resistance import about_the_median, resistant_fit
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
-_CLIP = (3.0, 0.8)  # so many times this quantile of the absolute residuals: 3.8 normal sd
-_MOST_PASSES = 12
 _REACH = 0.5  # in tau
 _NEAR = 0.3  # mean absolute residuals
-
-
-def resistant_fit(series: Series) -> tuple[Floats, Floats]:
-    """The line's coefficients and residuals by least squares, with wild residuals cut back.
-
-    Otherwise one outlier would enter the seasonal cycle, and through it every value.
-    """
-    line, root = series.sampling.line, np.sqrt(series.sampling.weights)
-    coefficients, rank = line.solver @ series.values, int(_CLIP[1] * len(root))
-    for _ in range(_MOST_PASSES):
-        residuals = series.values - line.design @ coefficients
-        limit = _CLIP[0] * np.partition(np.abs(residuals) * root, rank)[rank] / root
-        clipped = residuals.clip(-limit, limit)
-        step = line.solver @ clipped
-        coefficients = coefficients + step
-        if np.abs(step).max() <= series.rounding:
-            break
-    return coefficients, series.significant(line.residuals(clipped))
 
 
 class SenTrend(Analysis):
@@ -62,6 +42,7 @@ class SenTrend(Analysis):
         ]
 
     def fit(self) -> None:
+        self.series = about_the_median(self.series)
         series, sampling, line = self.series, self.sampling, self.sampling.line
         self.root, tie = np.sqrt(sampling.weights), float(series.rounding)
         self.coefficients, left = resistant_fit(series)

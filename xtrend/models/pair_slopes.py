@@ -8,7 +8,6 @@ from xtrend.arrays import Floats, Ints
 from xtrend.kernels.inversions import reversed_pairs, swapped_pairs
 
 _LISTED_PER_OBSERVATION = 4
-_FINEST = 1e-13  # of the values' range
 
 
 class _Cut(NamedTuple):
@@ -43,7 +42,7 @@ class PairSlopes:
     def __init__(self, x: Floats, values: Floats, weights: Floats, tie: float) -> None:
         self._x, self._values, self._weights, self._tie = x, values, weights, tie
         self.total = float(weights.sum() ** 2 - weights @ weights) / 2
-        self._finest = _FINEST * float(np.ptp(values)) + 1e-3 * tie
+        self._finest = 1e-2 * tie
         half = len(x) // 2
         far = (values[-half:] - values[:half]) / (x[-half:] - x[:half])
         self._guess = float(np.median(far))
@@ -59,7 +58,8 @@ class PairSlopes:
         room = _LISTED_PER_OBSERVATION * len(self._x)
         if not len(targets):
             return targets
-        if high.slope - low.slope <= self._finest:  # very many pairs have this one slope
+        if high.slope - low.slope <= self._finest + 1e-14 * abs(high.slope):
+            # Very many pairs have this one slope.
             return np.full(len(targets), (low.slope + high.slope) / 2)
         if high.n_pairs - low.n_pairs > room:
             cuts = [self._cut((low.slope + high.slope) / 2)]

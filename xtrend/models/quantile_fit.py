@@ -5,7 +5,9 @@ import numpy as np
 from xtrend.arrays import Floats
 from xtrend.kernels.simplex import optimal_vertex
 from xtrend.models.regression import Regression
+from xtrend.models.resistance import typical_size
 from xtrend.models.sampling import Series
+from xtrend.status import Status, UnusableSeriesError
 
 # Tied values stall the simplex, and symmetric designs have many equally good fits. Slight fixed
 # disturbances choose the observations that the fit passes through; it then passes through the
@@ -13,6 +15,7 @@ from xtrend.models.sampling import Series
 _VALUE_NUDGE = 1e-9
 _WEIGHT_NUDGE = 1e-7
 _PAST_TIES = 1e-6
+_INFLATED = 0.01
 
 
 def _nudges(n: int) -> Floats:
@@ -37,15 +40,21 @@ class QuantileFit:
         self._gram = model.shared("gram", lambda: self._columns @ model.design)
         of_values, of_weights = model.shared("nudges", lambda: _nudges(len(series.values)))
         self._weights = self._root * (1 + _WEIGHT_NUDGE * of_weights)
-        self._values, left = series.values, series.residuals(model)
-        self.size = float(np.abs(left if left.any() else series.values).mean())
-        self._nudge = _VALUE_NUDGE * self.size * of_values
-        self._start = left + self._nudge
-        coefficients = self._tilted(np.zeros(len(self._gram)))
-        assert coefficients is not None
-        self.coefficients, residuals = coefficients, series.values - model.design @ coefficients
-        self._start = residuals + self._nudge
-        self.on_fit = np.abs(residuals) <= max(series.rounding, _VALUE_NUDGE * self.size)
+        self._values, residuals = series.values, series.residuals(model)
+        typical = typical_size(residuals, 0) or typical_size(series.values, 0)
+        self.size = np.inf
+        # Again if a wild value had inflated the residuals, and so the disturbances.
+        while 0 < typical < _INFLATED * self.size:
+            self.size, nudge = typical, _VALUE_NUDGE * typical * of_values
+            self._start = residuals + nudge
+            coefficients = self._tilted(np.zeros(len(self._gram)))
+            if coefficients is None:
+                raise UnusableSeriesError(Status.TOO_SHORT)
+            residuals = series.values - model.design @ coefficients
+            typical = typical_size(residuals, series.rounding)
+            self.coefficients, self._start = coefficients, residuals + nudge
+        rounding = series.rounding + 1e-13 * np.abs(model.design) @ np.abs(self.coefficients)
+        self.on_fit = np.abs(residuals) <= rounding + _VALUE_NUDGE * self.size
         self.residuals = residuals * ~self.on_fit
 
     def _tilted(self, tilt: Floats) -> Floats | None:

@@ -44,7 +44,7 @@ def unshifted_model(sampling: Sampling, *, with_slope: bool) -> Regression:
 
 def shift_search(sampling: Sampling, trim: float, *, with_slope: bool = True) -> ShiftSearch:
     def make() -> ShiftSearch:
-        shortest = shortest_segment(sampling.n, trim)
+        shortest = max(shortest_segment(sampling.n, trim), 2)  # one value is no level
         model = unshifted_model(sampling, with_slope=with_slope)
         return ShiftSearch(sampling.x, model, np.arange(shortest, sampling.n - shortest + 1))
 
