@@ -24,7 +24,8 @@ demo: $(VENV)/.installed-examples
 	$(BIN)/python examples/demo.py
 
 study: $(VENV)/.installed-examples
-	$(BIN)/python -m ci.study --page docs/study.md
+	$(BIN)/python -m ci.study methods --docs docs
+	$(BIN)/python -m ci.study paper --docs docs
 
 benchmark: $(VENV)/.installed-examples
 	$(BIN)/python -m ci.benchmark

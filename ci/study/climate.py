@@ -20,7 +20,7 @@ GROUPS = (
     *(f"{name}_monthly" for name in ("rain", "land", "ocean", "enso", "global")),
     *(f"{name}_annual" for name in ("regional", "global", "radiation", "amoc")),
 )
-GAPS = ", gaps"
+GAPS, TUNED = ", gaps", ", tuning half"
 
 
 def used_for_tuning(model):
@@ -44,12 +44,14 @@ class ClimateDesign(Design):
         ]
         return np.sqrt(np.mean(np.square(fits)[:, 0]) * 200 / 12)
 
-    def blocks(self, n_series, size, rng):
+    def blocks(self, n_series, size, key):
+        rng = np.random.default_rng(key)
         step = max(len(self.segments) / n_series, 1)
         rows = np.arange(0, len(self.segments), step).astype(int)
         for first in range(0, len(rows), size):
             block = rows[first : first + size]
-            yield self.segments[block], self.models[block]
+            block = np.r_[block[::2], block[1::2]]  # the first half has all the models
+            yield self.segments[block], self.models[block], int(rng.integers(2**62))
 
 
 def station_gaps(values, rng):
@@ -78,7 +80,8 @@ def designs(*, tuning=False):
             rows = data.quantity.values == quantity
             values[rows] /= values[rows].std(axis=1).mean()
         gappy = station_gaps(values, np.random.default_rng(zlib.crc32(group.encode())))
-        for name, segments in ((group, values), (group + GAPS, gappy)):
+        cases = {group + TUNED: values} if tuning else {group: values, group + GAPS: gappy}
+        for name, segments in cases.items():
             found[name] = ClimateDesign(
                 name, data.time.values, partial(_drawn, segments), group.endswith("monthly"),
                 within_model=False, segments=segments, models=data.model.values,

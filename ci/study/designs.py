@@ -54,11 +54,11 @@ class Design:
     def options(self):
         return {} if self.seasonal else {"harmonics": 0}
 
-    def blocks(self, n_series, size, rng):
-        """Noise, and for each series a label that it shares with any it depends on."""
+    def blocks(self, n_series, size, key):
+        """Noise, a label for each series that it shares with any it depends on, and a seed."""
         for first in range(0, n_series, size):
-            count = min(size, n_series - first)
-            yield self.noise(self, count, rng), first + np.arange(count)
+            count, rng = min(size, n_series - first), np.random.default_rng([*key, first])
+            yield self.noise(self, count, rng), first + np.arange(count), int(rng.integers(2**62))
 
     def data(self, trend, noise):
         angle = 2 * np.pi * self.years

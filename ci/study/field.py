@@ -60,8 +60,8 @@ def seasons(design, noise, options):
         "season size": rejects(flat).mean("season"),
         "season coverage": covers(flat, "slope", 0).mean("season"),
         "season length": length(flat, "slope", design.unit / design.span).mean("season"),
-        "common slope size": rejects(flat.assign(p_value=flat.p_value_common)),
-        "common slope power": rejects(unequal.assign(p_value=unequal.p_value_common)),
+        "seasons' common slope size": rejects(flat.assign(p_value=flat.p_value_common)),
+        "seasons' common slope power": rejects(unequal.assign(p_value=unequal.p_value_common)),
     }
 
 

@@ -65,7 +65,7 @@ def along_time(design, values):
 
 def for_power(noise):
     """Power needs less precision than an error rate."""
-    return noise[: len(noise) // 2 * 2 : 2]
+    return noise[: len(noise) // 2]
 
 
 def slope(design, noise, options):

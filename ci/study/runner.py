@@ -19,15 +19,14 @@ def measured(design, measure, options, n_series, seed):
     Every measure and method sees the same noise, so that comparisons are paired.
     """
     values, labels = defaultdict(list), defaultdict(list)
-    rng = np.random.default_rng([seed, zlib.crc32(design.name.encode())])
-    for noise, sources in design.blocks(n_series, BLOCK, rng):
-        call = {"components": False, "seed": int(rng.integers(2**62)), **design.options, **options}
+    key = seed, zlib.crc32(design.name.encode())
+    for noise, sources, own_seed in design.blocks(n_series, BLOCK, key):
+        call = {"components": False, "seed": own_seed, **design.options, **options}
         with warnings.catch_warnings(), dask.config.set(scheduler="synchronous"):
             warnings.simplefilter("ignore", xtrend.UnusableSeriesWarning)
             for name, column in measure(design, noise, call).items():
                 values[name].append(np.asarray(column, float))
-                # A measure may use only some of the series, evenly spaced.
-                labels[name].append(sources[:: max(len(noise) // len(column), 1)][: len(column)])
+                labels[name].append(sources[: len(column)])
     return {name: _pooled(*map(np.concatenate, (values[name], labels[name]))) for name in values}
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 
-from ci.study import climate, extensions, paper
+from ci.study import climate, extensions, field, paper
 from ci.study.designs import DESIGNS, PAPER_DESIGNS
 
 TITLES = {
@@ -20,7 +20,7 @@ TITLES = {
     "band coverage": "Band",
     "extremum coverage": "Extremum",
 }
-METHODS = ("calibrated", "awb")
+FIELD_DESIGNS = ("T 285, 30% missing, AR 0.8", "realistic monthly", "long memory, d 0.3")
 WITHIN_MODEL = [name for name, design in DESIGNS.items() if design.within_model]
 
 
@@ -51,11 +51,11 @@ def _with_companion(cells, name):
 def _overview(results):
     rows = []
     for name, title in TITLES.items():
-        rates = ([100 * results[m, design][name][0] for design in WITHIN_MODEL] for m in METHODS)
+        rates = [100 * results["calibrated", design][name][0] for design in WITHIN_MODEL]
         kind = "false alarms" if name.endswith("size") else "coverage"
-        rows.append([f"{title}: {kind}", *(f"{min(each):.1f}-{max(each):.1f}" for each in rates)])
+        rows.append([f"{title}: {kind}", f"{min(rates):.1f}-{max(rates):.1f}"])
     note = f"The range over the {len(WITHIN_MODEL)} designs of autoregressive and white noise."
-    return _table("Simulated noise", ["", *(f"`{each}`" for each in METHODS)], rows, note)
+    return _table("Simulated noise", ["", "`calibrated`"], rows, note)
 
 
 def _by_design(results, method, kind):
@@ -63,6 +63,7 @@ def _by_design(results, method, kind):
     rows = [
         [design, *(_with_companion(results[method, design], name) for name in names)]
         for design in DESIGNS
+        if (method, design) in results
     ]
     what = "false alarms (power)" if kind == "size" else "coverage (length)"
     return _table(f"`{method}`: {what}", ["Design", *(TITLES[name] for name in names)], rows)
@@ -89,6 +90,16 @@ def _climate(results):
         "false trends (power)",
         {method: (method, "slope size") for method in methods},
         f"Segments: {counts}. Standard errors take the segments of a model as one.",
+    )
+    rates = ("slope size", "break size")
+    rows = [
+        [group, *(_percent(results["calibrated", group + climate.TUNED][each]) for each in rates)]
+        for group in climate.GROUPS
+    ]
+    yield _table(
+        "`calibrated` on the models that it was tuned on",
+        ["Noise", "false trends", "false breaks"],
+        rows,
     )
     yield _on_climate(
         results,
@@ -126,6 +137,7 @@ def _persistence(results):
     rows = [
         [design, f"{cells['persistence'][0]:.2f}", _whole(cells["cautioned"])]
         for design in DESIGNS
+        if ("awb", design) in results
         for cells in [results["awb", design]]
     ]
     header = ["Design", "mean `persistence`", "% of series above the threshold"]
@@ -133,9 +145,10 @@ def _persistence(results):
 
 
 def _extensions(results):
-    columns = list(itertools.product(extensions.DESIGN_NAMES, METHODS))
-    cells = results["calibrated", extensions.DESIGN_NAMES[0]]
-    shown_elsewhere = results["calibrated", "120 months, AR 0.6"].keys()
+    columns = [(design, "calibrated") for design in extensions.DESIGN_NAMES]
+    columns.append((extensions.DESIGN_NAMES[-1], "awb"))
+    cells = results["awb", extensions.DESIGN_NAMES[-1]]
+    shown_elsewhere = results["awb", "realistic weekly"].keys()
     rows = [
         [name, *(_with_companion(results[method, design], name) for design, method in columns)]
         for name in cells
@@ -143,6 +156,29 @@ def _extensions(results):
     ]
     header = ["", *(f"{design}: `{method}`" for design, method in columns)]
     return _table("Beyond the paper, and harder cases", header, rows)
+
+
+def _field(results):
+    designs = [d for m, d in results if m == "calibrated" and "Sen size" in results[m, d]]
+    quantiles = [f"quantile {q}" for q in field.QUANTILES]
+    tests = ("Sen", "season", "seasons' common slope", "acceleration", "shift", "dated shift")
+    intervals = (*quantiles, "Sen", "season", "acceleration", "shift", "shift date")
+    for title, stems, kind in (
+        ("Quantile trends: false alarms (power)", quantiles, "size"),
+        ("Sen's slope, seasons, acceleration and shifts: false alarms (power)", tests, "size"),
+        (
+            "Quantiles, Sen's slope, seasons, acceleration and shifts: coverage",
+            intervals,
+            "coverage",
+        ),
+    ):
+        show = _with_companion if kind == "size" else lambda cells, name: _percent(cells[name])
+        rows = [
+            [design, *(show(own, name) if name in own else "" for name in names)]
+            for design in designs
+            for own, names in [(results["calibrated", design], [f"{s} {kind}" for s in stems])]
+        ]
+        yield _table(title, ["Noise", *stems], rows, "By the calibrated method.")
 
 
 def _beside(cell, published):
@@ -197,7 +233,20 @@ def _shape_panel(results, panel, cases):
     return _table(f"The paper's panel {panel}", ["Design", "h", "Test", *cases], rows)
 
 
-def tables(results):
+def of_the_methods(results):
+    by_design = itertools.product(("calibrated", "awb"), ("size", "coverage"))
+    return "\n".join(
+        [
+            *_climate(results),
+            _overview(results),
+            *(_by_design(results, *pair) for pair in by_design),
+            _extensions(results),
+            *_field(results),
+        ]
+    )
+
+
+def of_the_paper(results):
     panel_c = {
         f"{what}, {source}": f"C {what}" if source == "published" else f"{source} {what}"
         for what in ("size", "power")
@@ -212,14 +261,8 @@ def tables(results):
     }
     return "\n".join(
         [
-            *_climate(results),
-            _overview(results),
-            *(
-                _by_design(results, *pair)
-                for pair in itertools.product(METHODS, ("size", "coverage"))
-            ),
+            *(_by_design(results, "awb", kind) for kind in ("size", "coverage")),
             _persistence(results),
-            _extensions(results),
             _panels_a_and_b(results),
             _shape_panel(results, "C", panel_c),
             _shape_panel(results, "D", panel_d),

@@ -87,6 +87,11 @@ class Analysis(ABC):
         return cls.stackable
 
     @classmethod
+    def stacks_gaps(cls, options: Options) -> bool:
+        """Whether the stack's sampling may be a ``GappySampling``."""
+        return False
+
+    @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
         """Whether, called so, it only ``project``s errors by its noise model's solver."""
         return False

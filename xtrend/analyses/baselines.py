@@ -69,5 +69,6 @@ def baseline_results(
         results["baseline_coverage"] = np.full(np.shape(mean), min(covered, 1.0))
     level = level + series.level
     one_signed = values.min(axis=0) + series.level >= -series.rounding
-    clear = (one_signed | (level > values.std(axis=0))) & (level > series.rounding)
+    spread = np.sqrt(series.sampling.mean((values - series.sampling.mean(values)) ** 2))
+    clear = (one_signed | (level > spread)) & (level > series.rounding)
     return results | {"baseline": np.where(clear & options.true_zero, level, np.nan)}

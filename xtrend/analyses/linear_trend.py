@@ -23,6 +23,10 @@ class LinearTrend(ParametricTrend):
     slopes = ("slope",)
 
     @classmethod
+    def stacks_gaps(cls, options: Options) -> bool:
+        return not isinstance(options.baseline, tuple)
+
+    @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
         return True
 

@@ -103,7 +103,7 @@ class ParametricTrend(Analysis):
         if len(annual) % 2:
             fourier = np.tensordot(annual.mix, fourier, 1)
         return {
-            "intercept": coefficients[0],
+            "intercept": self.sampling.line_at_start(coefficients),
             "fourier_cos": padded(fourier[0::2], self.options.most_harmonics),
             "fourier_sin": padded(fourier[1::2], self.options.most_harmonics),
             **self.slope_terms(coefficients),
@@ -124,13 +124,13 @@ class ParametricTrend(Analysis):
 
     def baseline(self) -> Named:
         sampling, coefficients = self.sampling, self.coefficients
-        mean_terms = self.model.design.mean(axis=0)
-        mean_terms[2 : sampling.covariate_columns.stop] = 0
+        of_trend = coefficients.copy()
+        of_trend[2 : sampling.covariate_columns.stop] = 0
         return baseline_results(
             self.series,
             self.options,
-            coefficients[0],
-            mean_terms @ coefficients,
+            sampling.line_at_start(coefficients),
+            sampling.mean(self.model.design @ of_trend),
             lambda: sampling.fourier @ coefficients[sampling.seasonal_columns],
         )
 

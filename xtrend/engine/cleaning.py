@@ -10,6 +10,7 @@ from xtrend.arrays import Bools, Floats, Ints, Named
 from xtrend.fills import holds_suspect_fill
 from xtrend.methods.multipliers import Multipliers
 from xtrend.models.directions import unwrapped
+from xtrend.models.gappy import GappySampling, stackable_gaps
 from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling, Series
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
@@ -18,6 +19,8 @@ VALUES, YEARS, SIGMA = "values", "years", "sigma"
 COVARIATE, PARAMETER, HEIGHT = "covariate ", "parameter ", "height "
 """Names, and prefixes of names, of the arrays of a chunk."""
 
+_STACK_ELEMENTS = 2**17
+_FEWEST_STACKED = 8
 _LARGEST_VALUE = 1e100  # beyond it, or its inverse, sums of squares overflow or vanish
 
 Chunk = Mapping[str, Floats]
@@ -30,6 +33,12 @@ class Placement:
 
     positions: Ints
     of_grid: Ints
+    spanned: Bools | None = None
+    """For a stack with gaps of its own: which ``positions`` are within each series' span."""
+
+
+def stack_size(n_time: int, options: Options) -> int:
+    return max(_STACK_ELEMENTS // max(n_time, options.n_boot), 1)
 
 
 @dataclass
@@ -45,10 +54,13 @@ class Group:
     def series(self, which: int | slice) -> Series:
         """One series or, for a slice, a stack. Stacks take no options of their own."""
         values = self.values[which]
-        level = values.mean(axis=-1)
+        level = self.sampling.mean(values.T)
         own = {} if isinstance(which, slice) else self.parameters
         parameters = {name: float(column[self.rows[which]]) for name, column in own.items()}
-        return Series(self.sampling, np.ascontiguousarray(values.T - level), level, parameters)
+        centred = np.subtract(values.T, level, order="C")
+        if isinstance(self.sampling, GappySampling):
+            centred *= self.sampling.weights
+        return Series(self.sampling, centred, level, parameters)
 
 
 class _Axis:
@@ -80,8 +92,8 @@ class _Axis:
 class Cleaner:
     """Yields the usable series of a chunk in groups, and fills in ``record`` as it goes."""
 
-    def __init__(self, chunk: Chunk, options: Options) -> None:
-        self._options = options
+    def __init__(self, chunk: Chunk, options: Options, *, stacks_gaps: bool = False) -> None:
+        self._options, self._stacks_gaps = options, stacks_gaps and not options.covariates
         shape = chunk[VALUES].shape
         self.n_series, self.n_time = int(np.prod(shape[:-1])), shape[-1]
         self._arrays = {name: self._as_rows(array, shape) for name, array in chunk.items()}
@@ -163,26 +175,52 @@ class Cleaner:
         patterns = np.packbits(observed, axis=1)
         for row in np.flatnonzero(record["status"] == Status.OK):
             by_gaps[patterns[row].tobytes()].append(row)
-        for members in by_gaps.values():
-            times = np.flatnonzero(observed[members[0]])
+        if self._stacks_gaps:
+            lonely = [row for own in by_gaps.values() if len(own) < _FEWEST_STACKED for row in own]
+            for members, stack in self._gappy_stacks(np.array(lonely), axis, observed):
+                self._record(record, members, stack)
+                for row in members:
+                    by_gaps[patterns[row].tobytes()].remove(row)
+                placement = Placement(axis.order, axis.place, stack.spanned[:, axis.place])
+                chosen = np.where(stack.known, values[members], 0.0)
+                yield Group(rows.start + members, stack, placement, chosen, self._parameters)
+        for own in filter(None, by_gaps.values()):
+            members, times = np.array(own), np.flatnonzero(observed[own[0]])
             try:
-                sampling = self._sampling(rows, axis, times, weights[members[0]])
+                sampling = self._sampling(rows, axis, times, weights[own[0]])
             except UnusableSeriesError as error:
                 record["status"][members] = error.status
                 continue
-            record["harmonics"][members] = sampling.annual.harmonics
-            record["months_observed"][members] = sampling.months_observed
-            record["hours_change"][members] = sampling.hours_change
-            record["daily_harmonics"][members] = sampling.daily.harmonics
-            multipliers = Multipliers.of(sampling, self._options)
-            record["gamma"][members], record["step"][members] = multipliers.gamma, multipliers.step
+            self._record(record, members, sampling)
             spanned = slice(*np.searchsorted(axis.place, [times[0], times[-1] + 1]))
             placement = Placement(axis.order[spanned], axis.place[spanned] - times[0])
             chosen = values[members]
             chosen = chosen if len(times) == len(axis.times) else chosen[:, times]
-            yield Group(
-                rows.start + np.array(members), sampling, placement, chosen, self._parameters
-            )
+            yield Group(rows.start + members, sampling, placement, chosen, self._parameters)
+
+    def _gappy_stacks(
+        self, rows: Ints, axis: _Axis, observed: Bools
+    ) -> Iterator[tuple[Ints, GappySampling]]:
+        n, size = len(axis.times), stack_size(len(axis.times), self._options)
+        if min(len(rows), size) < _FEWEST_STACKED:
+            return
+        try:
+            whole = Sampling(axis.times, np.arange(n), np.ones(n), np.empty((n, 0)), self._options)
+        except UnusableSeriesError:
+            return
+        for first in range(0, len(rows), size):
+            members = rows[first : first + size]
+            members = members[stackable_gaps(whole, observed[members], self._options)]
+            if members.size:
+                yield members, GappySampling(whole, observed[members])
+
+    def _record(self, record: Named, members: Ints, sampling: Sampling) -> None:
+        record["harmonics"][members] = sampling.annual.harmonics
+        record["months_observed"][members] = sampling.months_observed
+        record["hours_change"][members] = sampling.hours_change
+        record["daily_harmonics"][members] = sampling.daily.harmonics
+        multipliers = Multipliers.of(sampling, self._options)
+        record["gamma"][members], record["step"][members] = multipliers.gamma, multipliers.step
 
     def _unwrapped(self, raw: Floats, axis: _Axis) -> tuple[Floats, Bools]:
         """Angles without their jumps, and for each series whether that was impossible."""

@@ -12,7 +12,7 @@ from xtrend.analyses.variables import TIME, Variable, coordinates
 from xtrend.arrays import Named
 from xtrend.engine.allocator import reusing_freed_memory
 from xtrend.engine.blas import single_threaded_blas
-from xtrend.engine.cleaning import VALUES, Chunk, Cleaner, Group, Placement
+from xtrend.engine.cleaning import VALUES, Chunk, Cleaner, Group, Placement, stack_size
 from xtrend.methods import METHODS
 from xtrend.methods.streams import Batch, Draws
 from xtrend.methods.tally import Tally
@@ -22,8 +22,6 @@ from xtrend.status import Status, UnusableSeriesError
 Outputs = dict[str, Named]
 """Arrays with a row for each series, by part of the result and variable."""
 Tallies = dict[str, Tally]
-
-_STACK_ELEMENTS = 2**17
 
 
 @dataclass(frozen=True)
@@ -170,6 +168,8 @@ class _SeriesUnit(Unit):
                     continue
                 if name in self._along_time:
                     placed = np.take(value, placement.of_grid, axis=rows.ndim)
+                    if placement.spanned is not None:
+                        placed[~placement.spanned] = np.nan
                     arrays[name][rows[..., None], placement.positions] = placed
                 else:
                     arrays[name][rows] = value
@@ -205,11 +205,13 @@ class SeriesJob(Job):
         stackable = all(kind.stacks(own) for kind, own in self._analyses.values())
         if not (stackable and METHODS[options.method].stacks):
             return range(count)
-        size = max(_STACK_ELEMENTS // max(group.sampling.n, options.n_boot), 1)
+        size = stack_size(group.sampling.n, options)
         return (slice(first, first + size) for first in range(0, count, size))
 
     def units(self, chunk: Chunk, outputs: Outputs) -> Iterator[Unit]:
-        cleaner = Cleaner(chunk, self.options)
+        gappy = all(kind.stacks_gaps(own) for kind, own in self._analyses.values())
+        gappy &= METHODS[self.options.method].stacks_gaps
+        cleaner = Cleaner(chunk, self.options, stacks_gaps=gappy)
         for group in cleaner:
             for which in self._selections(group):
                 series, rows, analyses = group.series(which), np.asarray(group.rows[which]), {}

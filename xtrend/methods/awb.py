@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.kernels.recursions import autoregressed_products
 from xtrend.methods.bands import RankBands
 from xtrend.methods.break_dates import FixedBreak
 from xtrend.methods.curves import PilotCurves
 from xtrend.methods.inference import basic_interval
 from xtrend.methods.method import Generator, Method
-from xtrend.methods.multipliers import Multipliers
+from xtrend.methods.multipliers import Multipliers, OwnMultipliers
 from xtrend.methods.phases import PhaseRows
 from xtrend.methods.streams import Batch
 from xtrend.models.memo import cached_property
@@ -47,16 +46,12 @@ class _WildErrors:
         dense = np.vstack([sampling.x, sampling.covariates.T])
         return sampling.shared(rows.tobytes(), lambda: PhaseRows.of(rows, sampling.t, dense))
 
-    def project(self, rows: Floats) -> Floats:
+    def project(self, rows: Any) -> Floats:
+        if isinstance(self.process, OwnMultipliers):
+            return self.process.project(rows, self.residuals, self.batch.normals)
         if self.residuals[0].size >= _FEWEST_FOR_PHASES and (phased := self._phased(rows)):
             return phased.project(self.residuals, self.multipliers)
         stack = self.residuals.shape[1:]
-        # A series with gaps of its own shares no multipliers, so it is quicker not to make them.
-        if stack == (1,) and self.batch.reused and "multipliers" not in vars(self):
-            draws = self.batch.normals_by_replicate
-            return autoregressed_products(self.process.decay, rows * self.residuals.T, draws)[
-                :, None
-            ]
         # Folding the residuals into the rows makes a whole stack one matrix product.
         folded = rows[:, None, :] * np.ascontiguousarray(np.atleast_2d(self.residuals.T))
         product = folded.reshape(-1, rows.shape[1]) @ self.multipliers
@@ -65,7 +60,7 @@ class _WildErrors:
 
 class Wild(Method):
     description = "the paper's autoregressive wild bootstrap"
-    stacks = True
+    stacks = stacks_gaps = True
     bands, break_date, curves = RankBands, FixedBreak, PilotCurves
 
     def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:

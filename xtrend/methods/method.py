@@ -24,6 +24,8 @@ class Method(ABC):
 
     description: ClassVar[str]
     stacks: ClassVar[bool] = False
+    stacks_gaps: ClassVar[bool] = False
+    """Whether the series of a stack may have gaps of their own."""
     draws: ClassVar[bool] = True
     """If not, it makes one pass and serves only fits that are linear in the data."""
     models_memory: ClassVar[bool] = False

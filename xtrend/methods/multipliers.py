@@ -1,9 +1,13 @@
 """The paper's AR(1) multipliers, against which every method measures persistence."""
 
+from typing import Any
+
 import numpy as np
 
 from xtrend.arrays import Floats
+from xtrend.kernels.masked import own_decay, own_decayed_products, weights_of_draws
 from xtrend.kernels.recursions import autoregress, decayed_products
+from xtrend.models.gappy import GappySampling, OwnRows
 from xtrend.models.noise import Noise
 from xtrend.models.sampling import Sampling
 from xtrend.options import Options
@@ -36,15 +40,24 @@ class Multipliers:
 
     @classmethod
     def of(cls, sampling: Sampling, options: Options) -> "Multipliers":
-        step = options.step or sampling.median_gap
-        default = options.theta ** (1 / (1.75 * (sampling.span / step + 1) ** (1 / 3)))
-        gamma = default if options.gamma is None else options.gamma
-        return sampling.shared("multipliers", lambda: cls(sampling.t, gamma, step))
+        def make() -> Multipliers:
+            step = options.step or sampling.median_gap
+            span = sampling.own_span if isinstance(sampling, GappySampling) else sampling.span
+            default = options.theta ** (1 / (1.75 * (span / step + 1) ** (1 / 3)))
+            gamma = default if options.gamma is None else options.gamma
+            if isinstance(sampling, GappySampling):
+                return OwnMultipliers(sampling, gamma, step)
+            return cls(sampling.t, gamma, step)
+
+        return sampling.shared("multipliers", make)
 
     def __call__(self, normals: Floats) -> Floats:
         out = np.empty((len(self.t), normals.shape[1]))
         autoregress(self.decay, normals, out)
         return out
+
+    def _long_run(self, noise: Noise, decay: Floats) -> Floats:
+        return long_run_variance(noise.residuals, decay, noise.model.weights)
 
     def persistence(self, noise: Noise) -> Floats:
         """How long the residuals remember, in units of the multipliers' memory.
@@ -53,11 +66,31 @@ class Multipliers:
         m / (m + tau) for noise of memory tau, so its elasticity e gives tau / m = e / (1 - e).
         """
         nudge = 1.01
-        shorter, longer = (
-            long_run_variance(noise.residuals, decay, noise.model.weights)
-            for decay in (self.decay**nudge, self.decay)
-        )
+        shorter, longer = (self._long_run(noise, each) for each in (self.decay**nudge, self.decay))
         growth = np.divide(longer, shorter, out=np.ones_like(longer), where=shorter > 0)
         highest = _MOST_PERSISTENCE / (1 + _MOST_PERSISTENCE)
         elasticity = np.clip(np.log(growth) / np.log(nudge), 0.0, highest)
         return elasticity / (1 - elasticity)
+
+
+class OwnMultipliers(Multipliers):
+    """Of a stack whose series have their own gaps. They are never formed."""
+
+    def __init__(self, sampling: GappySampling, gamma: Any, step: Any) -> None:
+        self.gamma, self.step, self._known = gamma, step, sampling.known
+        with np.errstate(divide="ignore"):
+            memory = np.zeros(len(self._known)) - step / np.log(gamma)
+        self.decay = own_decay(sampling.t, self._known, memory)
+
+    def _long_run(self, noise: Noise, decay: Floats) -> Floats:
+        return own_decayed_products(decay, np.ascontiguousarray(noise.residuals.T))
+
+    def project(self, rows: OwnRows, residuals: Floats, normals: Floats) -> Floats:
+        """(row, series, replicate) products of the rows with residuals times multipliers."""
+        weights = weights_of_draws(
+            self.decay, self._known, np.ascontiguousarray(residuals.T), rows.design
+        )
+        most = self._known.sum(axis=1).max()
+        weights = rows.mix @ weights[..., :most]
+        products = weights.reshape(-1, most) @ normals[:most]
+        return products.reshape(*weights.shape[:2], -1).swapaxes(0, 1)

@@ -53,9 +53,6 @@ def normals(seed: int, n: int, replicates: range) -> Floats:
 class Batch:
     """The draws of some consecutive replicates."""
 
-    reused = False
-    """Whether other series will read it too, so that rearranging it pays."""
-
     def __init__(self, replicates: range, normals: Floats) -> None:
         self.replicates, self.normals = replicates, normals
         self._last: tuple[Process, int, Floats] | None = None
@@ -66,10 +63,6 @@ class Batch:
             self._last = None  # free the old ones first
             self._last = process, n, process(self.normals[:n])
         return self._last[2]
-
-    @cached_property
-    def normals_by_replicate(self) -> Floats:
-        return np.ascontiguousarray(self.normals.T)
 
     @cached_property
     def signs(self) -> Floats:
@@ -109,8 +102,6 @@ class Draws:
             return self._draw(n, copies)
         # Some spare rows save drawing again for each slightly longer series.
         self._kept = list(self._draw(n + n // 8 if self._kept else n, copies))
-        for batch in self._kept:
-            batch.reused = True
         return self._kept
 
     def _draw(self, n: int, copies: int) -> Iterator[Batch]:

@@ -12,7 +12,7 @@ from xtrend.status import Status, UnusableSeriesError
 
 # The least singular value of the design, 1 when the year is evenly covered. Seven months of
 # each year give 0.04 for three harmonics; six give 0.01, and 0.07 for two.
-_LEAST_CONDITION = 0.02
+LEAST_CONDITION = 0.02
 _SHORTEST_SEASONAL_SPAN = 0.9
 _LEAST_SHARE_LEFT_TO_LINE = 0.05
 # As shares of a cycle. Monthly stamps are 28 to 31 days apart.
@@ -135,7 +135,7 @@ def _whole_pairs(terms: Floats, x: Floats, count: int) -> int:
     gram = design @ design.T / len(x)
     while count:
         size = 2 + 2 * count
-        if np.linalg.eigvalsh(gram[:size, :size])[0] >= _LEAST_CONDITION**2:
+        if np.linalg.eigvalsh(gram[:size, :size])[0] >= LEAST_CONDITION**2:
             break
         count -= 1
     return count
@@ -165,18 +165,22 @@ def time_of_day(t: Floats, calendar: str) -> Floats:
     return days_into_year(t, calendar)[1] % 1
 
 
+def hours_vary(t: Floats, step: float, calendar: str) -> bool:
+    """Whether times at least ``step`` apart have hours that mean something, and not all one."""
+    if step > (0.9 / 366 if calendar in (DECIMAL, AGES) else _LONGEST_STEP_WITH_HOURS):
+        return False
+    return bool(np.ptp(time_of_day(t, calendar)) >= 1e-3)
+
+
 def hours_change(t: Floats, x: Floats, step: float, calendar: str) -> bool:
     """Whether the hours sampled differ between eras of the record, by more than chance.
 
     A daily cycle would then pass for a trend. ``step`` is the median gap.
     """
-    if step > (0.9 / 366 if calendar in (DECIMAL, AGES) else _LONGEST_STEP_WITH_HOURS):
-        return False
-    hours = time_of_day(t, calendar)
-    if np.ptp(hours) < 1e-3:
+    if not hours_vary(t, step, calendar):
         return False
     # The second harmonic too: 00 and 12 h have the same first harmonic as the whole day.
-    clock = fourier_terms(hours, 2)
+    clock = fourier_terms(time_of_day(t, calendar), 2)
     clock -= clock.mean(axis=0)
     starts = np.unique(np.searchsorted(x, np.arange(_N_ERAS) / _N_ERAS))
     counts = np.diff(starts, append=len(t))[:, None]

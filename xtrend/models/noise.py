@@ -8,7 +8,7 @@ from xtrend.arrays import Floats
 from xtrend.models.memo import cached_property
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import SPARE_OBSERVATIONS, Sampling, Series
-from xtrend.models.spectrum import Spectrum, cosines
+from xtrend.models.spectrum import Spectrum
 
 FLEXIBLE_COSINES = 5
 _MOST_COSINES = 100
@@ -110,11 +110,7 @@ class Noise:
 
     def misfit(self) -> Floats:
         """The residuals' power in the 8 slowest cosines over that in the 17th to the 48th."""
-        n = self.sampling.n
-        waves = cosines(n, range(1, min(49, n)))
-        powers = (waves.T @ (self.residuals.T * np.sqrt(self.model.weights)).T) ** 2
-        slow, fast = (
-            powers[: len(powers) // 6].mean(axis=0),
-            powers[len(powers) // 3 :].mean(axis=0),
-        )
+        powers = self.sampling.slow_products(self.residuals) ** 2
+        slow, fast = powers[: len(powers) // 6], powers[len(powers) // 3 :]
+        slow, fast = slow.sum(axis=0) / len(slow), fast.sum(axis=0) / len(fast)
         return np.divide(slow, fast, out=np.zeros_like(fast), where=fast > 0)

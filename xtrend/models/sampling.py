@@ -16,6 +16,7 @@ from xtrend.models.cycles import (
 )
 from xtrend.models.memo import Memo, cached_property
 from xtrend.models.regression import Regression
+from xtrend.models.spectrum import N_SLOW, cosines
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -78,6 +79,19 @@ class Sampling(Memo):
             if (inflation > _LEAST_OWN_VARIATION**-2).any() or not np.allclose(recovered, 1):
                 raise UnusableSeriesError(Status.COLLINEAR_COVARIATES)
         return model
+
+    def mean(self, values: Floats) -> Floats:
+        """Over the observations, without their weights."""
+        return values.sum(axis=0) / len(values)
+
+    def line_at_start(self, coefficients: Floats) -> Floats:
+        """At the first observation, from coefficients of ``line`` along the first axis."""
+        return coefficients[0]
+
+    def slow_products(self, values: Floats) -> Floats:
+        """With the slowest cosines, along the first axis."""
+        waves = cosines(self.n, range(1, min(N_SLOW + 1, self.n)))
+        return waves.T @ (values.T * np.sqrt(self.weights)).T
 
     def on_grid(self, values: Floats) -> Floats:
         """Values at the observed times, along the last axis, with NaN in the gaps."""
