@@ -138,7 +138,7 @@ def test_ebas_flags_belong_to_the_columns_before_them(read):
     ]
     flags = [("0.000", "0.999"), ("0.559456", "0.559"), ("0.456100", "0.66"), ("0.9", "0")]
     text = ebas(variables, [(n, n, 1, a, 2, 3, b) for n, (a, b) in enumerate(flags)])
-    np.testing.assert_array_equal(read(text, "ethane"), [1, NAN, 1, NAN])
+    np.testing.assert_array_equal(read(text, "ethane ppt"), [1, NAN, 1, NAN])
     np.testing.assert_array_equal(read(text, "ozone ppb"), [NAN, 3, 3, 3])
     with pytest.raises(ReadError, match="ethane, ozone ug/m3, ozone ppb"):
         read(text)

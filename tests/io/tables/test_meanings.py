@@ -184,6 +184,15 @@ def test_a_label_may_start_like_a_comment(read):
     assert read("% Simulated\n" + text).station == "* east"
 
 
+@pytest.mark.parametrize("level", [1900, 200001])
+@pytest.mark.parametrize("title", ["when", "year"])
+def test_values_that_look_like_times_are_not_taken_for_them(read, level, title):
+    times = [f"{year}/01/13" if title == "when" else year for year in range(2001, 2005)]
+    rows = zip(["NA", level, level + 1, 7], times, strict=True)
+    series = read(f"v,{title}\n" + "".join(f"{value},{time}\n" for value, time in rows))
+    np.testing.assert_array_equal(series, [np.nan, level, level + 1, 7])
+
+
 def test_quarters(read):
     assert read("year,quarter,v\n2001,Q1,5\n2001,Q4,6\n").time.dt.month.values.tolist() == [2, 11]
 

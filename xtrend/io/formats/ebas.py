@@ -49,8 +49,10 @@ def open_file(file: File) -> Source:
     table = nasa_ames.read_rows(file, header, ["start_time", *_names(own)], ["", *units])
     start, *names = table.cells
     table.time_column, table.units[start] = start, f"days since {header.start}"
+    table.aliases = {name: [f"{name} {unit}"] for name, unit in zip(names, units, strict=True)}
     if len(titles := header.comments[-1].split()) == len(table.cells.columns):
-        table.aliases = {name: [title] for name, title in zip(names, titles[1:], strict=True)}
+        for name, title in zip(names, titles[1:], strict=True):
+            table.aliases[name].append(title)
     described = {name: defaults | tags for name, tags in zip(names, own, strict=True)}
     return EbasSource(file, table, header, described)
 

@@ -251,7 +251,8 @@ class TableSource(Source):
         generic = [each for each in main if _GENERIC.fullmatch(plain(each))]
         for at, column in enumerate(names):
             if _UNITS_COLUMN.fullmatch(re.sub(r" \d+$", "", column.removeprefix(f"{name} "))):
-                owners = generic or (main if len(main) == 1 else names[at - 1 : at])
+                measured = [each for each in main if not is_auxiliary(each)]
+                owners = generic or (names[at - 1 : at] if len(measured) > 1 else main[:1])
                 if name in owners:
                     return column
         return None

@@ -117,16 +117,19 @@ def split_all(lines: list[str], delimiter: str, width: int) -> list[NDArray]:
     plain = text.isascii() and not any(space in text for space in "\x0b\x0c\x1c\x1d\x1e\x1f")
     if delimiter == WHITESPACE and not plain:
         text = re.sub(r"[^\S\n]", " ", text)
-    frame = pd.read_csv(
-        io.BytesIO(text.encode()),
-        sep=r"\s+" if delimiter == WHITESPACE else delimiter,
-        header=None,
-        names=range(width),
-        index_col=False,
-        dtype=object,
-        na_filter=False,
-        skipinitialspace=True,
-    )
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(text.encode()),
+            sep=r"\s+" if delimiter == WHITESPACE else delimiter,
+            header=None,
+            names=range(width),
+            index_col=False,
+            dtype=object,
+            na_filter=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError:
+        frame = pd.DataFrame()
     if len(frame) != len(lines):
         raise ReadError("its quotes do not pair up; close each one on the line that opens it")
     columns = [frame[position].to_numpy() for position in range(width)]

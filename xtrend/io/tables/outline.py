@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from xtrend.io.errors import NotDataError
-from xtrend.io.tables.cells import DELIMITERS, is_blank, is_content, split_row
+from xtrend.io.tables.cells import DELIMITERS, is_blank, is_content, split_row, uncommented
 from xtrend.io.tables.numerals import is_missing, is_number
 from xtrend.io.tables.time_names import role_of
 
@@ -96,12 +96,12 @@ def find_shape(lines: list[str]) -> Shape:
         found = {delimiter: _rows_of(sample, delimiter, least) for delimiter in DELIMITERS}
         if most := max(len(rows) for _, rows in found.values()):
             delimiter = next(each for each in found if 2 * len(found[each][1]) > most)
-            return _shape_of(delimiter, *found[delimiter])
+            return _shape_of(delimiter, *found[delimiter], lines[: _LINES_TO_SNIFF * 5])
     raise NotDataError("found no table: it needs a column of times and a column of values")
 
 
 def _rows_of(sample: list[str], delimiter: str, least: int) -> tuple[int, list[list[str]]]:
-    """The usual width of lines with a date or `least` numbers, and the kinds of their cells."""
+    """The usual width of lines with a date or `least` numbers, and their first cells."""
     rows = []
     for line in sample:
         cells = split_row(line, delimiter)
@@ -109,27 +109,31 @@ def _rows_of(sample: list[str], delimiter: str, least: int) -> tuple[int, list[l
         n_numbers = kinds.count("number") + kinds.count("year")
         dated = "date" in kinds or ("year" in kinds and "missing" in kinds)
         if len(cells) > 1 and (dated or n_numbers >= least):
-            rows.append((len(cells), kinds))
+            rows.append((len(cells), cells[:200]))
     widths = Counter(width for width, _ in rows)
     width = max(widths, key=lambda each: (widths[each], each), default=0)
-    return width, [kinds for each, kinds in rows if each == width]
+    return width, [cells for each, cells in rows if each == width]
 
 
-def _shape_of(delimiter: str, width: int, rows: list[list[str]]) -> Shape:
-    numeric, timed = [], []
+def _shape_of(delimiter: str, width: int, rows: list[list[str]], opening: list[str]) -> Shape:
+    kinds, written = {}, []
     for at, column in enumerate(zip(*rows, strict=True)):
-        count = Counter(column)
+        count = Counter(map(kind_of, column))
         if count["date"] + count["year"] + count["number"] >= max(1, count["text"]):
-            numeric.append(at)
-        for kind, share in (("date", 0.5), ("year", 0.9)):
-            if count[kind] and count[kind] >= share * (len(column) - count["text"]):
-                timed.append((at, kind))
-    if not numeric:
+            known = len(column) - count["text"]
+            is_date, is_year = 2 * count["date"] >= known, count["year"] >= 0.9 * known
+            kinds[at] = "date" if is_date else "year" if is_year else "number"
+            written += [at] * (is_date and not any(map(str.isdigit, column)))
+    if not kinds:
         raise NotDataError("found no table: it needs a column of times and a column of values")
-    timed = [(at, kind) for at, kind in timed if at in numeric]
-    dated = [each for each in timed if each[1] == "date"]
-    key, kind = (timed[:1] if timed and timed[0][0] == 0 else dated or timed or [(0, "")])[0]
-    return Shape(delimiter, width, numeric, key if kind else numeric[0], kind or "number")
+    # Values can look like years, or like dates in digits, so a title counts for more than that.
+    lines = (split_row(uncommented(line), delimiter) for line in opening if not written)
+    titles = (row for row in lines if len(row) == width)
+    titled = {at for row in titles for at in kinds if names_time(row[at : at + 1], None)}
+    timed = [at for at, kind in kinds.items() if kind != "number"]
+    borne_out = [at for at in kinds if at in titled and (at in timed or at == 0)]
+    key = (written or borne_out or timed or sorted(titled) or [*kinds])[0]
+    return Shape(delimiter, width, list(kinds), key, kinds[key])
 
 
 def find_rows(lines: list[str], shape: Shape, time_column: str | None) -> range:

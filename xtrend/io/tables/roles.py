@@ -108,7 +108,8 @@ def _stamp(cells: pd.DataFrame, named: Roles) -> str | None:
     dated = [name for name in cells if kind_of(str(cells[name].iloc[0])) == "date"]
     dated = [name for name in dated if _holds_dates(cells[name])]
     # A measurement of six digits can pass for a year and a month.
-    dated = [n for n in dated if not str(cells[n].iloc[0]).isdigit() or "year" not in named]
+    written = [name for name in dated if not str(cells[name].iloc[0]).isdigit()]
+    dated = written if written or "year" in named else dated
     if len(dated) == 1 or (dated and re.search(r"(?i)start|begin|from|^column_", dated[0])):
         return dated[0]
     return None if "year" in named else time
@@ -172,7 +173,7 @@ def _is_part(table: Table, name: str, role: str, follows: bool, coarser: list[st
     is_last = name == cells.columns[-1]
     if not (hinted or guessed) or not _holds(column, role):
         return False
-    if hinted and follows and not is_last and len(words) <= 3:
+    if hinted and follows and not is_last and len(words) <= 3 and role != "hour":
         return True
     repeats = cells.duplicated(coarser, keep=False).mean()
     if repeats < 0.5 or cells.duplicated([*coarser, name]).sum() >= cells.duplicated(coarser).sum():
