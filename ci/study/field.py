@@ -82,13 +82,14 @@ def shift(design, noise, options):
     null = design.data(line(design), noise)
     fit = design.data(line(design) + size * after, noise).awb.level_shift(**options)
     first_new = np.where(after & np.isfinite(noise), design.years, np.inf).min(axis=1)
+    dates = fit[["shift_year_lower", "shift_year_upper"]]
     dated = null.awb.level_shift(shift_date=break_year(design), **options)
     return {
         "shift size": rejects(null.awb.level_shift(**options)),
         "shift power": rejects(fit),
         "shift coverage": covers(fit, "shift", size),
         "shift length": length(fit, "shift", size),
-        "shift date coverage": covers(fit, "shift_year", first_new + 1e-9),
+        "shift date coverage": covers(dates.round(6), "shift_year", first_new.round(6)),
         "shift date length": length(fit, "shift_year", design.span),
         "dated shift size": rejects(dated),
         "dated shift coverage": covers(dated, "shift", 0),
