@@ -17,7 +17,7 @@ def test_a_curves_own_bends_are_not_noise():
     options = {"bandwidth": "730D", "degree": 1, "seasonal": "joint", "method": "calibrated"}
     fit = analyse(BENDING, "smooth_trend", n_boot=199, **options)
     assert (fit.trend_upper - fit.trend_lower).median() / 2 < fit.residual.std()
-    assert "memory of at most half the bandwidth (1 years)" in said(fit)
+    assert "memory of at most half the bandwidth (365 days)" in said(fit)
     assert_same(analyse(BENDING, "smooth_trend", n_boot=199, max_memory="365D", **options), fit)
     unlimited = analyse(BENDING, "smooth_trend", max_memory="span", **options)
     assert "however long its memory" in said(unlimited)

@@ -39,3 +39,8 @@ def test_an_oscillation_is_found_where_there_is_one(period, oscillates):
     residuals = model.residuals(np.linalg.cholesky(covariance) @ rng.normal(size=(len(t), 20)))
     drawn = family.plausible(Spectrum(model), residuals.T, np.linspace(0.05, 0.95, 10))
     assert (family.shares[drawn, -1].mean() > 0.5) == oscillates
+
+
+def test_a_fit_that_leaves_one_direction_has_that_one():
+    model = Regression(np.vander(np.linspace(-1, 1, 8) ** 3, 7, increasing=True), np.ones(8))
+    assert Spectrum(model).slow.shape == (8, 1)

@@ -39,9 +39,9 @@ class Spectrum(Memo):
             model.basis * self.root[:, None],
         )
         overlap = fitted.T @ waves
-        kept, mix = orthonormal_mix(
-            np.eye(waves.shape[1]) - overlap.T @ overlap, _LEAST_NEW, N_SLOW
-        )
+        gram = np.eye(waves.shape[1]) - overlap.T @ overlap
+        # A fit to very few values may leave only a little of every cosine.
+        kept, mix = orthonormal_mix(gram, min(_LEAST_NEW, 0.9 * gram.diagonal().max()), N_SLOW)
         self.slow, self.numbers = waves @ mix.T, kept + 1
         self.slow -= fitted @ (overlap @ mix.T)
         first = waves.shape[1] + 1
