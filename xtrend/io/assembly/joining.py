@@ -294,8 +294,11 @@ def _same_cells(first: xr.DataArray, second: xr.DataArray) -> bool:
 
 
 def _load(grid: xr.DataArray, files: str) -> xr.DataArray:
+    from dask.local import get_sync
+
     try:
-        return grid.compute(scheduler="synchronous")
+        # Asked for by name, this scheduler makes older dask warn if a cluster is connected.
+        return grid.compute(scheduler=get_sync)
     except (OSError, RuntimeError) as error:
         raise ReadError(f"{files}: cannot be read ({error}); fetch it again") from error
 
