@@ -5,7 +5,7 @@ import sys
 import warnings
 
 import xtrend
-from ci.benchmark import cluster, field, growth, memory, rivals, speed, start
+from ci.benchmark import cluster, field, growth, memory, reading, rivals, speed, start
 
 SECTIONS = {
     section.__name__: section
@@ -16,6 +16,7 @@ SECTIONS = {
         speed.grid,
         field.field,
         field.field_growth,
+        reading.reading,
         start.start,
         growth.growth,
         memory.memory,
