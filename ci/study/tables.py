@@ -89,7 +89,8 @@ def _climate(results):
         results,
         "false trends (power)",
         {method: (method, "slope size") for method in methods},
-        f"Segments: {counts}. Standard errors take the segments of a model as one.",
+        f"Segments: {counts}. Standard errors take the segments of a model as one. Series to which "
+        "`ar1` gives a status are left out of its rates.",
     )
     rates = ("slope size", "break size")
     rows = [

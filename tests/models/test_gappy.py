@@ -34,6 +34,8 @@ def cells(time):
     [
         {"keep_replicates": True},
         {"harmonics": 0, "baseline": "start", "gamma": 0.0},
+        {"method": "calibrated", "keep_replicates": True},
+        {"method": "calibrated", "replicate_chunks": 16},
         {"step": "30D", "replicate_chunks": 16},
     ],
 )

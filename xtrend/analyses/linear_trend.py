@@ -24,7 +24,7 @@ class LinearTrend(ParametricTrend):
 
     @classmethod
     def stacks_gaps(cls, options: Options) -> bool:
-        return not isinstance(options.baseline, tuple)
+        return not isinstance(options.baseline, tuple) and options.max_memory in (None, np.inf)
 
     @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:

@@ -79,3 +79,45 @@ def cosine_columns(n: int, count: int) -> Floats:
             out[i, k] = value
             before, value = value, twice * value - before
     return out
+
+
+@kernel
+def carries(t: Floats, memories: Floats, periods: Floats, fading: float) -> Floats:
+    """Over the gap before each time: each memory's decay, then each period's damped turn."""
+    out = np.empty((len(memories) + 2 * len(periods), len(t)))
+    for i in range(len(t)):
+        gap = t[i] - t[max(i - 1, 0)]
+        # Most records have few distinct gaps, so one of the last is often the same.
+        same = -1
+        for j in range(i - 1, max(i - 13, 0), -1):
+            if t[j] - t[j - 1] == gap:
+                same = j
+                break
+        if same > 0:
+            for c in range(len(out)):
+                out[c, i] = out[c, same]
+            continue
+        for c in range(len(memories)):
+            out[c, i] = np.exp(-gap / memories[c])
+        for p in range(len(periods)):
+            size, angle = np.exp(-gap / (fading * periods[p])), 2.0 * np.pi * gap / periods[p]
+            out[len(memories) + 2 * p, i] = size * np.cos(angle)
+            out[len(memories) + 2 * p + 1, i] = size * np.sin(angle)
+    return out
+
+
+@kernel
+def likelihood_terms(expected: Floats, freedom: Floats) -> tuple[Floats, Floats]:
+    """Of (model, bin) powers: ``freedom / expected``, and sums of ``freedom * log(expected)``."""
+    precision, logs = np.empty_like(expected), np.zeros(len(expected))
+    for m in range(len(expected)):
+        product = 1.0
+        for k in range(len(freedom)):
+            precision[m, k] = freedom[k] / expected[m, k]
+        for k in range(len(freedom)):
+            if freedom[k] == 1.0 and 1e-200 < product < 1e200:
+                product *= expected[m, k]
+            else:
+                logs[m] += freedom[k] * np.log(expected[m, k])
+        logs[m] += np.log(product)
+    return precision, logs

@@ -62,7 +62,8 @@ class Conventional(Method):
             0, 1
         )
         self._n_effective = sampling.n * (1 - self._r) / (1 + self._r)
-        self._usable = (self._n_effective > rank) & neighbours.any()
+        # With under one degree of freedom, Student's quantiles run to astronomical sizes.
+        self._usable = (self._n_effective >= rank + 1) & neighbours.any()
         self.freedom = np.where(self._usable, self._n_effective - rank, np.nan)
         self._quantile = stdtrit(self.freedom, 1 - self.options.alpha / 2)
         return _RootOfCovariance(noise.model.basis, np.sqrt(squares / self.freedom))

@@ -1,6 +1,8 @@
 """The calibrated errors: the residuals' innovations, re-signed, refiltered and studentised."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from xtrend.methods.curves import CorrectedCurves
 from xtrend.methods.inference import symmetric_interval
 from xtrend.methods.method import Generator, Method
 from xtrend.methods.streams import Batch
+from xtrend.models.gappy import GappySampling, OwnRows
 from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.noise_family import NoiseFamily
@@ -53,7 +56,8 @@ class CalibratedGenerator:
             ("noise family", limits), lambda: NoiseFamily(sampling.t, sampling.median_gap, *limits)
         )
         self.width = 4 * -(-n_boot // (4 * _N_MODELS))
-        edges = np.r_[0 : n_boot : self.width, n_boot] / n_boot
+        edges = np.arange(0, n_boot + self.width, self.width) / n_boot
+        edges[-1] = 1
         self._models = self.family.plausible(spectrum, rows, (edges[1:] + edges[:-1]) / 2)
         self._rows, self.scale = np.ascontiguousarray(rows * spectrum.root), 1 / spectrum.root
         self.local = noise.window and Smoother(sampling.t, sampling.weights, noise.window)
@@ -67,9 +71,10 @@ class CalibratedGenerator:
         last = self._last
         if last and blocks[0] in last[0] and blocks[-1] in last[0]:
             return last[1]
-        distinct, models = np.unique(self._models[:, blocks].ravel(), return_inverse=True)
-        order = np.argsort(models, kind="stable")
-        models, (series, block) = models[order], np.divmod(order, len(blocks))
+        drawn = self._models[:, blocks.start : blocks.stop].ravel()
+        order = drawn.argsort()
+        distinct = np.bincount(drawn).nonzero()[0]
+        models, (series, block) = distinct.searchsorted(drawn[order]), np.divmod(order, len(blocks))
         parts, carry, model = self.family.parts[distinct], self.family.carry, self.noise.model
         gains = filter_gains(carry, parts, self.family.shares[distinct])
         shocks = innovations(carry, parts, gains, models, series, self._rows)
@@ -92,7 +97,7 @@ class _FilteredErrors:
         self._generator, self._batch, self._noise = generator, batch, generator.noise
         self._own = generator.filtered(batch.replicates)
         starts = self._own.blocks * generator.width - batch.replicates.start
-        self._bounds = np.add.outer(starts, [0, generator.width]).clip(0, len(batch.replicates))
+        self._bounds = np.add.outer(starts, (0, generator.width)).clip(0, len(batch.replicates))
 
     def _factors(self) -> Floats:
         """What multiplies the innovations: random signs or, for a band, Student-like numbers.
@@ -142,15 +147,41 @@ class _FilteredErrors:
         return products[: len(rows)]
 
 
+class _OwnGenerators:
+    """For a stack whose series have their own gaps, and so their own filters."""
+
+    def __init__(self, sampling: GappySampling, residuals: Floats, n_boot: int) -> None:
+        self._sampling, self._residuals, self._n_boot = sampling, residuals, n_boot
+        self._kept: dict[int, CalibratedGenerator] = {}
+
+    def __call__(self, batch: Batch) -> Any:
+        return SimpleNamespace(project=partial(self._project, batch))
+
+    def _project(self, batch: Batch, rows: OwnRows) -> Floats:
+        products = []
+        for place, known in enumerate(self._sampling.known):
+            if (generator := self._kept.get(place)) is None:
+                own = self._sampling.alone(place)
+                noise = Noise(own, self._residuals[known, place, None], own.line, own.span)
+                generator = CalibratedGenerator(noise, self._n_boot)
+                if len(batch.replicates) < self._n_boot:  # other batches will need it
+                    self._kept[place] = generator
+            own_rows = rows.mix[place] @ generator.noise.model.design.T
+            products.append(generator(batch).project(own_rows))
+        return np.concatenate(products, axis=1)
+
+
 class Calibrated(Method):
     description = (
         "xtrend's calibrated bootstrap, which departs from the paper's by modelling the noise's "
         "persistence and studentising"
     )
-    stacks = models_memory = True
+    stacks = stacks_gaps = models_memory = True
     bands, break_date, curves = ScaledBands, ProfiledBreak, CorrectedCurves
 
     def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
+        if isinstance(series.sampling, GappySampling):
+            return _OwnGenerators(series.sampling, residuals, self.options.n_boot)
         return series.shared(noise, lambda: CalibratedGenerator(noise, self.options.n_boot))
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:

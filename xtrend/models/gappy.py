@@ -75,6 +75,15 @@ def stackable_gaps(whole: Sampling, observed: Bools, options: Options) -> Bools:
     return able
 
 
+class _Alone(Sampling):
+    """As much of one series' sampling as a model of its noise needs."""
+
+    def __init__(self, t: Floats, design: Floats, median_gap: float) -> None:
+        self.t, self.n, self.span, self.median_gap = t, len(t), t[-1] - t[0], median_gap
+        self.weights = np.ones(len(t))
+        self.line = Regression(design, self.weights)
+
+
 class GappySampling(Sampling):
     """The times and terms of ``whole``, of which each series has those ``observed``."""
 
@@ -88,7 +97,11 @@ class GappySampling(Sampling):
         self.own_span = latest[:, -1] - self.t[self._first]
         gaps = np.sort(np.where(observed[:, 1:], self.t[1:] - latest[:, :-1], np.inf), axis=1)
         middles = np.column_stack([self.count - 1, self.count - 2]) // 2
-        self.median_gap = np.take_along_axis(gaps, middles, axis=1).mean(axis=1)
+        self.median_gap: Any = np.take_along_axis(gaps, middles, axis=1).mean(axis=1)
+
+    def alone(self, place: int) -> Sampling:
+        known = self.known[place]
+        return _Alone(self.t[known], self.line.design[known], self.median_gap[place])
 
     def mean(self, values: Floats) -> Floats:
         return np.einsum("is,is->s", self.weights, values) / self.count

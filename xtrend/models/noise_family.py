@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.spectra import carried_powers
+from xtrend.kernels.spectra import carried_powers, carries, likelihood_terms
 from xtrend.models.spectrum import Spectrum
 
 _N_MEMORIES = 16
+_STEPS = np.linspace(-1, 0, _N_MEMORIES)
 _SHORTEST_MEMORY = 0.25  # median gaps
 
 _PERIODS = (2.4, 3.5, 5.0)  # years: the QBO and ENSO
@@ -88,21 +89,17 @@ class NoiseFamily:
     def __init__(
         self, t: Floats, median_gap: float, longest_memory: float, longest_period: float
     ) -> None:
-        gaps, step_of = np.unique(np.diff(t, prepend=t[0]), return_inverse=True)
         # Whole half-octaves, so that series of like lengths share a catalogue.
         span = t[-1] - t[0]
         octaves = round(2 * np.log2(span / (_SHORTEST_MEMORY * median_gap))) / 2
-        memories = np.minimum(span * 2.0 ** np.linspace(-octaves, 0, _N_MEMORIES), longest_memory)
+        memories = np.minimum(span * 2.0 ** (octaves * _STEPS), longest_memory)
         periods = [each for each in _PERIODS if 2 * median_gap < each <= longest_period]
-        turns = np.exp(np.outer(1 / np.array(periods), gaps) * (2j * np.pi - 1 / _FADING))
-        pairs = np.stack([turns.real, turns.imag], axis=1).reshape(-1, len(gaps))
-        self.carry = np.take(np.vstack([np.exp(-np.outer(1 / memories, gaps)), pairs]), step_of, 1)
+        self.carry = carries(t, memories, np.array(periods, float), _FADING)
         self.parts, self.shares, self._mixes, self._log_prior = _catalogue(octaves, len(periods))
 
     def expected(self, spectrum: Spectrum) -> Floats:
         """(model, direction or band) powers."""
-        directions = (spectrum.slow, spectrum.band_middles)
-        powers = np.hstack([carried_powers(self.carry, _N_MEMORIES, each) for each in directions])
+        powers = carried_powers(self.carry, _N_MEMORIES, spectrum.directions)
         return 1 + self._mixes @ (powers - 1)
 
     def plausible(self, spectrum: Spectrum, residuals: Floats, quantiles: Floats) -> Ints:
@@ -113,15 +110,15 @@ class NoiseFamily:
         """
         order, precision, log_weight = spectrum.shared(self, lambda: self._tables(spectrum))
         powers = spectrum.powers(residuals)
-        powers /= np.maximum(powers.mean(axis=1, keepdims=True), 1e-300)
+        powers /= powers.sum(axis=1, keepdims=True) + 1e-300
         log_weight = log_weight - spectrum.freedom.sum() / 2 * np.log(powers @ precision + 1e-300)
-        cumulative = np.exp(log_weight - log_weight.max(axis=1, keepdims=True)).cumsum(axis=1)
-        return order[[np.searchsorted(row, quantiles * row[-1]) for row in cumulative]]
+        weights = np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
+        cumulative = weights.take(order, axis=1).cumsum(axis=1)
+        return order.take([row.searchsorted(quantiles * row[-1]) for row in cumulative])
 
     def _tables(self, spectrum: Spectrum) -> tuple[Ints, Floats, Floats]:
         """In order of redness, so that even quantiles spread over what matters to a trend."""
         expected = self.expected(spectrum)
-        order = np.argsort(expected[:, 0] / expected[:, :12].mean(axis=1), kind="stable")
-        expected = expected[order]
-        log_weight = self._log_prior[order] - np.log(expected) @ spectrum.freedom / 2
-        return order, (spectrum.freedom / expected).T, log_weight
+        order = (expected[:, 0] / expected[:, :12].sum(axis=1)).argsort(kind="stable")
+        precision, logs = likelihood_terms(expected, spectrum.freedom)
+        return order, precision.T, self._log_prior - logs / 2

@@ -51,9 +51,12 @@ def _of_the_method(view: View) -> Cautions:
         yield f'method="awb" is unreliable for this analysis; {_REMEDY}', None
     if view.option("residuals") == "alternative" and presentation_of(view).chooses_residuals:
         yield f'method="awb" is unreliable with residuals="alternative"; {_REMEDY}', None
+    fault = "intervals too narrow, p-values too small"
+    if not view.n_boot:
+        fault = "intervals too narrow on long memory, and far too wide on cycles such as ENSO"
     yield (
         f"The noise is persistent (persistence above {MOST_PERSISTENCE:g}), which makes "
-        f'method="{method}" unreliable: intervals too narrow, p-values too small; {_REMEDY}',
+        f'method="{method}" unreliable: {fault}; {_REMEDY}',
         view["persistence"] > MOST_PERSISTENCE,
     )
 
