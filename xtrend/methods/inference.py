@@ -6,7 +6,6 @@ import math
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.extremes import order_statistics
 
 
 def rank_of(probability: float, count: int) -> int:
@@ -31,11 +30,12 @@ def p_value(statistic: Floats | float, draws: Floats) -> Floats:
 
 
 def basic_interval(estimate: Floats, deviations: Floats, alpha: float) -> tuple[Floats, Floats]:
-    *shape, count = deviations.shape
-    draws = deviations if len(shape) == 2 else deviations.reshape(1, -1, count)
-    found = order_statistics(draws, *_places((alpha / 2, 1 - alpha / 2), count))
-    low, high = found.reshape(2, *shape)
-    return estimate - high, estimate - low
+    # numpy vectorises the selection of one rank but not of two, and sorting costs more.
+    low, high = _places((alpha / 2, 1 - alpha / 2), deviations.shape[-1])
+    ordered = np.partition(deviations, high)
+    if low < high:
+        ordered[..., :high].partition(low)
+    return estimate - ordered[..., high], estimate - ordered[..., low]
 
 
 def symmetric_interval(estimate: Floats, deviations: Floats, alpha: float) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from xtrend.arrays import Floats, Ints
 
 _FEWEST_REPEATS = 10
-_TILE = 96  # replicates whose sums stay in cache together
+_TILE = 256  # replicates whose sums stay in cache together
 
 
 @dataclass
