@@ -45,7 +45,9 @@ def test_rebuilding_and_its_adjoint_give_each_innovation_its_factor(t, filters, 
     dense = scale[:, None] * np.hstack(
         [unit_factor(t, m) @ (shocks[m, :, None] * factors[:, slice(*blocks[m])]) for m in MODELS]
     )
-    assert_close(kalman.rebuild(*filters, shocks, blocks, factors, scale), dense)
+    out = np.empty_like(factors)
+    kalman.rebuild(*filters, shocks, blocks, factors, False, scale, out)
+    assert_close(out, dense)
     columns = rng.normal(size=(len(t), 67))
     products = kalman.rebuilt_products(
         *filters, 0 * MODELS, shocks, blocks, factors.T.copy(), scale[:, None] * columns

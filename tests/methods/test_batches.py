@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from xtrend.methods import streams
 def test_batches_of_any_size_hold_the_same_draws(largest, monkeypatch):
     monkeypatch.setattr(streams, "_HELD_ELEMENTS", largest)
     replicates = range(5, 110)
-    batches = list(streams.Draws(3, replicates, reused=False).batches(50, 1))
+    batches = list(map(copy.deepcopy, streams.Draws(3, replicates, reused=False).batches(50, 1)))
     assert [number for batch in batches for number in batch.replicates] == list(replicates)
     assert max(batch.normals.size for batch in batches) <= max(largest, 50) + 50
     joined = np.hstack([batch.normals for batch in batches])

@@ -22,5 +22,5 @@ def test_draws_are_independent_standard_normals():
 def test_batches_cover_the_replicates_for_series_of_any_length(reused):
     draws = Draws(5, range(7, 1300), reused=reused)
     for n in (10, 700, 30):
-        joined = np.hstack([batch.normals[:n] for batch in draws.batches(n, 1)])
+        joined = np.hstack([batch.normals[:n].copy() for batch in draws.batches(n, 1)])
         np.testing.assert_array_equal(joined, normals(5, n, range(7, 1300)))

@@ -3,6 +3,7 @@ import pytest
 from scipy.fft import dct
 
 from tests.factory import assert_close, months
+from xtrend.kernels import spectra
 from xtrend.models.noise_family import NoiseFamily
 from xtrend.models.regression import Regression
 from xtrend.models.spectrum import Spectrum
@@ -44,3 +45,9 @@ def test_an_oscillation_is_found_where_there_is_one(period, oscillates):
 def test_a_fit_that_leaves_one_direction_has_that_one():
     model = Regression(np.vander(np.linspace(-1, 1, 8) ** 3, 7, increasing=True), np.ones(8))
     assert Spectrum(model).slow.shape == (8, 1)
+
+
+def test_the_cosines_are_those_of_the_transform():
+    numbers, rows = np.array([1, 7, 48, 1777, 2499]), dct(np.eye(2500), norm="ortho", axis=0)
+    assert_close(spectra.chosen_cosines(2500, numbers), rows[numbers].T)
+    assert_close(spectra.cosine_columns(2500, 48), rows[1:49].T)

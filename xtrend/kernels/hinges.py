@@ -25,12 +25,15 @@ def best_hinge(
     """
     n, width = values.shape
     best_row, best_product = np.empty(width, np.int64), np.empty(width)
-    earliest = np.argmax(inverse_norms > 0.0)
+    earliest = 0
+    while earliest < n and inverse_norms[earliest] == 0.0:
+        earliest += 1
     for first in range(0, width, _TILE):
         size = min(_TILE, width - first)
         own = np.zeros(len(fitted) * _TILE)
         for k in range(len(fitted)):
-            own[k * _TILE : k * _TILE + size] = fitted[k, first : first + size]
+            for j in range(size):
+                own[k * _TILE + j] = fitted[k, first + j]
         # The fit, the tail's sum, the product; the best gain, with its product and its row.
         state = np.zeros(6 * _TILE)
         for c in range(n - 2, earliest - 1, -1):

@@ -13,6 +13,7 @@ from xtrend.kernels.jit import kernel, summing_kernel
 STATES = 7
 _SEEN = 6  # the oscillation's second state does not enter the observation
 _TILE = 64  # constant offsets between the states let the compiler vectorise over a tile
+_ROWS = 8
 
 
 @kernel
@@ -77,42 +78,47 @@ def innovations(
 @kernel
 def rebuild(
     carry: Floats, parts: Ints, gains: Floats, models: Ints, shocks: Floats,
-    blocks: Ints, factors: Floats, scale: Floats,
-) -> Floats:  # fmt: skip
+    blocks: Ints, factors: Floats, signs_only: bool, scale: Floats, out: Floats,
+) -> None:  # fmt: skip
     """The filter's inverse on ``shocks[k]`` times the columns ``blocks[k]`` of ``factors``.
 
-    Row i of the outcome is multiplied by ``scale[i]``.
+    Row i of ``out`` is multiplied by ``scale[i]``.
     """
-    out = np.empty_like(factors)
+    tiles = 1
     for k in range(len(models)):
-        p, gain = parts[models[k]], gains[models[k]]
-        for first in range(blocks[k, 0], blocks[k, 1], _TILE):
-            last = min(first + _TILE, blocks[k, 1])
-            state = np.zeros(STATES * _TILE)
-            for i in range(len(out)):
-                c0, c1, c2, c3 = carry[p[0], i], carry[p[1], i], carry[p[2], i], carry[p[3], i]
-                c4, cosine, sine = carry[p[4], i], carry[p[5], i], carry[p[6], i]
-                g0, g1, g2, g3 = gain[i, 0], gain[i, 1], gain[i, 2], gain[i, 3]
-                g4, g5, g6, size, factor = (
-                    gain[i, 4],
-                    gain[i, 5],
-                    gain[i, 6],
-                    shocks[k, i],
-                    scale[i],
-                )
-                draws, row = factors[i, first:last], out[i, first:last]
-                for j in range(min(len(row), _TILE)):
-                    shock = size * draws[j]
-                    s0, s1, s2 = c0 * state[j], c1 * state[j + _TILE], c2 * state[j + 2 * _TILE]
-                    s3, s4 = c3 * state[j + 3 * _TILE], c4 * state[j + 4 * _TILE]
-                    x, y = state[j + 5 * _TILE], state[j + 6 * _TILE]
-                    x, y = cosine * x - sine * y, sine * x + cosine * y
-                    row[j] = factor * (((shock + s0) + (s1 + s2)) + ((s3 + s4) + x))
-                    state[j], state[j + _TILE] = s0 + g0 * shock, s1 + g1 * shock
-                    state[j + 2 * _TILE], state[j + 3 * _TILE] = s2 + g2 * shock, s3 + g3 * shock
-                    state[j + 4 * _TILE] = s4 + g4 * shock
-                    state[j + 5 * _TILE], state[j + 6 * _TILE] = x + g5 * shock, y + g6 * shock
-    return out
+        tiles = max(tiles, -((blocks[k, 0] - blocks[k, 1]) // _TILE))
+    states = np.zeros((len(models) * tiles, STATES * _TILE))
+    for start in range(0, len(out), _ROWS):  # a few whole rows at a time, for the cache's sake
+        for k in range(len(models)):
+            p, gain = parts[models[k]], gains[models[k]]
+            for first in range(blocks[k, 0], blocks[k, 1], _TILE):
+                last = min(first + _TILE, blocks[k, 1])
+                state = states[k * tiles + (first - blocks[k, 0]) // _TILE]
+                for i in range(start, min(start + _ROWS, len(out))):
+                    c0, c1, c2, c3 = carry[p[0], i], carry[p[1], i], carry[p[2], i], carry[p[3], i]
+                    g0, g1, g2, g3 = gain[i, 0], gain[i, 1], gain[i, 2], gain[i, 3]
+                    c4, g4, size, factor = carry[p[4], i], gain[i, 4], shocks[k, i], scale[i]
+                    draws, row = factors[i, first:last], out[i, first:last]
+                    for j in range(min(len(row), _TILE)):
+                        shock = size * (np.copysign(1.0, draws[j]) if signs_only else draws[j])
+                        s0, s1, s2 = c0 * state[j], c1 * state[j + _TILE], c2 * state[j + 2 * _TILE]
+                        s3, s4 = c3 * state[j + 3 * _TILE], c4 * state[j + 4 * _TILE]
+                        row[j] = factor * (((shock + s0) + (s1 + s2)) + (s3 + s4))
+                        state[j], state[j + _TILE] = s0 + g0 * shock, s1 + g1 * shock
+                        state[j + 2 * _TILE], state[j + 3 * _TILE] = (
+                            s2 + g2 * shock,
+                            s3 + g3 * shock,
+                        )
+                        state[j + 4 * _TILE] = s4 + g4 * shock
+                    if p[5] == p[6]:  # no oscillation
+                        continue
+                    cosine, sine, g5, g6 = carry[p[5], i], carry[p[6], i], gain[i, 5], gain[i, 6]
+                    for j in range(min(len(row), _TILE)):
+                        shock = size * (np.copysign(1.0, draws[j]) if signs_only else draws[j])
+                        x, y = state[j + 5 * _TILE], state[j + 6 * _TILE]
+                        x, y = cosine * x - sine * y, sine * x + cosine * y
+                        row[j] += factor * x
+                        state[j + 5 * _TILE], state[j + 6 * _TILE] = x + g5 * shock, y + g6 * shock
 
 
 @summing_kernel

@@ -121,3 +121,18 @@ def likelihood_terms(expected: Floats, freedom: Floats) -> tuple[Floats, Floats]
                 logs[m] += freedom[k] * np.log(expected[m, k])
         logs[m] += np.log(product)
     return precision, logs
+
+
+@kernel
+def chosen_cosines(n: int, numbers: Ints) -> Floats:
+    """As ``cosine_columns``, for any ``numbers``; each turns by its own angle from row to row."""
+    out = np.empty((n, len(numbers)))
+    for first in range(0, n, 1024):
+        for k in range(len(numbers)):
+            angle = np.pi * numbers[k] / n
+            c, s, size = np.cos(angle), np.sin(angle), np.sqrt(2.0 / n)
+            x, y = size * np.cos((first + 0.5) * angle), size * np.sin((first + 0.5) * angle)
+            for i in range(first, min(first + 1024, n)):
+                out[i, k] = x
+                x, y = c * x - s * y, s * x + c * y
+    return out

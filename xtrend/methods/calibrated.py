@@ -107,17 +107,17 @@ class _FilteredErrors:
         """
         n, local = self._noise.sampling.n, self._generator.local
         if not local:
-            return self._batch.signs[:n]
+            return self._batch.normals[:n]
         normals = self._batch.normals[:n]
         chi = local(normals[::-1] ** 2 + _LEAST_SQUARE)
         return np.divide(normals, np.sqrt(chi, out=chi), out=chi)
 
-    def _rebuilt(self, place: int) -> Floats:
+    def _rebuilt(self, place: int, errors: Floats) -> Floats:
         own, noise, generator = self._own, self._noise, self._generator
         mine = np.flatnonzero(own.series == place) if own.series.any() else slice(None)
-        errors = rebuild(
+        rebuild(
             generator.family.carry, own.parts, own.gains, own.models[mine], own.shocks[mine],
-            self._bounds[mine], self._factors(), generator.scale,
+            self._bounds[mine], self._factors(), not generator.local, generator.scale, errors,
         )  # fmt: skip
         if noise.rescaled:
             errors *= np.sqrt(np.atleast_2d(noise.variance_ratio(noise.yardstick @ errors))[place])
@@ -125,11 +125,15 @@ class _FilteredErrors:
 
     @cached_property
     def values(self) -> Floats:
-        return self._rebuilt(0)
+        return self._rebuilt(0, np.empty((self._noise.sampling.n, len(self._batch.replicates))))
 
     def factored(self) -> Iterator[tuple[Floats, Floats]]:
-        ones, count = np.ones(self._noise.sampling.n), self._noise.residuals[0].size
-        return ((ones, self._rebuilt(k) if count > 1 else self.values) for k in range(count))
+        n, count = self._noise.sampling.n, self._noise.residuals[0].size
+        for place in range(count):
+            errors = self._rebuilt(place, self._batch.room(n))
+            if count == 1:
+                vars(self)["values"] = errors
+            yield np.ones(n), errors
 
     def project(self, rows: Floats) -> Floats:
         own, noise, generator = self._own, self._noise, self._generator

@@ -33,9 +33,12 @@ class Errors(Protocol):
         """For each series, (n,) sizes and an (n, replicates) array whose product is ``values``."""
 
 
-def normals(seed: int, n: int, replicates: range) -> Floats:
-    """Draws indexed (observation, replicate); a larger ``n`` only adds rows."""
-    drawn = np.empty((n, BLOCK))
+def normals(seed: int, n: int, replicates: range, drawn: Floats | None = None) -> Floats:
+    """Draws indexed (observation, replicate); a larger ``n`` only adds rows.
+
+    ``drawn`` is an (n, BLOCK) array to draw into, which a single block is returned in.
+    """
+    drawn = np.empty((n, BLOCK)) if drawn is None else drawn
     whole_block = len(replicates) == BLOCK and not replicates.start % BLOCK
     out = drawn if whole_block else np.empty((n, len(replicates)))
     for block in range(replicates.start // BLOCK, -(-replicates.stop // BLOCK)):
@@ -55,6 +58,7 @@ class Batch:
 
     def __init__(self, replicates: range, normals: Floats) -> None:
         self.replicates, self.normals = replicates, normals
+        self.spare = [np.empty(0)]
         self._last: tuple[Process, int, Floats] | None = None
 
     def multipliers(self, process: Process, n: int) -> Floats:
@@ -64,9 +68,12 @@ class Batch:
             self._last = process, n, process(self.normals[:n])
         return self._last[2]
 
-    @cached_property
-    def signs(self) -> Floats:
-        return np.copysign(1.0, self.normals)
+    def room(self, n: int) -> Floats:
+        """An (n, replicates) array, valid until the next call on any batch of the same task."""
+        size = n * len(self.replicates)
+        if self.spare[0].size < size:
+            self.spare[0] = np.empty(size)
+        return self.spare[0][:size].reshape(n, -1)
 
     @cached_property
     def signs_by_replicate(self) -> Floats:
@@ -90,28 +97,32 @@ class Draws:
     def __init__(self, seed: int, replicates: range, *, reused: bool) -> None:
         self._seed, self._replicates, self._reused = seed, replicates, reused
         self._kept: list[Batch] = []
+        self._spare = [np.empty(0)]
         # glibc hands freed memory back, to be faulted in again for the next batch, until it has
         # seen a larger block freed (see M_MMAP_THRESHOLD in mallopt(3)). This one is never touched.
         np.empty(30 * 2**20, np.uint8)
 
     def batches(self, n: int, copies: int) -> Iterable[Batch]:
-        """Batches with at least ``n`` rows, of which ``copies`` fit in memory."""
+        """With at least ``n`` rows, and so narrow that ``copies`` fit. Each may reuse the last."""
         if self._kept and len(self._kept[0].normals) >= n:
             return self._kept
         if not self._reused or n * len(self._replicates) > _KEPT_ELEMENTS:
-            return self._draw(n, copies)
+            return self._draw(n, copies, np.empty((n, BLOCK)))  # fresh memory is slow to touch
         # Some spare rows save drawing again for each slightly longer series.
         self._kept = list(self._draw(n + n // 8 if self._kept else n, copies))
         return self._kept
 
-    def _draw(self, n: int, copies: int) -> Iterator[Batch]:
+    def _draw(self, n: int, copies: int, drawn: Floats | None = None) -> Iterator[Batch]:
         width = max(BLOCK, min(_BATCH_ELEMENTS // n, _WIDEST_BATCH) // BLOCK * BLOCK)
         for offset in range(0, len(self._replicates), width):
             part = self._replicates[offset : offset + width]
             count = min(-(-copies * n * len(part) // _HELD_ELEMENTS), len(part))
-            pieces = np.array_split(normals(self._seed, n, part), count, axis=1)
+            pieces = np.array_split(normals(self._seed, n, part, drawn), count, axis=1)
             pieces = [np.ascontiguousarray(piece) for piece in reversed(pieces)]
             while pieces:
                 size = pieces[-1].shape[1]
-                yield Batch(part[:size], pieces.pop())
+                batch = Batch(part[:size], pieces.pop())
+                batch.spare = self._spare
+                yield batch
+                del batch
                 part = part[size:]

@@ -99,7 +99,7 @@ class NoiseFamily:
 
     def expected(self, spectrum: Spectrum) -> Floats:
         """(model, direction or band) powers."""
-        powers = carried_powers(self.carry, _N_MEMORIES, spectrum.directions)
+        powers = spectrum.expected(functools.partial(carried_powers, self.carry, _N_MEMORIES))
         return 1 + self._mixes @ (powers - 1)
 
     def plausible(self, spectrum: Spectrum, residuals: Floats, quantiles: Floats) -> Ints:
