@@ -43,7 +43,7 @@ class Analysis(ABC):
 
     name: ClassVar[str]
     stackable: ClassVar[bool] = False
-    batch_copies: ClassVar[int] = 20
+    batch_copies: ClassVar[int] = 24
     """At most how many arrays the size of a batch it holds; a long series gets narrower ones."""
     labels: ClassVar[dict[str, Sequence[Any]]] = {}
     """Of its own dimensions."""

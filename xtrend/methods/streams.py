@@ -107,7 +107,9 @@ class Draws:
         if self._kept and len(self._kept[0].normals) >= n:
             return self._kept
         if not self._reused or n * len(self._replicates) > _KEPT_ELEMENTS:
-            return self._draw(n, copies, np.empty((n, BLOCK)))  # fresh memory is slow to touch
+            # Fresh memory is slow to touch, so whole blocks are drawn into one array.
+            whole = copies * n * BLOCK <= _HELD_ELEMENTS
+            return self._draw(n, copies, np.empty((n, BLOCK)) if whole else None)
         # Some spare rows save drawing again for each slightly longer series.
         self._kept = list(self._draw(n + n // 8 if self._kept else n, copies))
         return self._kept
