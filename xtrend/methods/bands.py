@@ -8,6 +8,8 @@ from xtrend.arrays import Bools, Floats, Ints
 from xtrend.methods.inference import rank_of
 from xtrend.methods.tally import Tally
 
+_TIMES_AT_ONCE = 20_000
+
 
 @dataclass
 class Band:
@@ -82,15 +84,20 @@ class ScaledBands:
     def band(self, tally: Tally, period: Bools) -> Band:
         tail = tally.tails["size"]
         reach = tail.values.min(axis=1)
-        used = period & (reach > 0)
-        scaled = tail.values[used] / reach[used, None]
+        used = np.flatnonzero(period & (reach > 0))
+        pieces = np.array_split(used, 1 + len(used) // _TIMES_AT_ONCE)
         largest = np.ones(self.n_boot)
-        np.maximum.at(largest, tail.replicates[used].ravel(), scaled.ravel())
+        for rows in pieces:
+            scaled = tail.values[rows] / reach[rows, None]
+            np.maximum.at(largest, tail.replicates[rows].ravel(), scaled.ravel())
         factor = np.sort(largest)[-self._size]
+        outside = sum(
+            np.count_nonzero(tail.values[rows] / reach[rows, None] > factor) for rows in pieces
+        )
         return Band(
             pointwise=(-reach, reach),
             simultaneous=(-factor * reach, factor * reach),
-            pointwise_alpha=np.count_nonzero(scaled > factor) / max(len(scaled), 1) / self.n_boot,
+            pointwise_alpha=outside / max(len(used), 1) / self.n_boot,
             coverage=float(np.mean(largest <= factor)),
             too_few_replicates=self.alpha * (self.n_boot + 1) < 5,
         )

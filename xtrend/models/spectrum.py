@@ -56,8 +56,9 @@ class Spectrum(Memo):
         for first in range(0, n, _BLOCK):
             block = waves[first : first + _BLOCK]
             block[:, : len(kept)] = (block - fitted[first : first + _BLOCK] @ overlap) @ mix.T
-        self.slow, self.numbers, self._waves = waves[:, : len(kept)], kept + 1, waves
         self._starts, self._counts = _bands(n, waves.shape[1] + 1)
+        self._waves = waves if rank < N_SLOW / 3 else waves[:, : len(kept)].copy()
+        self.slow, self.numbers = self._waves[:, : len(kept)], kept + 1
         self.freedom = np.concatenate([np.ones(len(kept)), np.minimum(self._counts, _MOST_FREEDOM)])
 
     @classmethod
