@@ -1,3 +1,7 @@
+import subprocess
+import sys
+import time
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,3 +44,18 @@ def run(folder, capsys):
         return status, "".join(capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def kill_after_three_parts():
+    """Start the command in a process of its own, and kill it once three parts are saved."""
+
+    def kill(command, parts, pattern):
+        with subprocess.Popen([sys.executable, "-m", "xtrend", *command]) as process:
+            deadline = time.monotonic() + 120
+            while len(list(parts.glob(pattern))) < 3 and time.monotonic() < deadline:
+                assert process.poll() is None
+                time.sleep(0.002)
+            process.kill()
+
+    return kill

@@ -1,7 +1,4 @@
 import re
-import subprocess
-import sys
-import time
 
 import numpy as np
 import pytest
@@ -38,17 +35,14 @@ def assert_alike(*paths):
             np.testing.assert_equal(variable.attrs, twin[name].attrs)
 
 
-def test_a_killed_grid_resumes_with_the_tiles_that_were_left(grid, run, folder, monkeypatch):
+def test_a_killed_grid_resumes_with_the_tiles_that_were_left(
+    grid, run, folder, monkeypatch, kill_after_three_parts
+):
     grid(20, 20)
     options = "--n-boot 19999 --no-components"
     command = f"run in -o out.nc --analysis break_test {options} --workers 1".split()
     parts = folder / "out.nc.parts"
-    with subprocess.Popen([sys.executable, "-m", "xtrend", *command]) as process:
-        deadline = time.monotonic() + 120
-        while len(list(parts.glob("*.npz"))) < 3 and time.monotonic() < deadline:
-            assert process.poll() is None
-            time.sleep(0.002)
-        process.kill()
+    kill_after_three_parts(command, parts, "*.npz")
     finished, seed = len(list(parts.glob("*.npz"))), (parts / "seed").read_text()
     assert 3 <= finished < 10
     assert "--resume" in run(options, "break_test")[1]

@@ -1,7 +1,4 @@
 import os
-import subprocess
-import sys
-import time
 
 import numpy as np
 import pytest
@@ -13,17 +10,12 @@ from xtrend.io.assembly import joining
 QUICK = "--n-boot 19"
 
 
-def test_a_killed_run_resumes_to_the_same_result(station, run, folder):
+def test_a_killed_run_resumes_to_the_same_result(station, run, folder, kill_after_three_parts):
     for number in range(12):
         station(f"S{number:02}", number)
     command = f"run in -o out.nc --analysis linear_trend {QUICK} --workers 1".split()
     parts = folder / "out.nc.parts"
-    with subprocess.Popen([sys.executable, "-m", "xtrend", *command]) as process:
-        deadline = time.monotonic() + 120
-        while len(list(parts.glob("*.nc"))) < 3 and time.monotonic() < deadline:
-            assert process.poll() is None
-            time.sleep(0.002)
-        process.kill()
+    kill_after_three_parts(command, parts, "*.nc")
     finished = sorted(parts.glob("*.nc"), key=lambda path: path.stat().st_mtime_ns)
     assert 3 <= len(finished) < 12
     assert not (folder / "out.nc").exists()

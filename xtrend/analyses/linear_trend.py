@@ -1,14 +1,13 @@
 """A straight line with harmonics."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.variables import Variable, bootstrapped
-from xtrend.arrays import Named
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
@@ -21,6 +20,7 @@ class LinearTrend(ParametricTrend):
     name = "linear_trend"
     stackable = True
     slopes = ("slope",)
+    tests: ClassVar[Mapping[str, tuple[str, int]]] = {"slope": ("p_value", 1)}
 
     @classmethod
     def stacks_gaps(cls, options: Options) -> bool:
@@ -47,8 +47,3 @@ class LinearTrend(ParametricTrend):
         tally.keep(
             "terms", errors.project(self.model.solver[: self.sampling.seasonal_columns.stop])
         )
-
-    def summarise(self, tally: Tally) -> Named:
-        rise = np.abs(self.coefficients[1])
-        rise = rise * (rise > self.series.rounding)
-        return super().summarise(tally) | {"p_value": self.method.p_value(rise, tally["terms"][1])}

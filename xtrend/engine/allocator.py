@@ -8,17 +8,17 @@ import ctypes
 import os
 import platform
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+
+from xtrend.engine.overlap import SharedSetting
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _FIRST_MMAP_THRESHOLD = 2**17
 _ADAPTED = 2**26, 2**25  # the thresholds that glibc would reach by itself
 
-_lock = threading.Lock()
-_running = 0
+_thresholds = SharedSetting()
 
 
 @cache
@@ -45,22 +45,22 @@ def _set(libc: ctypes.CDLL, trim: int, mmap: int) -> None:
 
 
 @contextmanager
+def _adapted(libc: ctypes.CDLL, own: tuple[int, int]) -> Iterator[None]:
+    _set(libc, *_ADAPTED)
+    try:
+        yield
+    finally:
+        _set(libc, *own)
+        libc.malloc_trim(0)
+        bytearray(100_000)  # a thread's own heap shrinks only when such a block is freed
+
+
+@contextmanager
 def reusing_freed_memory() -> Iterator[None]:
     """The last task out puts the worker's settings back, and returns what was kept."""
-    global _running
     own = _workers_thresholds()
     if own is None or (libc := _glibc()) is None:
         yield
         return
-    with _lock:
-        _running += 1
-        _set(libc, *_ADAPTED)
-    try:
+    with _thresholds.held(lambda: _adapted(libc, own)):
         yield
-    finally:
-        with _lock:
-            _running -= 1
-            if not _running:
-                _set(libc, *own)
-                libc.malloc_trim(0)
-                bytearray(100_000)  # a thread's own heap shrinks only when such a block is freed
