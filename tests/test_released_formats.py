@@ -40,6 +40,19 @@ RELEASED = {
         ["0.108 [0.075, 0.140]", "0.008333", "empty (lat=20, lon=0)"],
     ),
     "1/calendar_360_day": ({"break_year": 2004.53888889}, ["2004-07-15 [2004-03-15, 2004-11-15]"]),
+    # Written by 0.2.0; those above by 0.1.0.
+    "1/sen_trend": ({"slope": [0.00796172, 0.04227682]}, ["0.008 [-0.567, 0.622]", "0.01541"]),
+    "1/quantile_trend": ({"p_value": [[1, 0.995], [0.905, 0.905]]}, ["0.191 [-0.702, 0.661]"]),
+    "1/season_trends": (
+        {"p_value": [[0.92, 0.86, 0.965, 0.705], [0.83, 0.79, 0.88, 0.995]]},
+        ["-0.025 [-0.628, 0.579]", "DJF"],
+    ),
+    "1/level_shift": ({"slope": [0.53796095, 0.64906436]}, ["-1.78 [-2.34, -1.08]", "2001-11-15"]),
+    "1/quadratic_trend": (
+        {"slope": [0.0539917, 0.15476471]},
+        ["16.7 [9.7, 23.7]", "ppb per decade squared"],
+    ),
+    "1/linear_trend_ar1": ({"slope": [0.20526406, 0.19999852]}, ["0.205 [0.144, 0.266]", "34.83"]),
 }
 
 each_file = pytest.mark.parametrize("name", RELEASED)
@@ -57,7 +70,8 @@ def variables_of(result):
 
 def released_variables(name):
     version, stem = name.split("/")
-    groups = json.loads((FOLDER / version / "variables.json").read_text())[stem]
+    lists = (json.loads(path.read_text()) for path in (FOLDER / version).glob("variables*.json"))
+    (groups,) = (each[stem] for each in lists if stem in each)
     return {path: set(names.split()) for path, names in groups.items()}
 
 
@@ -98,3 +112,11 @@ def test_a_new_result_has_all_the_variables_of_its_format():
     written = variables_of(factory.analyse(da, "analyze", bandwidth=0.15))
     for path, names in released_variables(f"{FORMAT_VERSION}/analyze").items():
         assert names <= written[path], path
+
+
+@pytest.mark.parametrize(
+    "analysis", ["sen_trend", "quantile_trend", "season_trends", "level_shift", "quadratic_trend"]
+)
+def test_a_new_result_of_a_later_analysis_has_all_its_released_variables(analysis):
+    result = factory.analyse(factory.dated(factory.network()), analysis)
+    assert released_variables(f"1/{analysis}")["/"] <= variables_of(result)["/"]
