@@ -28,12 +28,20 @@ def test_each_quantile_is_the_exact_solvers_fit():
 @pytest.mark.parametrize("floor", [-np.inf, 1])
 def test_ties_and_zeros_reach_the_least_loss(harmonics, floor):
     t = factory.months()
-    values = np.maximum((0.2 * (t - 2000) + factory.red_noise(len(t), 1)).round(), floor)
+    values = np.maximum((0.6 * (t - 2000) + factory.red_noise(len(t), 1)).round(), floor)
     fit = analyse(along(t, values), "quantile_trend", harmonics=harmonics)
     design = np.column_stack([t * 0 + 1, t - t[0], fourier_terms(t, harmonics)])
     for q in fit["quantile"].values:
         _, least = quantile_regression(design, values, q)
         assert check_loss(fit.residual.sel(quantile=q).values, q) == pytest.approx(least)
+
+
+def test_a_quantile_of_counts_that_is_always_zero_stays_there():
+    t = factory.months(240)
+    counts = along(t, np.random.default_rng(0).poisson(0.8 + 0.03 * (t - 2000)))
+    low = analyse(counts, "quantile_trend", q=0.1).squeeze()
+    assert (low.slope, low.intercept) == (0, pytest.approx(0, abs=1e-12))
+    assert "tie at the quantile 0.1" in flat(low)
 
 
 @each_method

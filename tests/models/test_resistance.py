@@ -1,16 +1,23 @@
 import numpy as np
-import pytest
+from scipy.optimize import minimize
 
 from tests import factory
-from tests.factory import analyse, assert_close
+from xtrend.models.resistance import resistant_fit
+from xtrend.models.sampling import Sampling, Series
+from xtrend.options import Options
 
 
-@pytest.mark.parametrize("analysis", ["quantile_trend", "sen_trend"])
-@pytest.mark.parametrize("size", [1e6, 1e12])
-def test_it_does_not_matter_how_wild_an_outlier_is(analysis, size):
-    t = factory.months(240)
-    da = factory.proxy(t) + 0.03 * (t - 2000) + np.cos(2 * np.pi * t)
-    spike = np.arange(240) == 100
-    wild, expected = (analyse(da + each * spike, analysis, n_boot=199) for each in (size, 1e2))
-    for name in ("slope", "slope_lower", "slope_upper", "p_value"):
-        assert_close(wild[name], expected[name], 1e-3, name)
+def test_it_is_at_the_minimum_of_the_bisquare_loss():
+    t, rng = factory.months(240), np.random.default_rng(0)
+    values = 0.1 * (t - 2010) + np.cos(2 * np.pi * t) + rng.standard_t(3, 240)
+    sampling = Sampling(t, np.arange(240), np.ones(240), np.empty((240, 0)), Options())
+    fit = resistant_fit(Series(sampling, values, np.zeros(())), np.zeros(240, bool))
+    cutoff = 4.685 / 0.6745 * np.sort(np.abs(fit.residuals))[(240 + 8) // 2]
+
+    def loss(coefficients):
+        scaled = (values - sampling.line.design @ coefficients) / cutoff
+        return (1 - np.maximum(1 - scaled**2, 0) ** 3).sum()
+
+    best = minimize(loss, fit.coefficients).x
+    standard_errors = fit.influence.std() * np.linalg.norm(sampling.line.solver, axis=1)
+    assert (np.abs(fit.coefficients - best) < 0.01 * standard_errors).all()

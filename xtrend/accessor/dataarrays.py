@@ -118,6 +118,7 @@ class TrendAccessor:
 
         Each fit minimises the sum of u (q - 1{u < 0}) over its residuals u, and has its own
         harmonics and covariates. Intervals and p-values invert the test of the residuals' signs.
+        Coarsely rounded values, which would hold a slope at zero, are first spread over their step.
 
         {parameters}
 
@@ -125,7 +126,8 @@ class TrendAccessor:
         -------
         xarray.Dataset
             Along ``quantile``: ``slope±``, ``slope_percent±``, ``baseline``, ``intercept``,
-            ``p_value`` of a zero slope, ``tied``, ``trend``, ``seasonal`` and ``residual``.
+            ``p_value`` of a zero slope, ``tied``, ``rounding_step``, ``trend``, ``seasonal`` and
+            ``residual``.
 
         Examples
         --------
@@ -145,6 +147,7 @@ class TrendAccessor:
 
         The slope is the median of (y_j - y_i) / (t_j - t_i) over all pairs, where y is the data
         less ``seasonal`` and any ``covariate_effect``. Outliers move neither those nor the slope.
+        Coarsely rounded values, which would hold it at zero, are first spread over their step.
 
         {parameters}
 
@@ -152,7 +155,7 @@ class TrendAccessor:
         -------
         xarray.Dataset
             ``slope±``, ``slope_percent±``, ``baseline``, Kendall's ``tau`` and its ``p_value``,
-            ``intercept``, ``tied``, ``trend``, ``seasonal`` and ``residual``.
+            ``intercept``, ``tied``, ``rounding_step``, ``trend``, ``seasonal`` and ``residual``.
 
         Examples
         --------
@@ -223,7 +226,8 @@ class TrendAccessor:
         xarray.Dataset
             ``shift_year±``, the first observation at the new level (and ``shift_date±`` for
             datetime64 input); ``shift±``; ``slope±`` if there is one; ``p_value`` of no shift;
-            ``intercept±``, ``at_edge``, ``step_advantage``, Fourier coefficients and components.
+            ``intercept±``, ``at_edge``, ``step_advantage``, ``unsearched_shift_year``, Fourier
+            coefficients and components.
 
         Examples
         --------

@@ -1,13 +1,13 @@
 """A straight line with harmonics at each of several quantiles."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from xtrend.analyses.base import Analysis
-from xtrend.analyses.baselines import baseline_results, percentages, slope_variables
+from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import trend_components
+from xtrend.analyses.robust import ROUNDING_STEP, RobustTrend
 from xtrend.analyses.score_inversion import ScoreInversion
 from xtrend.analyses.variables import (
     MISFIT,
@@ -16,24 +16,51 @@ from xtrend.analyses.variables import (
     common_variables,
     components,
 )
-from xtrend.arrays import Floats, Named
+from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
 from xtrend.models.quantile_fit import QuantileFit
-from xtrend.models.resistance import about_the_median
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Series
 from xtrend.options import Options
 
 _QUANTILE = ("quantile",)
-_REACH = 0.7  # of the largest possible score
+# Of the largest possible score. Beyond it a step of the score moves the slope ever further.
+_LINEAR_SHARE = 0.7
+# A spike lies this many times further out than the residuals' own quantile, or than nine in ten
+# of them. That is 16 standard deviations of normal noise, and 23 means of exponential noise.
+_SPIKE_SIZE = 10
+# One spike can hold a harmonic unless about this many values a term lie beyond the quantile.
+_VALUES_PER_TERM_AND_SPIKE = 4
+# The values that lie nearest the fit, which decide its slope.
+_NEAR_SHARE = 0.1
 
 
 def _stacked(results: list[Named], axis: int = 0) -> Named:
     return {name: np.stack([each[name] for each in results], axis) for name in results[0]}
 
 
-class QuantileTrend(Analysis):
-    """The method resamples each quantile's scores, as a stack; no replicate is solved again."""
+@dataclass(frozen=True)
+class _QuantileLine:
+    """One quantile's fit, of all the terms of ``sampling.line`` or of all but the harmonics.
+
+    Attributes
+    ----------
+    coefficients
+        (p,) coefficients of all the terms.
+    tested
+        The places, among those of ``fit``, of the slope and then of the covariates.
+    """
+
+    fit: QuantileFit
+    coefficients: Floats
+    tested: Ints
+    is_spread: bool
+
+
+class QuantileTrend(RobustTrend):
+    """The method resamples each quantile's scores, as a stack."""
 
     name = "quantile_trend"
 
@@ -46,7 +73,8 @@ class QuantileTrend(Analysis):
                 options, Variable("p_value", "two-sided p-value of a zero slope", dims=_QUANTILE)
             ),
             Variable("intercept", "quantile of {} at the first observation", "value", _QUANTILE),
-            Variable("tied", "share of the values that tie on the fit", dims=_QUANTILE),
+            Variable("tied", "share of the values that tie on or near the fit", dims=_QUANTILE),
+            replace(ROUNDING_STEP, dims=_QUANTILE),
             MISFIT,
             *(replace(each, dims=each.dims + _QUANTILE) for each in components(options)),
         ]
@@ -64,75 +92,111 @@ class QuantileTrend(Analysis):
         return len(options.q) * (super().tally_bytes(options, n_time) + 1200.0 * n_time / 8)
 
     def fit(self) -> None:
-        self.series = about_the_median(self.series)
-        series, line = self.series, self.sampling.line
-        self.fits = [QuantileFit(series, line, q) for q in self.options.q]
-        self.columns = np.r_[1, self.sampling.covariate_columns]
-        # In the data's units, in which rounding is judged.
-        scores = np.column_stack([each.size * each.scores for each in self.fits])
+        series, line = self.centred, self.sampling.line
+        self.tested = np.r_[1, self.sampling.covariate_columns]
+        self.lines = [self._line(q) for q in self.options.q]
+        # The scores are put in the data's units, in which rounding error is judged.
+        scores = np.column_stack([each.fit.size * each.fit.scores for each in self.lines])
         self.residuals = series.significant(line.residuals(scores))
         self.noise = Noise.left_by(series, line, self.options.max_memory, self.residuals)
 
-    def _estimates(self, fit: QuantileFit) -> Named:
-        sampling, coefficients = self.sampling, fit.coefficients
-        start, rise = coefficients[:2]
-        return {
-            "slope": rise * (abs(rise) > self.series.rounding) / sampling.span,
-            "intercept": start + self.series.level,
-            "coefficient": coefficients[sampling.covariate_columns],
-            "tied": max(fit.on_fit.sum() - len(coefficients), 0) / sampling.n,
-            **baseline_results(
-                self.series,
-                self.options,
-                start,
-                start + rise * sampling.x.mean(),
-                lambda: sampling.fourier @ coefficients[sampling.seasonal_columns],
-            ),
-        }
+    def _line(self, q: float) -> _QuantileLine:
+        fitted = self._without_harmonics if self._spikes_could_hold_harmonics(q) else self._joint
+        line = fitted(self.centred, q)
+        if self.sticks(line.coefficients[1]) and not self._rests_on_a_bound(line.fit):
+            return fitted(self.spread, q)
+        return line
+
+    def _rests_on_a_bound(self, fit: QuantileFit) -> bool:
+        """Whether the quantile is the least or the greatest value throughout, as a count of 0 is.
+
+        Spreading that value would put the quantile where no value can be.
+        """
+        on_fit = np.unique(self.ties.groups[fit.on_fit])
+        return len(on_fit) == 1 and on_fit[0] in (0, len(self.ties.counts) - 1)
+
+    def _spikes_could_hold_harmonics(self, q: float) -> bool:
+        """Whether there are spikes, and too few values in each season to outvote them."""
+        sampling = self.sampling
+        if not sampling.fourier.size:
+            return False
+        residuals = self.resistant.residuals * np.sqrt(sampling.weights)
+        ordinary = np.quantile(np.abs(residuals[~self.ties.in_largest_group]), 0.9, method="lower")
+        limit = _SPIKE_SIZE * max(ordinary, abs(np.quantile(residuals, q, method="nearest")))
+        n_above, n_below = (residuals > limit).sum(), (residuals < -limit).sum()
+        per_term = sampling.n / sampling.line.design.shape[1] / _VALUES_PER_TERM_AND_SPIKE
+        return bool(n_above > (1 - q) * per_term or n_below > q * per_term)
+
+    def _joint(self, series: Series, q: float) -> _QuantileLine:
+        fit = QuantileFit(series, self.sampling.line, q)
+        return _QuantileLine(fit, fit.coefficients, self.tested, series is not self.centred)
+
+    def _without_harmonics(self, series: Series, q: float) -> _QuantileLine:
+        """The line and the covariates, beside the cycle of the resistant fit."""
+        sampling, coefficients = self.sampling, self.resistant.coefficients.copy()
+        cycle = sampling.fourier @ coefficients[sampling.seasonal_columns]
+        free = np.r_[0, self.tested]
+        model = Regression(sampling.line.design[:, free], sampling.weights)
+        fit = QuantileFit(replace(series, values=series.values - cycle), model, q)
+        coefficients[free] = fit.coefficients
+        return _QuantileLine(fit, coefficients, np.arange(1, len(free)), series is not self.centred)
+
+    def _tied_share(self, line: _QuantileLine) -> float:
+        """Of all values: those on the fit beyond its terms, or near it and equal to each other."""
+        fit, n = line.fit, self.sampling.n
+        on_fit = max(fit.on_fit.sum() - len(fit.coefficients), 0)
+        if line.is_spread:
+            return on_fit / n
+        # A cycle passes beside a heap, such as the dry season's zeros, and is held all the same.
+        distances = np.abs(fit.residuals)
+        reach = np.quantile(distances, _NEAR_SHARE, method="higher") + self.centred.rounding
+        return max(on_fit, np.bincount(self.ties.groups[distances <= reach]).max() - 1) / n
+
+    def _estimates(self, line: _QuantileLine) -> Named:
+        results = self.line_estimates(line.coefficients, is_spread=line.is_spread)
+        return results | {"tied": self._tied_share(line)}
+
+    def _components(self, line: _QuantileLine) -> Named:
+        series = self.centred
+        residuals = series.values - self.sampling.line.design @ line.coefficients
+        return trend_components(series, line.coefficients, residuals)
 
     def estimates(self) -> Named:
-        series, options = self.series, self.options
-        results = _stacked([self._estimates(each) for each in self.fits])
-        if options.components:
-            parts = [trend_components(series, f.coefficients, f.residuals) for f in self.fits]
-            results |= _stacked(parts, axis=-1)
-        results["misfit"] = Noise.left_by(series, self.sampling.line, options.max_memory).misfit()
-        return results
+        results = _stacked([self._estimates(each) for each in self.lines])
+        if self.options.components:
+            results |= _stacked([self._components(each) for each in self.lines], axis=-1)
+        about_centre = Noise.left_by(
+            self.centred, self.sampling.line, self.options.max_memory, self.resistant.influence
+        )
+        return results | {
+            "misfit": about_centre.misfit(),
+            "persistence": self.multipliers.persistence(self.noise).max(),
+        }
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        tally.keep("scores", errors.project(self.sampling.line.solver[self.columns]))
+        tally.keep("scores", errors.project(self.sampling.line.solver[self.tested]))
 
-    def add_batch(self, errors: Errors, tally: Tally) -> None:
-        self.replicate(errors, tally)
-
-    def _summary(self, fit: QuantileFit, scores: Floats) -> Named:
+    def _summary(self, line: _QuantileLine, scores: Floats) -> Named:
+        """From the (1 + covariates, replicate) scores of one quantile."""
+        fit = line.fit
         slope, *covariates = (
             ScoreInversion(
                 fit.coefficients[column],
                 partial(fit.coefficient_at, column),
-                _REACH * fit.largest_score(column),
+                _LINEAR_SHARE * fit.largest_score(column),
             )
-            for column in self.columns
+            for column in line.tested
         )
-        rises = slope.interval(self.method, "slope", scores[0])
-        results = {
-            name: rise * (np.abs(rise) > self.series.rounding) / self.sampling.span
-            for name, rise in rises.items()
-        }
-        results["p_value"] = slope.p_value(self.method, fit.score_of_zero(1), scores[0])
+        rises = slope.tested(self.method, "slope", scores[0], fit.score_of_zero(1))
+        results = {"p_value": rises.pop("p_value")}
+        for name, rise in rises.items():
+            results[name] = rise * (np.abs(rise) > self.centred.rounding) / self.sampling.span
         effects = [
-            each.interval(self.method, "coefficient", own)
-            for each, own in zip(covariates, scores[1:], strict=True)
+            each.interval(self.method, "coefficient", of_covariate)
+            for each, of_covariate in zip(covariates, scores[1:], strict=True)
         ]
         return results | (_stacked(effects) if effects else {})
 
     def summarise(self, tally: Tally) -> Named:
-        scores = tally["scores"].swapaxes(0, 1)
-        return _stacked(
-            [self._summary(fit, own / fit.size) for fit, own in zip(self.fits, scores, strict=True)]
-        )
-
-    def results(self, tally: Tally) -> Named:
-        results = self.estimates() | (self.summarise(tally) if self.options.n_boot else {})
-        results["persistence"] = self.multipliers.persistence(self.noise).max()
-        return results | percentages(results, ("slope",))
+        by_quantile = zip(self.lines, tally["scores"].swapaxes(0, 1), strict=True)
+        return _stacked([self._summary(line, s / line.fit.size) for line, s in by_quantile])

@@ -28,13 +28,15 @@ class ScoreInversion:
     reach: float
 
     def _move(self, fall: float) -> float:
-        held = float(np.clip(fall, -self.reach, self.reach))
-        while held and (value := self.value_at(held)) is None:
-            held /= 2
-        return (value - self.estimate) * fall / held if held and value is not None else 0.0
+        """From the estimate to the value at which the continued score has fallen so far."""
+        reached = float(np.clip(fall, -self.reach, self.reach))
+        # Where few values share a season, the score cannot get that far.
+        while reached and (value := self.value_at(reached)) is None:
+            reached /= 2
+        return (value - self.estimate) * fall / reached if reached and value is not None else 0.0
 
     def interval(self, method: Method, name: str, scores: Floats) -> Named:
-        """The bounds and replicates of ``name``, from the replicates of its score."""
+        """The bounds and replicates of ``name``, from the (replicate,) values of its score."""
         low, high = (float(each) for each in method.limits(0.0, scores))
         down, up = self._move(low), self._move(high)
         results: Named = {
@@ -46,9 +48,16 @@ class ScoreInversion:
             results[f"{name}_replicates"] = self.estimate + per_score * scores
         return results
 
-    def p_value(self, method: Method, score_of_zero: float, scores: Floats) -> Floats:
-        size = abs(score_of_zero)
+    def tested(self, method: Method, name: str, scores: Floats, score_of_zero: float) -> Named:
+        """``interval``, and the "p_value" of zero, where the score is ``score_of_zero``."""
+        size, towards_zero = abs(score_of_zero), -np.sign(self.estimate)
         if size > self.reach and self.estimate:
-            move = abs(self._move(-np.sign(self.estimate) * self.reach))
+            move = abs(self._move(towards_zero * self.reach))
             size = self.reach * abs(self.estimate) / max(move, 1e-9 * abs(self.estimate))
-        return method.p_value(size, scores)
+        results = self.interval(method, name, scores)
+        low, high = method.limits(0.0, scores)
+        if low <= towards_zero * size <= high:
+            # The test accepts zero, even if a continued limit stops short of it.
+            results[f"{name}_lower"] = min(results[f"{name}_lower"], 0.0)
+            results[f"{name}_upper"] = max(results[f"{name}_upper"], 0.0)
+        return results | {"p_value": method.p_value(size, scores)}

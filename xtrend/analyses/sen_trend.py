@@ -1,30 +1,68 @@
 """Sen's slope and the Mann-Kendall test, of the data less seasons and covariates."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from xtrend.analyses.base import Analysis
-from xtrend.analyses.baselines import baseline_results, percentages, slope_variables
+from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import trend_components
+from xtrend.analyses.robust import ROUNDING_STEP, RobustTrend
 from xtrend.analyses.score_inversion import ScoreInversion
 from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
 from xtrend.arrays import Floats, Named
 from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
-from xtrend.models.pair_slopes import PairSlopes, rank_scores, tied_groups
-from xtrend.models.resistance import about_the_median, resistant_fit
+from xtrend.models.pair_slopes import PairSlopes, rank_scores
+from xtrend.models.resistance import ResistantFit, resistant_fit
+from xtrend.models.sampling import Series
+from xtrend.models.ties import tied_groups
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
-_REACH = 0.5  # in tau
-_NEAR = 0.3  # mean absolute residuals
+# Tau is nearly linear in the slope up to here, and then levels off towards 1.
+_LINEAR_TAU = 0.5
+# Of the box that estimates the residuals' density, in mean absolute residuals: wide enough to
+# hold a seventh of the pairs, and narrow enough to bias the estimate by under 1% on normal noise.
+_DENSITY_BANDWIDTH = 0.3
 
 
-class SenTrend(Analysis):
+@dataclass(frozen=True)
+class _SenLine:
+    """Sen's line through a series less the seasons and covariates of its resistant fit.
+
+    Attributes
+    ----------
+    coefficients
+        (p,) coefficients of ``sampling.line``.
+    residuals
+        (n,) residuals.
+    """
+
+    pairs: PairSlopes
+    coefficients: Floats
+    residuals: Floats
+    resistant: ResistantFit
+
+    @classmethod
+    def of(cls, series: Series, resistant: ResistantFit) -> "_SenLine":
+        sampling, tolerance = series.sampling, float(series.rounding)
+        adjusted = series.values - sampling.line.design[:, 2:] @ resistant.coefficients[2:]
+        if np.ptp(adjusted) <= tolerance:
+            raise UnusableSeriesError(Status.CONSTANT)
+        pairs = PairSlopes(sampling.x, adjusted, np.sqrt(sampling.weights), tolerance)
+        rise = pairs.at()
+        level = np.median(adjusted - rise * sampling.x)
+        coefficients = np.r_[level, rise, resistant.coefficients[2:]]
+        residuals = series.significant(adjusted - level - rise * sampling.x)
+        return cls(pairs, coefficients, residuals, resistant)
+
+
+class SenTrend(RobustTrend):
     """To first order, tau is linear in the ranks of the residuals.
 
-    The method resamples a stack of those and of the residuals themselves, through which the
-    harmonics and covariates are uncertain.
+    The method resamples a stack of two: those ranks, and the resistant fit's influence, through
+    which the harmonics and covariates are uncertain.
     """
 
     name = "sen_trend"
@@ -37,67 +75,53 @@ class SenTrend(Analysis):
             *bootstrapped(options, Variable("p_value", "two-sided p-value of Kendall's tau")),
             Variable("intercept", "trend in {} at the first observation", "value"),
             Variable("tied", "share of the pairs of values that tie"),
+            ROUNDING_STEP,
             MISFIT,
             *components(options),
         ]
 
     def fit(self) -> None:
-        self.series = about_the_median(self.series)
-        series, sampling, line = self.series, self.sampling, self.sampling.line
-        self.root, tie = np.sqrt(sampling.weights), float(series.rounding)
-        self.coefficients, left = resistant_fit(series)
-        adjusted = series.values - line.design[:, 2:] @ self.coefficients[2:]
-        if np.ptp(adjusted) <= tie:
-            raise UnusableSeriesError(Status.CONSTANT)
-        self.pairs = PairSlopes(sampling.x, adjusted, self.root, tie)
-        self.balance, self.tied = self.pairs.concordance()
-        rise = self.pairs.at()
-        level = np.median(adjusted - rise * sampling.x)
-        self.coefficients[:2] = level, rise
-        self.left = series.significant(adjusted - level - rise * sampling.x)
-        ranks = rank_scores(tied_groups(self.left, tie), self.root) / (self.root.sum() - 1)
-        # In the data's units, in which rounding is judged.
-        self.size = float(np.abs(left if left.any() else series.values).mean())
+        series, line = self.centred, self.sampling.line
+        self.textbook = self.line = _SenLine.of(series, self.resistant)
+        if self.sticks(self.textbook.coefficients[1]):
+            nothing_heaped = np.zeros(self.sampling.n, bool)
+            self.line = _SenLine.of(self.spread, resistant_fit(self.spread, nothing_heaped))
+
+        influence, root_weights = self.line.resistant.influence, np.sqrt(self.sampling.weights)
+        groups = tied_groups(self.line.residuals, float(series.rounding))
+        ranks = rank_scores(groups, root_weights) / (root_weights.sum() - 1)
+        # The ranks are put in the data's units, in which rounding error is judged.
+        self.size = float(np.abs(influence if influence.any() else series.values).mean())
         ranks = series.significant(line.residuals(self.size * ranks))
-        self.residuals = np.column_stack([ranks, left])
+        self.residuals = np.column_stack([ranks, influence])
         self.noise = Noise.left_by(series, line, self.options.max_memory, self.residuals)
         self.rows = self._rows()
 
     def _rows(self) -> Floats:
-        """What gives tau from the ranks, tau from the residuals, and each covariate's effect."""
+        """(2 + covariates, n): tau from the ranks, tau from the influence, and each effect."""
         line, n = self.sampling.line, self.sampling.n
-        of_ranks = self.root * rank_scores(np.arange(n), self.root) / self.pairs.total
+        root_weights = np.sqrt(self.sampling.weights)
+        of_ranks = root_weights * rank_scores(np.arange(n), root_weights) / self.line.pairs.total
         # A value's rank moves with it as fast as values lie near each other.
-        ordered, near = np.sort(self.left), _NEAR * self.size
+        ordered, near = np.sort(self.line.residuals), _DENSITY_BANDWIDTH * self.size
         neighbours = np.searchsorted(ordered, ordered + near).sum() - n * (n + 1) / 2
         density = 2 * neighbours / (n * (n - 1) * near)
-        of_residuals = -density * (of_ranks @ line.design[:, 2:]) @ line.solver[2:]
-        return np.vstack([of_ranks / self.size, of_residuals, self.covariate_solver])
-
-    @property
-    def covariate_solver(self) -> Floats:
-        return self.sampling.line.solver[self.sampling.covariate_columns]
+        of_influence = -density * (of_ranks @ line.design[:, 2:]) @ line.solver[2:]
+        effects = line.solver[self.sampling.covariate_columns]
+        return np.vstack([of_ranks / self.size, of_influence, effects])
 
     def estimates(self) -> Named:
-        series, sampling, coefficients = self.series, self.sampling, self.coefficients
-        start, rise = coefficients[:2]
-        results = (
-            trend_components(series, coefficients, self.left) if self.options.components else {}
-        )
-        results |= baseline_results(
-            series,
-            self.options,
-            start,
-            start + rise * sampling.x.mean(),
-            lambda: sampling.fourier @ coefficients[sampling.seasonal_columns],
-        )
+        series, coefficients = self.centred, self.line.coefficients
+        results = self.line_estimates(coefficients, is_spread=self.line is not self.textbook)
+        if self.options.components:
+            residuals = series.values - self.sampling.line.design @ coefficients
+            results |= trend_components(series, coefficients, residuals)
+        balance, tied_once_adjusted = self.textbook.pairs.concordance()
         return results | {
-            "slope": rise / sampling.span,
-            "tau": self.balance / np.sqrt(1 - self.tied),
-            "tied": self.tied,
-            "intercept": start + series.level,
-            "coefficient": coefficients[sampling.covariate_columns],
+            "tau": balance / np.sqrt(1 - tied_once_adjusted),
+            "tied": self.ties.share,
             "misfit": self.noise.misfit()[1],
+            "persistence": self.multipliers.persistence(self.noise)[0],
         }
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
@@ -105,21 +129,14 @@ class SenTrend(Analysis):
         tally.keep("tau", products[0, 0] + products[1, 1])
         tally.keep("coefficient", products[2:, 1])
 
-    def add_batch(self, errors: Errors, tally: Tally) -> None:
-        self.replicate(errors, tally)
-
     def summarise(self, tally: Tally) -> Named:
-        span, effects = self.sampling.span, self.coefficients[self.sampling.covariate_columns]
+        span, pairs, coefficients = self.sampling.span, self.line.pairs, self.line.coefficients
         slope = ScoreInversion(
-            self.coefficients[1] / span, lambda fall: self.pairs.at(fall) / span, _REACH
+            coefficients[1] / span, lambda fall: pairs.at(fall) / span, _LINEAR_TAU
         )
+        balance, _ = pairs.concordance()
+        effects = coefficients[self.sampling.covariate_columns]
         return {
-            **slope.interval(self.method, "slope", tally["tau"]),
-            "p_value": slope.p_value(self.method, self.balance, tally["tau"]),
+            **slope.tested(self.method, "slope", tally["tau"], balance),
             **self.method.interval("coefficient", effects, tally["coefficient"]),
         }
-
-    def results(self, tally: Tally) -> Named:
-        results = self.estimates() | (self.summarise(tally) if self.options.n_boot else {})
-        results["persistence"] = self.multipliers.persistence(self.noise)[0]
-        return results | percentages(results, ("slope",))

@@ -39,7 +39,9 @@ def basic_interval(estimate: Floats, deviations: Floats, alpha: float) -> tuple[
 
 
 def symmetric_interval(estimate: Floats, deviations: Floats, alpha: float) -> tuple[Floats, Floats]:
-    (place,) = _places((1 - alpha,), deviations.shape[-1])
+    # The rank at which p_value reaches alpha, so that the two agree for any number of replicates.
+    count = deviations.shape[-1]
+    place = min(rank_of(1 - alpha, count + 1), count) - 1
     sizes = np.abs(deviations)
     sizes.partition(place)
     return estimate - sizes[..., place], estimate + sizes[..., place]

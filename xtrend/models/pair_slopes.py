@@ -6,6 +6,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.inversions import reversed_pairs, swapped_pairs
+from xtrend.models.ties import tied_groups
 
 _LISTED_PER_OBSERVATION = 4
 
@@ -17,14 +18,6 @@ class _Cut(NamedTuple):
     order: Ints
     weight: float
     n_pairs: float
-
-
-def tied_groups(values: Floats, tie: float) -> Ints:
-    """The rank of each value among the distinct ones; those within ``tie`` count as equal."""
-    order = np.argsort(values)
-    groups = np.empty(len(values), int)
-    groups[order] = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > tie)
-    return groups
 
 
 def rank_scores(groups: Ints, weights: Floats) -> Floats:

@@ -4,8 +4,8 @@ import numpy as np
 
 from xtrend.arrays import Floats
 from xtrend.kernels.simplex import optimal_vertex
+from xtrend.models.centring import typical_size
 from xtrend.models.regression import Regression
-from xtrend.models.resistance import typical_size
 from xtrend.models.sampling import Series
 from xtrend.status import Status, UnusableSeriesError
 

@@ -1,43 +1,135 @@
-"""What keeps a wild value out of the fits that are meant to ignore it."""
+"""A fit of the line, the harmonics and the covariates that outliers cannot move.
+
+It is Tukey's bisquare M-estimate (Maronna, Martin and Yohai 2006, "Robust Statistics", ch. 4-5):
+
+    minimise  sum_i 1 - (1 - min(u_i^2, 1))^3,    u_i = residual_i / (sigma_i * cutoff),
+
+by iteratively reweighted least squares. A value beyond the cutoff has no weight at all. The loss
+has several minima, so it matters that the iteration starts from a fit that resists too.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from xtrend.arrays import Floats
+from xtrend.arrays import Bools, Floats
+from xtrend.models.quantile_fit import QuantileFit
 from xtrend.models.sampling import Series
 
-_CLIP = (3.0, 0.8)  # so many times this quantile of the absolute residuals: 3.8 normal sd
-_MOST_PASSES = 20
+# In median absolute residuals: the usual 4.685 standard deviations, 95% efficient on normal noise.
+_CUTOFF = 4.685 / 0.6745
+# Fixed, so that units and offsets cannot change the count. The fit then lies within a hundredth
+# of a standard error of where it would converge.
+_N_ITERATIONS = 8
+# Keeps a term where it is if only rejected values could determine it.
+_DAMPING = 1e-7
+# The start that includes the harmonics can pass through an isolated spike, and so explain one
+# value for nothing. It must explain more than that.
+_LEAST_LOSS_SAVED = 1.5
 
 
-def typical_size(values: Floats, tie: Floats | float) -> float:
-    """The median size of those that are not zero; zero if all are."""
-    sizes = np.abs(values[np.abs(values) > tie])
-    return float(np.median(sizes)) if sizes.size else 0.0
+@dataclass(frozen=True)
+class ResistantFit:
+    """The bisquare fit of a series to the design of ``sampling.line``.
 
-
-def about_the_median(series: Series) -> Series:
-    """Centred on its median, with rounding judged by its typical values, not its largest."""
-    middle = np.median(series.values)
-    own = Series(series.sampling, series.values - middle, series.level + middle, series.parameters)
-    inherited = 1e-13 * abs(middle) + 4e-16 * abs(series.level)
-    rounding = 1e-10 * typical_size(own.values, inherited) + inherited
-    own.rounding = np.minimum(series.rounding, rounding)
-    return own
-
-
-def resistant_fit(series: Series) -> tuple[Floats, Floats]:
-    """The line's coefficients and residuals by least squares, with wild residuals cut back.
-
-    Otherwise one outlier would enter the seasonal cycle, and through it every value.
+    Attributes
+    ----------
+    coefficients
+        (p,) coefficients.
+    residuals
+        (n,) values less the fit.
+    influence
+        (n,) psi(residual) / mean(psi'). To first order, the error of the coefficients is that of
+        least squares on these.
     """
-    line, root = series.sampling.line, np.sqrt(series.sampling.weights)
-    coefficients, rank = line.solver @ series.values, int(_CLIP[1] * len(root))
-    for _ in range(_MOST_PASSES):
-        residuals = series.values - line.design @ coefficients
-        limit = _CLIP[0] * np.partition(np.abs(residuals) * root, rank)[rank] / root
-        clipped = residuals.clip(-limit, limit)
-        step = line.solver @ clipped
-        coefficients = coefficients + step
-        if np.abs(step).max() <= series.rounding:
-            break
-    return coefficients, series.significant(line.residuals(clipped))
+
+    coefficients: Floats
+    residuals: Floats
+    influence: Floats
+
+
+def resistant_fit(series: Series, heaped: Bools) -> ResistantFit:
+    """Fit from a straight line's start and, if that rejects several values, from the median's.
+
+    Parameters
+    ----------
+    series
+        One series.
+    heaped
+        (n,) the values that share the commonest one. They are left out of the scale, which dry
+        days would otherwise take to zero.
+    """
+    bisquare = _Bisquare(series, heaped)
+    coefficients = bisquare.iterated(_line_through_medians(series))
+    cutoff = bisquare.cutoff(coefficients)
+    if np.count_nonzero(bisquare.sizes(coefficients) > cutoff) > _LEAST_LOSS_SAVED:
+        # They may be no outliers, but a sharp season or the effect of a rare covariate.
+        rival = bisquare.iterated(QuantileFit(series, series.sampling.line, 0.5).coefficients)
+        cutoff = min(cutoff, bisquare.cutoff(rival))
+        if bisquare.loss(rival, cutoff) < bisquare.loss(coefficients, cutoff) - _LEAST_LOSS_SAVED:
+            coefficients = rival
+    return bisquare.finished(coefficients)
+
+
+def _line_through_medians(series: Series) -> Floats:
+    """(p,) coefficients of a line alone: the median slope of pairs half the record apart."""
+    x, values = series.sampling.x, series.values
+    half = len(x) // 2
+    coefficients = np.zeros(series.sampling.line.design.shape[1])
+    coefficients[1] = np.median((values[-half:] - values[:half]) / (x[-half:] - x[:half]))
+    coefficients[0] = np.median(values - coefficients[1] * x)
+    return coefficients
+
+
+class _Bisquare:
+    """The loss of one series, as a function of the (p,) coefficients."""
+
+    def __init__(self, series: Series, heaped: Bools) -> None:
+        self._series, self._line = series, series.sampling.line
+        self._root_weights = np.sqrt(self._line.weights)
+        self._sets_scale = np.flatnonzero(~heaped)
+        # The median of the residuals that are left once the fit has zeroed p of them.
+        count, n_terms = len(self._sets_scale), self._line.design.shape[1]
+        self._median_rank = min((count + n_terms) // 2, int(0.75 * count))
+
+    def _residuals(self, coefficients: Floats) -> Floats:
+        return self._series.values - self._line.design @ coefficients
+
+    def sizes(self, coefficients: Floats) -> Floats:
+        return np.abs(self._residuals(coefficients)) * self._root_weights
+
+    def cutoff(self, coefficients: Floats) -> float:
+        return self._cutoff_of(self.sizes(coefficients))
+
+    def _cutoff_of(self, sizes: Floats) -> float:
+        median = np.partition(sizes[self._sets_scale], self._median_rank)[self._median_rank]
+        return _CUTOFF * max(float(median), float(self._series.rounding))
+
+    @staticmethod
+    def _squares(sizes: Floats, cutoff: float) -> Floats:
+        """min(u^2, 1)."""
+        return (np.minimum(sizes, cutoff) / cutoff) ** 2
+
+    def loss(self, coefficients: Floats, cutoff: float) -> float:
+        return float((1 - (1 - self._squares(self.sizes(coefficients), cutoff)) ** 3).sum())
+
+    def iterated(self, coefficients: Floats) -> Floats:
+        line = self._line
+        to_coefficients = line.solver @ line.basis
+        damping = _DAMPING * np.eye(len(line.dual))
+        for _ in range(_N_ITERATIONS):
+            residuals = self._residuals(coefficients)
+            sizes = np.abs(residuals) * self._root_weights
+            weighted = line.dual * (1 - self._squares(sizes, self._cutoff_of(sizes))) ** 2
+            step = np.linalg.solve(weighted @ line.basis + damping, weighted @ residuals)
+            coefficients = coefficients + to_coefficients @ step
+        return coefficients
+
+    def finished(self, coefficients: Floats) -> ResistantFit:
+        residuals = self._residuals(coefficients)
+        squares = self._squares(self.sizes(coefficients), self.cutoff(coefficients))
+        psi = residuals * (1 - squares) ** 2
+        mean_derivative = np.mean((1 - squares) * (1 - 5 * squares))
+        # It is 0.76 on normal noise. The floor only keeps a freak sample from dividing by zero.
+        influence = self._line.residuals(psi / max(mean_derivative, 0.2))
+        return ResistantFit(coefficients, residuals, self._series.significant(influence))

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, ClassVar
 from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, Layout, percentages, slopes
 from xtrend.report.presentation import Cautions
 from xtrend.report.presentations import of_linear_trend
+from xtrend.report.presentations.of_sen_trend import SPREAD, was_spread
 from xtrend.report.view import View
 
 if TYPE_CHECKING:
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 
 FEWEST_BEYOND = 6
 """Observations on the far side of a quantile, for its error rates to hold (docs/methods.md)."""
-_MOST_TIED = 0.02
+_MOST_TIED = 0.02  # of the values: a fifth of those nearest the fit
 
 
 def _each_quantile(view: View) -> Iterator[View]:
@@ -30,9 +31,11 @@ class Shown(of_linear_trend.Shown):
         "Straight lines were fitted by quantile regression, with intervals and p-values from "
         "inverting the test of the residuals' signs."
     )
+    weighting = "Observations were weighted by the inverse of their standard uncertainty."
     along = "quantile"
 
     def cautions(self, view: View) -> Cautions:
+        yield SPREAD, was_spread(view)
         for one in _each_quantile(view):
             q = one.value("quantile")
             yield (
@@ -43,7 +46,7 @@ class Shown(of_linear_trend.Shown):
             )
             yield (
                 f"Many values tie at the quantile {q:g}, as zeros or rounded values do. Its slope "
-                "then sticks at zero, which is no evidence that the data are steady; use another "
+                "then sticks near zero, which is no evidence that the data are steady; use another "
                 "quantile, or average to longer steps first.",
                 one["tied"] > _MOST_TIED,
             )

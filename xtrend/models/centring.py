@@ -1,0 +1,37 @@
+"""A series centred on its median, which one huge value cannot blur.
+
+Subtracting a mean of 1e14 would leave ordinary values with two decimals.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xtrend.arrays import Floats
+from xtrend.models.sampling import Series
+
+
+def typical_size(values: Floats, tolerance: Floats | float) -> float:
+    """The median size of the values that are not zero; zero if all are.
+
+    Parameters
+    ----------
+    values
+        (n,) values.
+    tolerance
+        Sizes up to this count as zero.
+    """
+    sizes = np.abs(values[np.abs(values) > tolerance])
+    return float(np.median(sizes)) if sizes.size else 0.0
+
+
+def about_the_median(series: Series) -> Series:
+    """One series less its median, with rounding error judged by its typical values."""
+    uncentred = series.values + series.level
+    median = np.median(uncentred)
+    values = uncentred - median
+    of_level = 4e-16 * abs(median)  # two units in the last place
+    rounding = 1e-10 * typical_size(values, of_level) + of_level
+    centred = replace(series, values=values, level=median)
+    centred.rounding = rounding + 4e-16 * abs(series.level)
+    return centred
