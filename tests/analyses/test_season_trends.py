@@ -84,12 +84,17 @@ def test_the_conventional_test_is_an_f_test_with_effective_freedom():
     values = factory.red_noise(240, 3) + 0.05 * (t - 2000) * np.cos(2 * np.pi * t)
     fit = along(t, values).awb.season_trends(method="ar1", harmonics=0)
     members = np.eye(4)[(np.arange(240) + 1) % 12 // 3]
-    full, common = (
-        np.linalg.lstsq(np.column_stack([members, slopes]), values)[1].item()
-        for slopes in (members * (t - 2000)[:, None], t - 2000)
+    x = (t - t[0]) / np.ptp(t)
+    shared = np.column_stack([x**2, x**3, np.cos(np.pi * np.outer(x, np.arange(1, 20)))])
+    own = members * x[:, None]
+    lines, full, common = (
+        np.linalg.lstsq(np.column_stack([members, *terms]), values)[1].item()
+        for terms in ([own], [own, shared], [x, shared])
     )
     freedom = fit.n_effective.item() - 8
-    assert_close(fit.p_value_common, stats.f.sf((common - full) / 3 / (full / freedom), 3, freedom))
+    assert_close(
+        fit.p_value_common, stats.f.sf((common - full) / 3 / (lines / freedom), 3, freedom)
+    )
 
 
 def test_a_season_without_data_costs_only_its_own_slope():
@@ -106,3 +111,17 @@ def test_annual_means_do_not_pass_for_a_season():
     with pytest.raises(UnusableSeriesError) as error:
         analyse(record().resample(time="YS").mean(), "season_trends")
     assert error.value.status == Status.NO_SEASONS
+
+
+@pytest.mark.parametrize("by", ["season", "month"])
+@pytest.mark.parametrize(
+    "course",
+    [lambda t: 0.0132 * (t - 2030) ** 2, lambda t: 2 * abs(t - 2020)],
+    ids=["bend", "kink"],
+)
+def test_a_course_that_all_seasons_share_is_no_difference(by, course):
+    t = factory.months(780)
+    noise = np.random.default_rng(0).normal(0, 0.3, (40, 780))
+    da = xr.DataArray(course(t) + 3 * np.sin(2 * np.pi * t) + noise, {"time": t}, ("run", "time"))
+    fit = analyse(da, "season_trends", by=by, method="calibrated", n_boot=99, components=False)
+    assert (fit.p_value_common <= 0.05).mean() <= 0.125

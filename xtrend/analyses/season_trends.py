@@ -13,6 +13,7 @@ from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
+from xtrend.models.season_contrasts import SeasonContrasts
 from xtrend.models.season_lines import Season, SeasonLines
 from xtrend.options import Options
 
@@ -69,6 +70,7 @@ class SeasonTrends(Analysis):
         self.slopes = self.lines.slope_rows @ series.values
         self.residuals = series.residuals(model)
         self.noise = Noise.left_by(series, model, options.max_memory, self.residuals)
+        self.contrasts = model.shared("contrasts", lambda: SeasonContrasts(sampling, self.lines))
 
     @property
     def covariate_solver(self) -> Floats:
@@ -112,7 +114,7 @@ class SeasonTrends(Analysis):
 
     @cached_property
     def _yardstick(self) -> Floats:
-        """Rows, blind to the model, for the slow cosines of each season in turn."""
+        """Rows, blind to the models, for the slow cosines of each season and their differences."""
         sampling, lines, noise = self.sampling, self.lines, self.noise
 
         def make() -> Floats:
@@ -121,20 +123,25 @@ class SeasonTrends(Analysis):
             waves /= np.hypot(1, np.pi * memory * _HALF_WAVES)
             members = lines.places[:, None] == lines.reported
             means = members / (sampling.weights @ members)
-            columns = (means[:, :, None] * waves[:, None]).reshape(sampling.n, -1)
-            return np.ascontiguousarray(sampling.weights * noise.model.residuals(columns).T)
+            of_seasons = (means[:, :, None] * waves[:, None]).reshape(sampling.n, -1)
+            count = -(-_SQUARES_OF_DIFFERENCES // max(len(lines.reported) - 1, 1))
+            mixed = means @ self.contrasts.mix.T
+            of_differences = (mixed[:, :, None] * waves[:, None, :count]).reshape(sampling.n, -1)
+            columns = np.hstack(
+                [noise.model.residuals(of_seasons), self.contrasts.model.residuals(of_differences)]
+            )
+            return np.ascontiguousarray(sampling.weights * columns.T)
 
         return noise.model.shared(("seasons", noise.longest_memory), make)
 
     def _long_run_variances(self, products: Floats) -> Floats:
         """Of each season and then of their differences, from the yardstick's products."""
-        slow = products.reshape(len(self.slopes), len(_HALF_WAVES), -1)
-        count = -(-_SQUARES_OF_DIFFERENCES // max(len(slow) - 1, 1))
-        differences = np.tensordot(self.lines.contrasts, slow[:, :count], 1)
-        return np.vstack([(slow**2).sum(axis=1), (differences**2).sum(axis=(0, 1))])
+        of_seasons, of_differences = np.split(products**2, [len(self.slopes) * len(_HALF_WAVES)])
+        of_seasons = of_seasons.reshape(len(self.slopes), len(_HALF_WAVES), -1)
+        return np.vstack([of_seasons.sum(axis=1), of_differences.sum(axis=0)])
 
     def _variance_ratios(self, errors: Errors) -> Floats:
-        data = self._long_run_variances(self._yardstick @ self.noise.residuals)
+        data = self._long_run_variances(self._yardstick @ self.residuals)
         return _ratio(data, self._long_run_variances(errors.project(self._yardstick)))
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
@@ -142,7 +149,8 @@ class SeasonTrends(Analysis):
         ratios = self.method.scaling(lambda: self._variance_ratios(errors))
         scales = np.broadcast_to(np.sqrt(ratios), (len(moves) + 1, moves.shape[1]))
         tally.keep("slope", moves * scales[:-1])
-        tally.keep("contrast", self.lines.contrasts @ moves * scales[-1])
+        if len(moves) > 1:
+            tally.keep("contrast", errors.project(self.contrasts.rows) * scales[-1])
 
     def summarise(self, tally: Tally) -> Named:
         rounding = self.series.rounding / self.sampling.span
@@ -151,7 +159,8 @@ class SeasonTrends(Analysis):
         results["p_value"] = self.method.p_value(slopes, tally["slope"])
         results = {name: self._by_season(values) for name, values in results.items()}
         if len(slopes) > 1:
-            contrasts = self.lines.contrasts @ slopes * (np.ptp(slopes) > rounding)
+            contrasts = self.contrasts.rows @ self.series.values
+            contrasts *= np.linalg.norm(contrasts) > self.series.rounding * np.sqrt(self.sampling.n)
             results["p_value_common"] = self.method.joint_p_value(contrasts, tally["contrast"])
         return results
 

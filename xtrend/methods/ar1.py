@@ -20,6 +20,7 @@ class _RootOfCovariance:
     """Stands in for replicates: the squares of a row's products sum to its variance."""
 
     basis: Floats
+    weights: Floats
     size: Floats
 
     def __call__(self, batch: Batch) -> "_RootOfCovariance":
@@ -33,7 +34,13 @@ class _RootOfCovariance:
         return ((np.full(len(self.basis), size), self.basis) for size in self.size.flat)
 
     def project(self, rows: Floats) -> Floats:
-        return np.moveaxis(np.multiply.outer(self.size, rows @ self.basis), -2, 0)
+        within = rows @ self.basis
+        # One more column holds the length of what lies outside the model, for each row alone.
+        outside = np.linalg.norm(
+            (rows - within @ self.basis.T * self.weights) / self.weights**0.5, axis=1
+        )
+        products = np.column_stack([within, outside])
+        return np.moveaxis(np.multiply.outer(self.size, products), -2, 0)
 
 
 class Conventional(Method):
@@ -66,7 +73,7 @@ class Conventional(Method):
         self._usable = (self._n_effective >= rank + 1) & neighbours.any()
         self.freedom = np.where(self._usable, self._n_effective - rank, np.nan)
         self._quantile = stdtrit(self.freedom, 1 - self.options.alpha / 2)
-        return _RootOfCovariance(noise.model.basis, np.sqrt(squares / self.freedom))
+        return _RootOfCovariance(noise.model.basis, weights, np.sqrt(squares / self.freedom))
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
         reach = (np.linalg.norm(deviations, axis=-1).T * self._quantile).T
