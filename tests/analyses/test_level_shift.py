@@ -76,3 +76,34 @@ def test_a_last_value_alone_is_no_new_level(method):
         along(np.arange(2000, 2012), NOISE[:12] + 9 * np.eye(12)[-1]), "level_shift", method=method
     )
     assert (fit.search_start_year, fit.search_end_year) == (2002, 2010)
+
+
+@each_method
+@pytest.mark.parametrize("n_after", [2, 6])
+@pytest.mark.parametrize("analysis", ["level_shift", "broken_trend"])
+def test_a_given_date_near_the_end_keeps_its_level_and_its_power(method, n_after, analysis):
+    t, noise = factory.months(), np.random.default_rng(0).normal(size=(300, 120))
+    first = 120 - n_after
+    if analysis == "level_shift":
+        options, name = {"shift_date": t[first]}, "p_value"
+    else:
+        options, name = {"break_date": t[first - 1]}, "p_value_change"
+    rates = [
+        (analyse(da, analysis, method=method, n_boot=199, **options)[name] <= 0.05).mean()
+        for size in (0, 5)
+        for da in [xr.DataArray(noise + size * (t >= t[first]), {"time": t}, ("run", "time"))]
+    ]
+    assert rates[0] < 0.1
+    assert rates[1] > 0.9
+
+
+def test_a_step_beyond_the_searched_dates_is_named_and_not_called_a_bend():
+    late = along(T, NOISE + 3 * (T > 2018.9))
+    fit = analyse(late, "level_shift")
+    assert fit.unsearched_shift_year == T[T > 2018.9][0]
+    text = " ".join(fit.awb.summary().split())
+    assert "smaller trim" in text
+    assert "try broken_trend" not in text
+    assert analyse(late, "level_shift", trim=0.02).shift_year == fit.unsearched_shift_year
+    assert "try level_shift" in " ".join(analyse(late, "broken_trend").awb.summary().split())
+    assert analyse(STEP, "level_shift").unsearched_shift_year.isnull()

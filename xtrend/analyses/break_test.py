@@ -100,7 +100,7 @@ class BreakTest(Analysis):
         results = {"statistic": self.statistic, "break_year": self.sampling.t[self.row]}
         results["status"] = np.where(self.exact, Status.EXACT_FIT, Status.OK)
         results["misfit"] = self.noise.misfit()
-        results["step_advantage"] = step_advantage_over(self.series, self.left, self.options.trim)
+        results["step_advantage"] = step_advantage_over(self.series, self.left)
         results |= searched_years(self.sampling.t, self.options.trim)
         if self.options.components:
             coefficients, knots = (

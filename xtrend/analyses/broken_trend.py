@@ -68,7 +68,7 @@ class BrokenTrend(SegmentedTrend):
         return {"slope_before": before, "slope_after": after, "slope_change": after - before}
 
     def estimates(self) -> Named:
-        advantage = step_advantage_over(self.series, self.residuals, self.options.trim)
+        advantage = step_advantage_over(self.series, self.residuals)
         return super().estimates() | {"step_advantage": advantage}
 
     def per_break(self, values: Floats) -> Floats:

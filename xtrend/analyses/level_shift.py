@@ -24,7 +24,13 @@ from xtrend.methods.tally import Tally
 from xtrend.models.break_search import BreakYardstick, search_beside
 from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
-from xtrend.models.shift_search import shift_search, step_advantage, unshifted_model
+from xtrend.models.shift_search import (
+    CLEAR_ADVANTAGE,
+    best_step_anywhere,
+    shift_search,
+    step_advantage,
+    unshifted_model,
+)
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -80,6 +86,7 @@ class LevelShift(ParametricTrend):
             *bootstrapped(options, Variable("p_value", "p-value of no shift")),
             Variable("at_edge", "shift is in the outer 2% of the candidates", dtype=bool),
             STEP_ADVANTAGE,
+            Variable("unsearched_shift_year", "a clearly better shift that trim left out", "year"),
             *SEARCHED,
             *cls.term_variables(options),
         ]
@@ -125,19 +132,26 @@ class LevelShift(ParametricTrend):
     def slope_terms(self, coefficients: Floats) -> Named:
         return super().slope_terms(coefficients) | {"shift": coefficients[-1]}
 
-    def _step_advantage(self) -> Floats:
+    def _step_advantage(self, of_step: Floats) -> Floats:
         series, search = self.series, search_beside(self.sampling, (), self.options.trim)
         (row,), (change,), _ = search.best(series.residuals(search.model)[:, None])
         of_kink = search.model.residuals(series.values - change * search.regressor(row))
-        return step_advantage(series, series.significant(of_kink), self.residuals)
+        return step_advantage(series, series.significant(of_kink), of_step)
 
     def estimates(self) -> Named:
         t = self.sampling.t
-        results = {"shift_year": t[self.row], "step_advantage": self._step_advantage()}
+        results = {
+            "shift_year": t[self.row],
+            "step_advantage": self._step_advantage(self.residuals),
+        }
         if self.date:
             candidates = self.date.search.candidates
             results["at_edge"] = at_edge(candidates, self.row)
             results["search_start_year"], results["search_end_year"] = t[candidates[[0, -1]]]
+            (row,), residuals = best_step_anywhere(self.series, with_slope=self.options.with_slope)
+            if step_advantage(self.series, self.residuals, residuals) > CLEAR_ADVANTAGE:
+                results["unsearched_shift_year"] = t[row]
+                results["step_advantage"] = self._step_advantage(residuals)
         return super().estimates() | results
 
     @cached_property
@@ -149,7 +163,7 @@ class LevelShift(ParametricTrend):
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         if not self.date:
-            tally.keep("terms", errors.project(self.model.solver))
+            tally.keep("terms", self.terms_at_given_date(errors, tally, self.row))
             return
         assert isinstance(errors, _Errors)
         self.date.replicate(errors, tally)

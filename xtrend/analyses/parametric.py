@@ -8,13 +8,19 @@ import numpy as np
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
 from xtrend.analyses.variables import MISFIT, Variable, components, with_interval
-from xtrend.arrays import Floats, Named
+from xtrend.arrays import GOLDEN_RATIO, Floats, Named
+from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import hinge
 from xtrend.models.memo import cached_property
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.options import Options
+
+# The shorter side of a given date shows its own noise if it holds a sixth of the values, within
+# these limits. Below that, white noise gave up to 38% false alarms.
+_SHARE_FOR_OWN_NOISE = 1 / 6
+_COUNTS_FOR_OWN_NOISE = (8, 30)
 
 
 def padded(values: Floats, size: int) -> Floats:
@@ -140,6 +146,22 @@ class ParametricTrend(Analysis):
             residuals = self.series.residuals(self.model)
             results |= trend_components(self.series, self.coefficients, residuals, self.bends)
         return results | self.baseline() | {"misfit": self.noise.misfit()}
+
+    def terms_at_given_date(self, errors: Errors, tally: Tally, row: int) -> Floats:
+        """(p, replicate) deviations of a fit that changes at the observation ``row``.
+
+        A few values beyond the date fit themselves, and their residuals say nothing of the noise.
+        Each replicate then moves its errors round the record, so that others stand in for them,
+        as in the end-of-sample test of Andrews (2003, Econometrica 71, 1661-1694).
+        """
+        n, root_weights = self.sampling.n, np.sqrt(self.sampling.weights)[:, None]
+        enough = np.clip(_SHARE_FOR_OWN_NOISE * n, *_COUNTS_FOR_OWN_NOISE)
+        if min(row, n - row) >= enough or not self.method.draws:
+            return errors.project(self.model.solver)
+        moves = (n * (GOLDEN_RATIO * np.array(tally.replicates) % 1)).astype(int)
+        sources = (np.arange(n)[:, None] + moves) % n
+        moved = np.take_along_axis(errors.values * root_weights, sources, axis=0)
+        return self.model.solver @ (moved / root_weights)
 
     def summarise(self, tally: Tally) -> Named:
         results: Named = {}

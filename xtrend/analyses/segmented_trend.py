@@ -86,8 +86,11 @@ class SegmentedTrend(ParametricTrend):
         }
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        if not self.breaks:
+        if not len(self.years):
             tally.keep("terms", errors.project(self.model.solver))
+        elif not self.breaks:
+            row = int(np.searchsorted(self.sampling.t, self.years[0]))
+            tally.keep("terms", self.terms_at_given_date(errors, tally, row))
         for each in self.breaks:
             each.replicate(errors, tally)
 

@@ -10,6 +10,10 @@ from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
 from xtrend.models.spectrum import cosines
 
+CLEAR_ADVANTAGE = 10
+"""Of one shape over another, in long-run variances: about the gain that a search finds by chance
+once in twenty times."""
+
 _SLOW_COSINES = 24
 
 
@@ -64,10 +68,21 @@ def step_advantage(series: Series, of_kink: Floats, of_step: Floats) -> Floats:
     return (kink - step) / np.maximum(variance, series.rounding**2)
 
 
-def step_advantage_over(series: Series, of_kink: Floats, trim: float) -> Floats:
-    """That of a line with its best step."""
-    search, x = shift_search(series.sampling, trim), series.sampling.x
+def best_step_anywhere(series: Series, *, with_slope: bool = True) -> tuple[Ints, Floats]:
+    """The row of the best step, whatever ``trim`` allows, and the residuals that it leaves.
+
+    Parameters
+    ----------
+    series
+        One series, or a stack. The residuals have the shape of its values.
+    """
+    search, x = shift_search(series.sampling, 0.0, with_slope=with_slope), series.sampling.x
     values = series.values.reshape(len(x), -1)
     rows, shifts, _ = search.best(values)
-    of_step = search.model.residuals(values - shifts * (x[:, None] >= x[rows]))
-    return step_advantage(series, of_kink, series.significant(of_step.reshape(of_kink.shape)))
+    residuals = search.model.residuals(values - shifts * (x[:, None] >= x[rows]))
+    return rows, series.significant(residuals.reshape(series.values.shape))
+
+
+def step_advantage_over(series: Series, of_kink: Floats) -> Floats:
+    """That of a line with its best step, over the fit that left the residuals ``of_kink``."""
+    return step_advantage(series, of_kink, best_step_anywhere(series)[1])

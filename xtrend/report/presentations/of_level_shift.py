@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from xtrend.report.cautions import CLEAR_ADVANTAGE
+from xtrend.models.shift_search import CLEAR_ADVANTAGE
 from xtrend.report.columns import AT_EDGE, FDR, INTERCEPT, P_VALUE, Column, Layout, dated, slopes
 from xtrend.report.presentation import Cautions, Presentation
 from xtrend.report.view import View
@@ -29,6 +29,12 @@ class Shown(Presentation):
             )
 
     def cautions(self, view: View) -> Cautions:
+        if "unsearched_shift_year" in view:
+            yield (
+                "A step near an end of the record, beyond the dates searched, fits clearly better "
+                "(unsearched_shift_year); do not quote this one, and pass a smaller trim.",
+                view["unsearched_shift_year"].notnull(),
+            )
         yield (
             "The shift is at the edge of the dates searched, so it may lie beyond them or not "
             "exist; do not quote its date or interval.",
