@@ -1,6 +1,7 @@
 """Simulated records, a quick call of every analysis, and comparisons of results."""
 
 import datetime
+import itertools
 import warnings
 
 import dask
@@ -31,13 +32,32 @@ OWN_OPTIONS = {
 }
 """The analyses that give a Dataset and treat each series on its own."""
 
+CONVENTIONAL = {
+    "linear_trend": {},
+    "quadratic_trend": {},
+    "season_trends": {},
+    "level_shift": {"shift_date": 2005},
+    "broken_trend": {"break_date": 2005},
+}
+"""The calls that ``method="ar1"`` serves."""
+
 each_analysis = pytest.mark.parametrize("analysis", OWN_OPTIONS)
 each_method = pytest.mark.parametrize("method", ["awb", "calibrated"])
+each_analysis_and_method = pytest.mark.parametrize(
+    ("analysis", "method"),
+    [
+        *itertools.product(OWN_OPTIONS, ["awb", "calibrated"]),
+        *itertools.product(CONVENTIONAL, ["ar1"]),
+    ],
+)
 
 
 def analyse(da, analysis, **options):
     """A seeded call with few replicates: more than one block of them, the last incomplete."""
     defaults = {"n_boot": 39, "seed": 7} | OWN_OPTIONS.get(analysis, {})
+    if options.get("method") == "ar1":
+        given = {"shift_date", "break_date"} & options.keys()
+        options = ({} if given else CONVENTIONAL.get(analysis, {})) | options
     return getattr(da.awb, analysis)(**defaults | options)
 
 

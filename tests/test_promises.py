@@ -1,4 +1,4 @@
-"""What holds for every analysis and both methods. Wrong arguments are in test_arguments.py."""
+"""What holds for every analysis and every method. Wrong arguments are in test_arguments.py."""
 
 import dask
 import numpy as np
@@ -12,7 +12,7 @@ from tests.factory import analyse, analyse_quietly, assert_close, assert_same
 from xtrend import UnusableSeriesError, UnusableSeriesWarning
 from xtrend.status import Status
 
-pytestmark = [factory.each_analysis, factory.each_method]
+pytestmark = factory.each_analysis_and_method
 
 seeds = st.integers(0, 2**32)
 
@@ -22,6 +22,12 @@ def for_some(count, **strategies):
         max_examples=count, derandomize=True, database=None, deadline=None, phases=[Phase.generate]
     )
     return lambda test: quick(given(**strategies)(test))
+
+
+def network(method, seed=0, size=4):
+    """Without most of its bend for "ar1", which would have no degrees of freedom left."""
+    da = factory.network(seed, size)
+    return da - 0.4 * np.abs(da.time.values - 2005) if method == "ar1" else da
 
 
 def extras(da, wanted, seed):
@@ -35,8 +41,8 @@ def extras(da, wanted, seed):
 @pytest.mark.parametrize("weighted", [False, True])
 @for_some(2, seed=seeds)
 def test_a_series_is_the_same_alone_and_with_its_gaps_dropped(analysis, method, weighted, seed):
-    da = factory.network(seed)
-    options = {"method": method, "seed": seed, "keep_replicates": True}
+    da = network(method, seed)
+    options = {"method": method, "seed": seed, "keep_replicates": method != "ar1"}
     batch = analyse_quietly(da, analysis, **options, **extras(da, weighted, seed))
     for name in ("s1", "s3"):
         alone = da.sel(station=[name]).dropna("time")
@@ -49,7 +55,7 @@ def test_a_series_is_the_same_alone_and_with_its_gaps_dropped(analysis, method, 
 
 
 def test_a_time_coordinate_that_varies_by_station_changes_nothing(analysis, method):
-    da, options = factory.dated(factory.network(size=3)), {"method": method}
+    da, options = factory.dated(network(method, size=3)), {"method": method}
     options["covariates"] = {"index": factory.proxy(da.time.values)}
     shared = analyse(da, analysis, **options)
     ragged = analyse(factory.with_own_times(da).T, analysis, **options)
@@ -72,9 +78,9 @@ def test_a_time_coordinate_that_varies_by_station_changes_nothing(analysis, meth
 def test_order_and_chunks_change_nothing_and_nothing_is_computed_early(
     analysis, method, seed, weighted, order, chunks, replicate_chunks
 ):
-    flat = factory.network(seed)
+    flat = network(method, seed)
     da = xr.DataArray(flat.values.reshape(2, 2, -1), {"time": flat.time}, ("row", "column", "time"))
-    options = {"method": method, "seed": seed, "keep_replicates": True}
+    options = {"method": method, "seed": seed, "keep_replicates": method != "ar1"}
     options |= extras(da, weighted, seed)
     with factory.without_computing():
         chunked = da.transpose(*order).chunk(chunks)
@@ -85,6 +91,12 @@ def test_order_and_chunks_change_nothing_and_nothing_is_computed_early(
         assert_same(lazy, analyse_quietly(da, analysis, **options))
 
 
+def assert_unchanged(changed, plain, method):
+    """A bootstrap's p-value is a count; that of "ar1" is only the same to rounding."""
+    compare = xr.testing.assert_allclose if method == "ar1" else xr.testing.assert_equal
+    compare(*xr.broadcast(changed, plain))
+
+
 def is_free_of_units(name):
     others = ("p_value", "bandwidth", "n_breaks", "at_edge", "direction", "status")
     return "_year" in name or name in others
@@ -93,14 +105,14 @@ def is_free_of_units(name):
 @pytest.mark.parametrize("weighted", [False, True])
 @for_some(2, seed=seeds)
 def test_units_and_offsets_change_no_date_and_no_p_value(analysis, method, weighted, seed):
-    da = factory.network(seed, size=3)[1:]
+    da = network(method, seed, size=3)[1:]
     options = {"method": method, "seed": seed, **extras(da, weighted, seed)}
     plain = analyse_quietly(da, analysis, **options)
     changes = xr.concat([1e16 * da, 1e-9 * da, da + 1e5, da - 20], "change")
     changed = analyse_quietly(changes, analysis, **options)
     for name in plain.data_vars:
         if is_free_of_units(name):
-            xr.testing.assert_equal(*xr.broadcast(changed[name], plain[name]))
+            assert_unchanged(changed[name], plain[name], method)
         elif name.startswith(("slope", "growth_rate")) and "percent" not in name:
             assert_close(changed[name][0] / 1e16, plain[name], name=name)
             assert_close(changed[name][2], plain[name], name=name)
@@ -116,7 +128,7 @@ def test_rounding_breaks_no_tie_in_whole_numbers(analysis, method, harmonics):
     changes = xr.concat([counts, 1e16 * counts, 1e-9 * counts, 0.1 * counts + 1e3], "change")
     result = analyse(changes, analysis, **options)
     for name in filter(is_free_of_units, result):
-        xr.testing.assert_equal(*xr.broadcast(result[name], result[name][0]))
+        assert_unchanged(result[name], result[name][0], method)
 
 
 def unusable_series(good):
@@ -132,9 +144,9 @@ def unusable_series(good):
 
 
 def test_unusable_series_get_nan_a_status_and_one_warning(analysis, method):
-    good = factory.network()[0].drop_vars("station")
+    good = network(method)[0].drop_vars("station")
     bad = unusable_series(good)
-    options = {"method": method, "harmonics": 3, "keep_replicates": True}
+    options = {"method": method, "harmonics": 3, "keep_replicates": method != "ar1"}
     with pytest.warns(UnusableSeriesWarning, match="6 of 7 series") as caught:
         result = analyse(xr.concat([*bad.values(), good], "station"), analysis, **options)
     assert [each.filename for each in caught] == [factory.__file__]
@@ -153,7 +165,7 @@ def test_unusable_series_get_nan_a_status_and_one_warning(analysis, method):
 
 @for_some(2, seed=seeds)
 def test_disorder_repeats_and_infinities_are_cleaned_and_counted(analysis, method, seed):
-    clean, rng = factory.network(seed)[:1], np.random.default_rng(seed)
+    clean, rng = network(method, seed)[:1], np.random.default_rng(seed)
     clean[0, [7, 8]] = np.nan
     repeats = clean.isel(time=[20, 60, 61])
     messy = xr.concat([clean, repeats + 0.5, repeats - 0.5], "time")

@@ -25,6 +25,7 @@ class Design:
     from_paper: bool = False
     within_model: bool = True
     part_year: bool = False
+    recorded: Callable | None = None  # what an instrument makes of signal plus noise
 
     @cached_property
     def years(self):
@@ -65,7 +66,10 @@ class Design:
         cycle = self.unit * (np.cos(angle) + 0.3 * np.sin(2 * angle)) if self.seasonal else 0
         # Under a polar night the trend refers to the observed part of the year.
         cycle = cycle - np.nanmean(cycle + 0 * noise, axis=1, keepdims=True) * self.part_year
-        return xr.DataArray(trend + cycle + noise, {"time": self.time}, ("series", "time"))
+        values = trend + cycle + noise
+        if self.recorded:  # ties are the point of such a design, and the cycle would part them
+            values = self.recorded(self, trend + noise)
+        return xr.DataArray(values, {"time": self.time}, ("series", "time"))
 
 
 def _ar(design, n_series, rng, phi):

@@ -162,8 +162,10 @@ def _extensions(results):
 def _field(results):
     designs = [d for m, d in results if m == "calibrated" and "Sen size" in results[m, d]]
     quantiles = [f"quantile {q}" for q in field.QUANTILES]
-    tests = ("Sen", "season", "seasons' common slope", "acceleration", "shift", "dated shift")
-    intervals = (*quantiles, "Sen", "season", "acceleration", "shift", "shift date")
+    tests = ("Sen", "season", "seasons' common slope", "seasons on a bend", "acceleration")
+    tests += ("shift", "dated shift", "late shift")
+    intervals = (*quantiles, "Sen", "Sen covariate", "median covariate", "season", "acceleration")
+    intervals += ("shift", "shift date")
     for title, stems, kind in (
         ("Quantile trends: false alarms (power)", quantiles, "size"),
         ("Sen's slope, seasons, acceleration and shifts: false alarms (power)", tests, "size"),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ci.study import measures
+from ci.study import field, measures
 from ci.study.designs import DESIGNS
 from ci.study.runner import measured
 from tests import factory
@@ -37,6 +37,14 @@ def test_the_calibrated_method_keeps_its_rates(design, measure):
     # Wide intervals and tests that never reject would keep the rates too.
     assert all(cell[0] > 0.15 for name, cell in cells.items() if name.endswith("power"))
     assert all(cells[name][0] < 0.3 for name in cells.keys() & {"date length", "extremum length"})
+
+
+@pytest.mark.parametrize("measure", field.MEASURES)
+@pytest.mark.parametrize("design", ["120 months, AR 0.5", "360 months, AR 0.5, rounded"])
+def test_the_fields_analyses_keep_their_rates(design, measure):
+    missed, cells = off_target(field.DESIGNS[design], measure, "calibrated")
+    assert not missed
+    assert all(cell[0] > 0.15 for name, cell in cells.items() if name.endswith("power"))
 
 
 @pytest.mark.parametrize("measure", [measures.slope, measures.break_test, measures.bands])
