@@ -129,7 +129,7 @@ class _Bisquare:
         residuals = self._residuals(coefficients)
         squares = self._squares(self.sizes(coefficients), self.cutoff(coefficients))
         psi = residuals * (1 - squares) ** 2
-        mean_derivative = np.mean((1 - squares) * (1 - 5 * squares))
+        mean_derivative = float(np.mean((1 - squares) * (1 - 5 * squares)))
         # It is 0.76 on normal noise. The floor only keeps a freak sample from dividing by zero.
         influence = self._line.residuals(psi / max(mean_derivative, 0.2))
         return ResistantFit(coefficients, residuals, self._series.significant(influence))
