@@ -76,3 +76,15 @@ input()"""
         process.kill()
     assert not list(folder.iterdir())
     np.testing.assert_array_equal(ours[...], np.arange(4.0))
+
+
+def test_the_temporary_directory_is_made_or_else_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(graph, "_LARGEST_RECHUNK_IN_MEMORY", 0)
+    da = factory.network()
+    lazy = analyse(da.chunk(time=50), "linear_trend")
+    with dask.config.set({"temporary-directory": str(tmp_path / "not" / "yet")}):
+        assert_same(lazy, analyse(da, "linear_trend"))
+    (tmp_path / "file").touch()
+    unusable = dask.config.set({"temporary-directory": str(tmp_path / "file" / "folder")})
+    with unusable, pytest.raises(OSError, match="temporary-directory"):
+        lazy.compute()

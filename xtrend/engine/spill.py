@@ -54,6 +54,8 @@ def _file_with_room() -> _File:
     folder = dask.config.get("temporary-directory", None)
     key = os.getpid(), folder  # a forked process must not write to its parent's
     if (file := _filling.get(key)) is None or file.size >= _FILE_BYTES:
+        if folder:  # dask makes it only when it needs it itself
+            os.makedirs(folder, exist_ok=True)
         file = _filling[key] = _File(folder)
     return file
 
@@ -63,8 +65,16 @@ class _Parked:
 
     def __init__(self, block: Floats) -> None:
         self._dtype, self._shape = block.dtype, block.shape
-        self._file = _file_with_room()
-        self._start = self._file.append(block)
+        try:
+            self._file = _file_with_room()
+            self._start = self._file.append(block)
+        except OSError as error:
+            raise OSError(
+                f"Cannot write the temporary files that join an array's chunks along time "
+                f"({error}); name a folder with room for the array, as in "
+                "dask.config.set({'temporary-directory': folder}), or open the data with "
+                "chunks that hold all times."
+            ) from error
 
     def __getitem__(self, where: Any) -> Floats:
         if 0 in self._shape:  # nothing cannot be mapped
