@@ -1,8 +1,9 @@
 """The checked options of a call, as every layer below the accessor sees them."""
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 Kernel = Literal["epanechnikov", "uniform", "quartic", "cosine"]
 Residuals = Literal["null", "alternative"]
@@ -18,13 +19,25 @@ AUTO_HARMONICS = 3
 DEFAULT_BANDWIDTHS = tuple(round(0.01 + 0.005 * i, 3) for i in range(49))
 
 
+class ValidRange(NamedTuple):
+    """The values that the data declare possible."""
+
+    low: float
+    high: float
+    applies: bool
+    """False if the data may have been converted since, so that values beyond it are kept."""
+
+
 @dataclass(frozen=True)
 class Options:
     """What is the same for every series. The rest travels in ``Series.parameters``."""
 
     calendar: str = "decimal years"
+    time_zone: datetime.tzinfo | None = None
+    valid_range: ValidRange | None = None
+    min_completeness: float | None = None
     full_turn: float | None = None
-    """The value at which the data wrap, if they are angles."""
+    """The value at which the data wrap, if they are angles or days of the year."""
     true_zero: bool = True
     """Whether percentages of the data's own level mean anything."""
     harmonics: int | Literal["auto"] = "auto"
@@ -38,11 +51,15 @@ class Options:
     theta: float = 0.1
     gamma: float | None = None
     step: float | None = None
+    steps_by_visit: bool = True
+    """Whether the default ``step`` passes over the gaps within bursts of observations."""
     replicate_chunks: int | None = None
     components: bool = True
     keep_replicates: bool = False
     progress: bool | None = None
     baseline: Baseline = "mean"
+    baseline_months: tuple[int | None, int | None] = (None, None)
+    """The first and last month of a period, counted from year 0; None at an open end."""
     trim: float = 0.1
     residuals: Residuals = "null"
     n_breaks: int = 1

@@ -26,6 +26,7 @@ class Status(IntEnum):
     WRAPS = 17
     TOO_PERSISTENT = 18
     NO_SEASONS = 19
+    INCOMPLETE = 20
 
 
 EXPLANATIONS = {
@@ -80,8 +81,8 @@ EXPLANATIONS = {
         "its values are too large or too small to square; mask any fill value, or change the units"
     ),
     Status.WRAPS: (
-        "its values are angles that point all round the circle, so they have no level; analyse "
-        "their sine and cosine, or the components of the vector"
+        "its values are angles, or days of the year, that lie all round the circle, so they have "
+        "no level; analyse their sine and cosine, or the components of the vector"
     ),
     Status.TOO_PERSISTENT: (
         "its residuals are so autocorrelated that method='ar1' leaves no degrees of freedom, or "
@@ -89,6 +90,11 @@ EXPLANATIONS = {
     ),
     Status.NO_SEASONS: (
         "it has at most one value a year, which tells no seasons apart; use linear_trend"
+    ),
+    Status.INCOMPLETE: (
+        "it covers less of the period than min_completeness, or under a fifth of the period's "
+        "first or last tenth; pass a period that it covers as between, or leave min_completeness "
+        "out"
     ),
 }
 

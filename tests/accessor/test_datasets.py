@@ -54,3 +54,25 @@ def test_deseasonalize_gives_a_dataset(gases):
 def test_nothing_to_analyse(gases):
     with pytest.raises(ValueError, match="no measured variable"):
         gases[["qc_flag"]].awb.linear_trend()
+
+
+def test_declared_quantities_are_analysed_whatever_their_names_and_the_rest_is_named(gases):
+    ds = gases.assign(qa=gases.co2.assign_attrs(units="g kg-1"), co2_n=gases.co2.drop_attrs())
+    tree = analyse(ds.assign(ch4_n=gases.ch4), "linear_trend")
+    assert list(tree.children) == ["co2", "ch4", "qa", "ch4_n"]
+    assert tree.attrs["left_out"] == "co2_unc, qc_flag, co2_n"
+    assert "co2_unc, qc_flag, co2_n" in " ".join(tree.awb.summary().split())
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ({"components": False}, "no option 'components'; leave it out. It goes with linear_trend"),
+        ({"nboot": 9}, "no option 'nboot'; pass 'n_boot'"),
+        ({"xyz": 1}, "no option 'xyz'; its options are .*bandwidth"),
+    ],
+)
+def test_a_keyword_that_the_analysis_lacks(gases, options, advice):
+    for data in (gases, gases.co2):
+        with pytest.raises(TypeError, match=rf"smooth_trend\(\) has {advice}"):
+            data.awb.smooth_trend(**options)

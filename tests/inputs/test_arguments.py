@@ -17,6 +17,8 @@ PER_STATION = DA.isel(time=0, drop=True).copy(data=[1.0, 1, 1])
 WIDTHS = [0, -0.1, 730, "730", "6M", "-2D", True, np.nan, 2 * PER_STATION, 0.1 + 0 * DA]
 WRONG = {
     "dim": ["height", "station", ["time"]],
+    "between": [2004, (2004,), (2008, 2004), (1900, 1910), ("then", None), (PER_STATION, None)],
+    "min_completeness": [70, -0.1, "0.7", True],
     "harmonics": [-1, 2.5, "3", None, True, 1000],
     "covariates": [DA, ["enso"], {"enso": DA.values}, {1: DA}],
     "sigma": [1.0, DA.values, -DA, DA.astype(str), DA[:2], DA[:, 1:], DA.rename(station="site")],

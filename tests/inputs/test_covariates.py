@@ -172,3 +172,15 @@ def test_a_coefficient_is_in_units_of_the_data_over_the_covariate(units, expecte
     }
     fit = analyse(factory.station(t), "linear_trend", covariates=covariates)
     assert fit.coefficient.attrs.get("units") == expected
+
+
+def test_at_repeated_times_each_series_has_the_covariate_of_its_own_rows():
+    index = factory.proxy(factory.months().repeat(2))
+    flasks = xr.concat([2 * index.where(np.arange(240) % 2 == k) for k in (0, 1)], "flask")
+    assert_close(flasks.awb.linear_trend(covariates={"x": index}, n_boot=0).coefficient, [[2], [2]])
+
+
+def test_one_month_of_an_index_does_not_stand_for_a_quarter():
+    index = along(MONTHS, INDEX)
+    with pytest.raises(ValueError, match="a value a quarter"):
+        (index**2).resample(time="QS").mean().awb.linear_trend(covariates={"x": index})

@@ -9,7 +9,7 @@ import pytest
 from tests import factory
 from tests.factory import analyse, assert_same
 from xtrend.inputs import timeaxis
-from xtrend.models.calendars import months_and_days
+from xtrend.models.calendars import dates_of, months_and_days
 
 YEAR_LENGTHS = {  # of 1900 and 2000
     "standard": (365, 366),
@@ -53,7 +53,7 @@ def test_every_day_of_every_calendar(calendar, year):
 def test_dates_come_back_from_decimal_years_to_the_millisecond():
     dates = np.random.default_rng(0).integers(-3e13, 3e13, 1000).astype("M8[ms]")
     dates[0] = np.datetime64("NaT", "ms")
-    np.testing.assert_array_equal(timeaxis.dates_of(timeaxis.decimal_years(dates)), dates)
+    np.testing.assert_array_equal(dates_of(timeaxis.decimal_years(dates)), dates)
 
 
 @pytest.mark.parametrize(

@@ -82,3 +82,46 @@ def test_no_percentages_without_a_true_zero(attrs):
 @pytest.mark.parametrize("units", ["K", "ppb", "DU", "Pg C", "mm"])
 def test_percentages_with_a_true_zero(units):
     assert np.isfinite(fitted(station().assign_attrs(units=units)).slope_percent)
+
+
+@pytest.mark.parametrize(
+    "described",
+    [{"is_dayofyear": 1}, {"units": "day of year"}, {"long_name": "Onset DOY", "units": "days"}],
+)
+def test_days_of_the_year_are_followed_across_new_year(described):
+    years = np.arange(1981, 2021)
+    days = (355 + 0.5 * (years - 1981) + 5 * red_noise(40, 0)).round()
+    fit = fitted(along(years, (days - 1) % 365 + 1).drop_attrs().assign_attrs(described))
+    assert_close(fit.slope, np.polyfit(years, days, 1)[0])
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize(
+    ("dtype", "declared"),
+    [
+        ("u1", {"scale_factor": np.float32(0.01), "valid_range": np.array([0, 200], "u1")}),
+        ("i2", {"scale_factor": -0.1, "add_offset": 30.0, "valid_max": np.int16(200)}),
+        ("i2", {"scale_factor": 0.01, "valid_range": np.array([0, 2], "f4")}),
+        ("i1", {"_Unsigned": "true", "valid_range": np.array([0, -56], "i1")}),
+        ("f4", {"valid_range": "0, 200", "_FillValue": np.float32(-1)}),
+        ("i2", {"valid_min": 0, "valid_max": 200}),
+    ],
+)
+def test_a_valid_range_applies_after_decoding_as_before(dtype, declared, lazy):
+    stored = (8 * station(months())).round().clip(max=200)
+    stored[:20] = 251
+    stored = stored.astype("i2").astype(dtype).assign_attrs(declared)
+    decoded = xr.decode_cf(stored.to_dataset())["gas"]
+    fit = fitted(decoded.chunk() if lazy else decoded)
+    assert (fit.n_obs, fit.n_invalid) == (100, 20)
+    assert_close(fit.slope, fitted(decoded[20:].drop_attrs()).slope)
+    assert "valid range were taken as missing: 20" in fit.awb.summary()
+
+
+def test_a_range_that_may_be_out_of_date_masks_nothing():
+    kelvin = (260 + station()).assign_attrs(valid_range=[150.0, 350.0])
+    celsius = kelvin.copy(data=kelvin.values - 273.15)
+    assert fitted(celsius).n_obs == 90
+    assert "valid range" not in fitted(celsius).awb.summary()
+    kelvin[3] = 400
+    assert "valid range in attrs were kept, 1 in all" in fitted(kelvin).awb.summary()

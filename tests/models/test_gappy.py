@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from tests.factory import analyse_quietly, assert_same, months, red_noise
+from tests.factory import analyse, analyse_quietly, assert_same, months, red_noise
 from xtrend.models.gappy import GappySampling
 
 TIMES = {
@@ -51,3 +51,15 @@ def test_each_series_gets_its_own_result(times, options, monkeypatch):
     assert sum(stacked) >= 11
     alone = analyse_quietly(da.chunk(cell=1), "linear_trend", **options)
     assert_same(together, alone)
+
+
+def test_cores_on_an_axis_of_ages_get_the_terms_that_they_get_alone():
+    rng = np.random.default_rng(0)
+    ages = xr.Variable("time", np.sort(rng.uniform(0, 300, 2000)), {"units": "yr BP"})
+    shares = np.repeat([0.05, 0.6], 10)[:, None]
+    values = np.where(rng.random((20, 2000)) < shares, rng.normal(size=(20, 2000)), np.nan)
+    cores = xr.DataArray(values, {"time": ages}, ("core", "time"))
+    together = analyse(cores, "linear_trend")
+    assert together.harmonics.values.tolist() == [0] * 10 + [3] * 10
+    for core in (0, 19):
+        assert_same(together.isel(core=core), analyse(cores[core], "linear_trend"))

@@ -1,10 +1,11 @@
 """The keywords that analyses share, the one description of each option, and their decorator."""
 
 import datetime
+import difflib
 import functools
 import inspect
 import textwrap
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, cast, get_args
 
 import numpy as np
@@ -24,6 +25,8 @@ Width = float | Duration | xr.DataArray
 
 class Fitting(TypedDict, total=False):
     dim: Hashable | None
+    between: tuple[Any, Any] | slice | None
+    min_completeness: float | None
     harmonics: int | Literal["auto"]
     covariates: Mapping[str, xr.DataArray] | None
     sigma: xr.DataArray | None
@@ -58,7 +61,9 @@ class Smoothing(Bootstrap, total=False):
 class SmoothingCommon(Smoothing, Common, total=False): ...
 
 
-_DEFAULTS = vars(Options(n_boot=999)) | dict.fromkeys(("dim", "covariates", "sigma", "seed"))
+_DEFAULTS = vars(Options(n_boot=999)) | dict.fromkeys(
+    ("dim", "between", "covariates", "sigma", "seed")
+)
 _DEFAULTS["bandwidth"] = "mcv"
 
 OPTIONS = {
@@ -66,7 +71,18 @@ OPTIONS = {
         "hashable, optional",
         "The time dimension or coordinate: ``time``, else the only time-like one. It holds "
         "dates, periods, decimal years or ages with units, and may vary by station. Dates with a "
-        "time zone are taken in UTC, as are date strings and the dates of the result.",
+        "time zone have the months and days of their own clock; the result's dates are in UTC.",
+    ),
+    "between": (
+        "(start, end), optional",
+        "Use only this part of the record, as ``.sel`` would. Dates, date strings, decimal years, "
+        "or None for an open end. The end is inclusive, and a whole year if it is one and the "
+        "times are dates. ``completeness`` then refers to this period.",
+    ),
+    "min_completeness": (
+        "float, optional",
+        "Give the status ``incomplete`` to a series whose ``completeness`` is below this share, "
+        "or below 0.2 in the period's first or last tenth. The IPCC's maps use 0.7.",
     ),
     "harmonics": (
         'int or "auto"',
@@ -75,7 +91,7 @@ OPTIONS = {
     "covariates": (
         "mapping of str to DataArray, optional",
         "Proxies to fit beside the trend, each centred on its mean over a series' observations. "
-        "An annual, monthly or daily index serves every time in that year, month or day; "
+        "An annual, quarterly, monthly or daily index serves every time in that period; "
         "any other gives its nearest value.",
     ),
     "sigma": ("DataArray, optional", "Standard uncertainties, used as weights 1 / sigma^2."),
@@ -98,7 +114,8 @@ OPTIONS = {
     "gamma": ("float, optional", "Correlation of the multipliers over a step; overrides theta."),
     "step": (
         "duration or float, optional",
-        "The multipliers' time step, such as \"1D\", or in years. By default a series' median gap.",
+        "The multipliers' time step, such as \"1D\", or in years. By default a series' median gap, "
+        "not counting gaps within short bursts of observations.",
     ),
     "replicate_chunks": ("int, optional", "Replicates per dask task; makes the result lazy."),
     "components": ("bool", "False leaves out the variables along time."),
@@ -179,6 +196,28 @@ OPTIONS = {
 }
 
 
+_KEYWORDS: dict[str, list[str]] = {}
+"""Of each analysis, as ``with_options`` has met them."""
+
+
+def check_call(analysis: str, positional: tuple[Any, ...], keywords: Iterable[str]) -> None:
+    """Raise a TypeError, with the remedy, for arguments that the analysis does not take."""
+    own = _KEYWORDS[analysis]
+    if positional:
+        raise TypeError(
+            f"{analysis}() takes its options by name only, as in {analysis}(dim='time')."
+        )
+    for keyword in (each for each in keywords if each not in own):
+        takers = [name for name, theirs in _KEYWORDS.items() if keyword in theirs]
+        if takers:
+            remedy = f"leave it out. It goes with {', '.join(takers)}"
+        elif alike := difflib.get_close_matches(keyword, own, 1):
+            remedy = f"pass {alike[0]!r} if you meant that"
+        else:
+            remedy = f"its options are {', '.join(own)}"
+        raise TypeError(f"{analysis}() has no option {keyword!r}; {remedy}.")
+
+
 def with_options(method: F) -> F:
     """Spell out ``**common`` in the signature, and all keywords at ``{parameters}``."""
     signature = inspect.signature(method)
@@ -190,9 +229,11 @@ def with_options(method: F) -> F:
         for name, kind in get_args(common.annotation)[0].__annotations__.items()
     ]
     whole = signature.replace(parameters=[*own, *shared])
+    _KEYWORDS[method.__name__] = list(whole.parameters)[1:]
 
     @functools.wraps(method)
     def call(*args: Any, **keywords: Any) -> Any:
+        check_call(method.__name__, args[1:], keywords)
         bound = whole.bind(*args, **keywords)
         bound.apply_defaults()
         return method(**bound.arguments)

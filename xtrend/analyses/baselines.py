@@ -6,11 +6,12 @@ import numpy as np
 
 from xtrend.analyses.variables import Variable, bounds_of, with_interval
 from xtrend.arrays import Floats, Ints, Named
+from xtrend.models.completeness import coverage
 from xtrend.models.sampling import Series
+from xtrend.models.stamps import SAME_TIME, Stamps
 from xtrend.options import Options
 
 _MEANINGS = {"mean": "mean of the trend at the observed times", "start": "the intercept"}
-_SAME_TIME = 1e-9  # years
 
 
 def slope_variables(
@@ -25,7 +26,7 @@ def slope_variables(
     meaning = _MEANINGS.get(str(options.baseline), "as given")
     if isinstance(options.baseline, tuple):
         meaning = "mean of the deseasonalized data in a period"
-        long_name = "share of the baseline's period from its first to its last observation"
+        long_name = "share of the baseline's months, or longer steps, that hold a value"
         variables.append(Variable("baseline_coverage", long_name, dims=baseline_dims))
     long_name = f"baseline of the percentages: {meaning}"
     return [*variables, Variable("baseline", long_name, "value", baseline_dims)]
@@ -38,6 +39,16 @@ def percentages(results: Named, slopes: tuple[str, ...]) -> Named:
         for side in ("", "_lower", "_upper")
         if slope + side in results
     }
+
+
+def _covered_share(stamps: Stamps, rows: Ints | slice, options: Options) -> float:
+    """The completeness of the observations ``rows`` in the period of the baseline."""
+    observed = np.zeros(len(stamps.years), bool)
+    observed[rows] = True
+    first, last = options.baseline_months
+    own = stamps.months[rows]
+    period = (own[0] if first is None else first, own[-1] if last is None else last)
+    return float(coverage(stamps, observed[None], period).whole[0])
 
 
 def baseline_results(
@@ -59,14 +70,10 @@ def baseline_results(
     level = start if options.baseline == "start" else mean
     if isinstance(options.baseline, tuple):
         t = series.sampling.t[rows]
-        first, last = np.where(np.isfinite(options.baseline), options.baseline, t[[0, -1]])
-        inside = (t >= first - _SAME_TIME) & (t <= last + _SAME_TIME)
-        level, covered = np.nan * mean, 0.0
-        if inside.any():
-            level = (values - seasonal())[inside].mean(axis=0)
-            step = min(np.diff(t).max(), 1.0)  # a season is observed once a year
-            covered = (np.ptp(t[inside]) + step) / max(last - first, _SAME_TIME)
-        results["baseline_coverage"] = np.full(np.shape(mean), min(covered, 1.0))
+        inside = (t >= options.baseline[0] - SAME_TIME) & (t <= options.baseline[1] + SAME_TIME)
+        level = (values - seasonal())[inside].mean(axis=0) if inside.any() else np.nan * mean
+        covered = _covered_share(series.sampling.stamps, rows, options)
+        results["baseline_coverage"] = np.full(np.shape(mean), covered)
     level = level + series.level
     one_signed = values.min(axis=0) + series.level >= -series.rounding
     spread = np.sqrt(series.sampling.mean((values - series.sampling.mean(values)) ** 2))

@@ -7,15 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints, Named
+from xtrend.engine.shared_times import SharedTimes
 from xtrend.fills import holds_suspect_fill
 from xtrend.methods.multipliers import Multipliers
-from xtrend.models.directions import unwrapped
+from xtrend.models.completeness import coverage
+from xtrend.models.directions import unwrapped_rows
 from xtrend.models.gappy import GappySampling, stackable_gaps
+from xtrend.models.outliers import far_outliers
 from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling, Series
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
 VALUES, YEARS, SIGMA = "values", "years", "sigma"
+FIRST_MONTH, LAST_MONTH = "first month", "last month"
 COVARIATE, PARAMETER, HEIGHT = "covariate ", "parameter ", "height "
 """Names, and prefixes of names, of the arrays of a chunk."""
 
@@ -63,32 +67,6 @@ class Group:
         return Series(self.sampling, centred, level, parameters)
 
 
-class _Axis:
-    """The distinct times among ``years``, in order, and the means of values that share one."""
-
-    def __init__(self, years: Floats) -> None:
-        dated = np.flatnonzero(np.isfinite(years))
-        self.order = dated[np.argsort(years[dated], kind="stable")]
-        self.times, self._starts, self.place = np.unique(
-            years[self.order], return_index=True, return_inverse=True
-        )
-        self.is_clean = len(self.times) == len(years) and bool((years == self.times).all())
-
-    def sums(self, values: Floats) -> Floats:
-        if self.is_clean or not len(self.times):
-            return values[..., : len(self.times)]
-        return np.add.reduceat(values[..., self.order], self._starts, axis=-1)
-
-    def means(self, values: Floats, weights: Floats | Bools) -> Floats:
-        """NaN where nothing has weight."""
-        if self.is_clean:
-            return values
-        with np.errstate(invalid="ignore"):
-            return self.sums(np.where(weights > 0, values, 0.0) * (1.0 * weights)) / self.sums(
-                1.0 * weights
-            )
-
-
 class Cleaner:
     """Yields the usable series of a chunk in groups, and fills in ``record`` as it goes."""
 
@@ -103,9 +81,9 @@ class Cleaner:
             if name.startswith(PARAMETER)
         }
         counts = ["n_obs", "n_duplicates", "n_unsorted", "n_infinite", "harmonics", "status"]
-        counts += ["months_observed", "hours_change", "daily_harmonics"]
+        counts += ["months_observed", "hours_change", "daily_harmonics", "n_invalid"]
         self.record: Named = {name: np.zeros(self.n_series, int) for name in counts}
-        for name in ("first_year", "last_year", "gamma", "step"):
+        for name in ("first_year", "last_year", "gamma", "step", "outlier", "completeness"):
             self.record[name] = np.full(self.n_series, np.nan)
 
     @staticmethod
@@ -119,32 +97,40 @@ class Cleaner:
         array = self._arrays[name]
         return array if len(array) == 1 else array[rows]
 
+    def _axis(self, years: Floats) -> SharedTimes:
+        return SharedTimes(years, self._options.calendar, self._options.time_zone)
+
     def __iter__(self) -> Iterator[Group]:
         own = SIGMA in self._arrays or any(
             len(array) > 1
             for name, array in self._arrays.items()
             if name == YEARS or name.startswith(COVARIATE)
         )
-        shared_axis = _Axis(self._arrays[YEARS][0]) if len(self._arrays[YEARS]) == 1 else None
+        shared_axis = self._axis(self._arrays[YEARS][0]) if len(self._arrays[YEARS]) == 1 else None
         step = 1 if own else max(self.n_series, 1)
         for first in range(0, self.n_series, step):
             rows = slice(first, first + step)
-            yield from self._groups(rows, shared_axis or _Axis(self._of(YEARS, rows)[0]))
+            yield from self._groups(rows, shared_axis or self._axis(self._of(YEARS, rows)[0]))
 
-    def _groups(self, rows: slice, axis: _Axis) -> Iterator[Group]:
+    def _groups(self, rows: slice, axis: SharedTimes) -> Iterator[Group]:
         record = {name: column[rows] for name, column in self.record.items()}
         raw, years = self._arrays[VALUES][rows], self._of(YEARS, rows)[0]
         present = np.isfinite(raw)
         record["n_infinite"][:] = np.count_nonzero(np.isinf(raw), axis=1)
+        if valid := self._options.valid_range:
+            invalid = present & ((raw < valid.low) | (raw > valid.high))
+            record["n_invalid"][:] = np.count_nonzero(invalid, axis=1)
+            if valid.applies:
+                present &= ~invalid
         if not axis.is_clean:
             present &= np.isfinite(years)
             latest = np.maximum.accumulate(np.where(present, years, -np.inf), axis=1)
             record["n_unsorted"][:] = np.count_nonzero(present & (years < latest), axis=1)
-        if record["n_infinite"].any() or not axis.is_clean:
+        if record["n_infinite"].any() or record["n_invalid"].any() or not axis.is_clean:
             raw = np.where(present, raw, np.nan)
 
         filled = holds_suspect_fill(raw)
-        raw, wraps = self._unwrapped(raw, axis)
+        raw, wraps = unwrapped_rows(raw, axis.order, self._options.full_turn)
         weights, bad_sigma = self._weights(rows, present)
         values = axis.means(raw, weights)
         observed = present if axis.is_clean else np.isfinite(values)
@@ -157,6 +143,8 @@ class Cleaner:
         last = observed.shape[1] - 1 - observed[:, ::-1].argmax(axis=1)
         record["first_year"][:] = np.where(n_obs, axis.times[observed.argmax(axis=1)], np.nan)
         record["last_year"][:] = np.where(n_obs, axis.times[last], np.nan)
+        incomplete, held = np.zeros(len(n_obs), bool), n_obs > 0  # skips masked cells
+        record["completeness"][held], incomplete[held] = self._completeness(axis, observed[held])
         low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
         size = np.maximum(np.abs(low), np.abs(high))
         faults = {
@@ -165,14 +153,17 @@ class Cleaner:
             Status.WRAPS: wraps,
             Status.MIXED_HEIGHTS: self._mixes_heights(rows, present),
             Status.BAD_SIGMA: bad_sigma,
+            Status.INCOMPLETE: incomplete,
             Status.TOO_SHORT: n_obs < FEWEST_OBSERVATIONS,
             Status.CONSTANT: high / 2 - low / 2 <= 1e-15 * size,
             Status.OUT_OF_RANGE: (size > _LARGEST_VALUE) | (size < 1 / _LARGEST_VALUE),
         }
         record["status"][:] = np.select(list(faults.values()), list(faults))
+        record["outlier"][:] = far_outliers(raw)
 
         by_gaps = defaultdict(list)
-        patterns = np.packbits(observed, axis=1)
+        # At a repeated time, a series' covariate is the mean over its own rows.
+        patterns = np.packbits(present if self._options.covariates else observed, axis=1)
         for row in np.flatnonzero(record["status"] == Status.OK):
             by_gaps[patterns[row].tobytes()].append(row)
         if self._stacks_gaps:
@@ -198,8 +189,16 @@ class Cleaner:
             chosen = chosen if len(times) == len(axis.times) else chosen[:, times]
             yield Group(rows.start + members, sampling, placement, chosen, self._parameters)
 
+    def _completeness(self, axis: SharedTimes, observed: Bools) -> tuple[Floats, Bools]:
+        """Of each series, and whether it falls short of ``min_completeness``."""
+        first, last = (int(self._arrays[name].item()) for name in (FIRST_MONTH, LAST_MONTH))
+        covered = coverage(axis.stamps, observed, (first, last))
+        least = self._options.min_completeness
+        short = np.zeros(len(observed), bool) if least is None else covered.is_incomplete(least)
+        return covered.whole, short
+
     def _gappy_stacks(
-        self, rows: Ints, axis: _Axis, observed: Bools
+        self, rows: Ints, axis: SharedTimes, observed: Bools
     ) -> Iterator[tuple[Ints, GappySampling]]:
         n, size = len(axis.times), stack_size(len(axis.times), self._options)
         if min(len(rows), size) < _FEWEST_STACKED:
@@ -222,19 +221,6 @@ class Cleaner:
         multipliers = Multipliers.of(sampling, self._options)
         record["gamma"][members], record["step"][members] = multipliers.gamma, multipliers.step
 
-    def _unwrapped(self, raw: Floats, axis: _Axis) -> tuple[Floats, Bools]:
-        """Angles without their jumps, and for each series whether that was impossible."""
-        turn, wraps = self._options.full_turn, np.zeros(len(raw), bool)
-        if turn is None:
-            return raw, wraps
-        raw = raw.copy()
-        for row, angles in enumerate(raw):
-            places = axis.order[np.isfinite(angles[axis.order])]
-            mended = unwrapped(angles[places], turn)
-            wraps[row] = mended is None
-            angles[places] = angles[places] if mended is None else mended
-        return raw, wraps
-
     def _mixes_heights(self, rows: slice, present: Bools) -> Bools:
         """Several intakes in one series would pass for noise, or for a trend."""
         mixed = np.zeros(len(present), bool)
@@ -255,7 +241,7 @@ class Cleaner:
         filled = holds_suspect_fill(np.where(usable, sigma, np.nan))
         return ratio**2, filled | (present & ~usable).any(axis=1)
 
-    def _sampling(self, rows: slice, axis: _Axis, times: Ints, weights: Floats) -> Sampling:
+    def _sampling(self, rows: slice, axis: SharedTimes, times: Ints, weights: Floats) -> Sampling:
         covariates = np.empty((len(times), len(self._options.covariates)))
         for column, name in enumerate(self._options.covariates):
             covariates[:, column] = axis.means(self._of(COVARIATE + name, rows)[0], weights)[times]

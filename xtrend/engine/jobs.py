@@ -139,6 +139,9 @@ def write_record(record: Named, arrays: Named) -> None:
     for name, column in record.items():
         target = arrays[name].reshape(column.shape)
         target[:] = np.where(column, column, target) if name == "status" else column
+    status = arrays["status"]
+    arrays["outlier"][status != Status.OK] = np.nan
+    arrays["completeness"][(status != Status.OK) & (status != Status.INCOMPLETE)] = np.nan
 
 
 class _SeriesUnit(Unit):

@@ -1,16 +1,15 @@
 """The ``baseline`` of percentages: a word, a number, a period or an array."""
 
-import numbers
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from xtrend.inputs import timeaxis
 from xtrend.inputs.checks import is_number, refuse
+from xtrend.inputs.moments import Period
 from xtrend.inputs.record import Record
 from xtrend.inputs.values import plain_values
-from xtrend.options import Baseline
+from xtrend.models.stamps import SAME_TIME
 
 _WANTED = (
     "'mean', 'start', a period such as ('1981', '2010'), or a positive number or DataArray in the "
@@ -18,21 +17,13 @@ _WANTED = (
 )
 
 
-def _period(ends: Any, record: Record) -> tuple[float, float]:
-    def year(end: Any, *, last: bool) -> float:
-        if end is None:
-            return np.inf if last else -np.inf
-        if isinstance(end, numbers.Integral) and is_number(end) and record.is_dated:
-            end = f"{end:04d}"  # 1981 to 2010 is thirty years
-        return timeaxis.year_of(end, record.calendar, "baseline", inclusive_end=last)
-
-    start, end = year(ends[0], last=False), year(ends[1], last=True)
-    if start > end:
-        refuse("baseline", ends, "a start that comes before the end")
+def _period(ends: Any, record: Record) -> dict[str, Any]:
+    period = Period.parse(ends, record, "baseline")
+    start, end = period.bounds(record)
     years = record.years
-    if not years.chunks and not ((years.values >= start - 1e-9) & (years.values <= end)).any():
+    if not years.chunks and not ((years >= start - SAME_TIME) & (years <= end + SAME_TIME)).any():
         refuse("baseline", ends, "a period that holds some of the data's times")
-    return start, end
+    return {"baseline": (start, end), "baseline_months": period.months(record)}
 
 
 def _levels(given: xr.DataArray, record: Record) -> xr.DataArray:
@@ -46,16 +37,16 @@ def _levels(given: xr.DataArray, record: Record) -> xr.DataArray:
     return levels
 
 
-def parsed_baseline(value: Any, record: Record) -> tuple[Baseline, xr.DataArray | None]:
-    """The option, and for an array the levels by which to scale the results of a baseline of 1."""
+def parsed_baseline(value: Any, record: Record) -> tuple[dict[str, Any], xr.DataArray | None]:
+    """Fields of ``Options``, and for an array the levels that scale results of a baseline of 1."""
     if isinstance(value, xr.DataArray):
-        return 1.0, _levels(value, record)
+        return {"baseline": 1.0}, _levels(value, record)
     if isinstance(value, slice) and value.step is None:
         value = (value.start, value.stop)
     if isinstance(value, tuple | list) and len(value) == 2:
         return _period(value, record), None
     if isinstance(value, str) and value in ("mean", "start"):
-        return value, None  # type: ignore[return-value]
+        return {"baseline": value}, None
     if not (is_number(value) and value > 0):
         refuse("baseline", value, _WANTED)
-    return float(value), None
+    return {"baseline": float(value)}, None

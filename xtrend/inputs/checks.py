@@ -102,6 +102,12 @@ def _gamma(name: str, value: Any) -> float | None:
     return None if value is None else float(value)
 
 
+def _share(name: str, value: Any) -> float | None:
+    if value is not None and not (is_number(value) and 0 <= value <= 1):
+        refuse(name, value, "a share from 0 to 1, such as 0.7, or None to keep every series")
+    return None if value is None else float(value)
+
+
 def _quantiles(name: str, value: Any) -> tuple[float, ...]:
     values = np.atleast_1d(np.asarray(value, dtype=object))
     listed = values.tolist() if values.ndim == 1 else []
@@ -156,6 +162,7 @@ CHECKS: dict[str, Check] = {
     "method": _one_of(*METHODS),
     "theta": _between(0, 1, 0.1),
     "gamma": _gamma,
+    "min_completeness": _share,
     "replicate_chunks": _whole(1, float("inf"), None),
     "components": _flag,
     "keep_replicates": _flag,

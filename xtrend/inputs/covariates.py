@@ -1,19 +1,28 @@
 """Looks up a covariate at the data's times. Nothing is interpolated."""
 
+import datetime
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from xtrend.arrays import Floats, Ints
 from xtrend.inputs import timeaxis
 from xtrend.inputs.checks import warn
 from xtrend.inputs.record import Record
-from xtrend.models.calendars import AGES, DECIMAL, months_and_days, months_of, on_twelfths
+from xtrend.inputs.valid_range import within_range
+from xtrend.models.calendars import AGES
+from xtrend.models.stamps import Stamps
 
-_SPACINGS = {"year": (0.95, 1.05), "month": (27 / 366, 32 / 360), "day": (0.95 / 366, 1.05 / 360)}
+Unit = Literal["year", "month", "day"]
+
+_SPACINGS: dict[Unit, tuple[float, float]] = {
+    "year": (0.95, 1.05),
+    "month": (27 / 366, 32 / 360),
+    "day": (0.95 / 366, 1.05 / 360),
+}
 _OWN_TIME = "its own time"
 MONTH_ENDS = (
     "the times of {} fall on the turn of a month, and were taken as the start of each value's "
@@ -21,56 +30,60 @@ MONTH_ENDS = (
 )
 
 
-def _periods(years: Floats, calendar: str, unit: str) -> Ints:
+def _periods(stamps: Stamps, unit: Unit) -> Ints:
     """The number of the calendar year, month or day in which each time falls."""
-    months, days = months_and_days(years, calendar)
     if unit == "day":
-        return 31 * months + days
-    return months_of(years, calendar) // (12 if unit == "year" else 1)
+        return 31 * stamps.months + stamps.days
+    return stamps.months // (12 if unit == "year" else 1)
 
 
-def _unit(years: Floats, calendar: str) -> str | None:
-    """The calendar period of which the sorted ``years`` hold one each, if any."""
-    spacing = np.median(np.diff(years))
+def _unit(stamps: Stamps) -> Unit | None:
+    """The calendar period of which two or more ``stamps`` hold one each, if any."""
+    spacing = np.median(np.diff(stamps.moments))
     for unit, (least, most) in _SPACINGS.items():
-        if least <= spacing <= most and np.diff(_periods(years, calendar, unit)).all():
+        if least <= spacing <= most and np.diff(_periods(stamps, unit)).all():
             return unit
     return None
 
 
-def _look_up(
-    years: Floats, values: Floats, *, own: Floats, unit: str | None, calendars: tuple[str, str]
-) -> Floats:
-    """``values``, which lie along the sorted times ``own``, at ``years``; NaN where unknown."""
-    dated = np.isfinite(years)
-    years = np.where(dated, years, np.floor(own[0]))
-    if unit:
-        wanted, known = _periods(years, calendars[0], unit), _periods(own, calendars[1], unit)
-        index = np.searchsorted(known, wanted).clip(max=len(own) - 1)
-        found = known[index] == wanted
-    else:
-        index = np.searchsorted((own[1:] + own[:-1]) / 2, years)
-        found = np.abs(own[index] - years) <= 0.51 * np.median(np.diff(own))
-    ndim = max(values.ndim, index.ndim)
-    values, index = np.array(values, ndmin=ndim), np.array(index, ndmin=ndim)
-    return np.where(found & dated, np.take_along_axis(values, index, axis=-1), np.nan)
+def _months_of_means(stamps: Stamps) -> Ints | None:
+    """(n, k) for quarters and the like, stamped on their first or last day as pandas does."""
+    return None if stamps.position == "middle" else stamps.months_averaged
 
 
-def _calendar(record: Record) -> str:
-    return timeaxis.known(record.reckoning)
+@dataclass(frozen=True)
+class _Lookup:
+    """Finds the values of a covariate with the times ``own``, for data in this calendar."""
 
+    own: Stamps
+    calendar: str
+    zone: datetime.tzinfo | None
 
-def local_years(record: Record) -> xr.DataArray:
-    """By the clock of any time zone: midnight on 1 May in Berlin is not a time in April.
+    def _rows(self, wanted: Stamps) -> Ints:
+        """The covariate's row for each stamp; -1 where it has none."""
+        own, unit, months = self.own, _unit(self.own), _months_of_means(self.own)
+        if months is not None:
+            known, sought, per_row = months.ravel(), wanted.months, months.shape[1]
+        elif unit:
+            known, sought, per_row = _periods(own, unit), _periods(wanted, unit), 1
+        else:
+            nearest = np.searchsorted((own.years[1:] + own.years[:-1]) / 2, wanted.years)
+            distance = np.abs(own.years[nearest] - wanted.years)
+            return np.where(distance <= 0.51 * np.median(np.diff(own.years)), nearest, -1)
+        places = np.searchsorted(known, sought).clip(max=len(known) - 1)
+        return np.where(known[places] == sought, places // per_row, -1)
 
-    Whole seconds keep the last instant of a month from rounding into the next.
-    """
-    if record.time.dtype.kind != "M" or record.time.chunks:
-        return record.years
-    clock = record.time.variable.data
-    if getattr(record.time.dtype, "tz", None) is not None:
-        clock = pd.DatetimeIndex(clock).tz_localize(None)
-    return record.years.copy(data=timeaxis.decimal_years(np.asarray(clock).astype("M8[s]")))
+    def _rows_of_axis(self, years: Floats) -> Ints:
+        stamps = Stamps.among(years, self.calendar, self.zone)
+        # A missing time sorts after all others.
+        return np.append(self._rows(stamps), -1)[np.searchsorted(stamps.years, years)]
+
+    def __call__(self, years: Floats, values: Floats) -> Floats:
+        """``values`` (..., own times) at ``years`` (..., time); NaN where unknown."""
+        rows = np.apply_along_axis(self._rows_of_axis, -1, np.where(np.isinf(years), np.nan, years))
+        ndim = max(values.ndim, rows.ndim)
+        values, rows = np.array(values, ndmin=ndim), np.array(rows, ndmin=ndim)
+        return np.where(rows >= 0, np.take_along_axis(values, rows, axis=-1), np.nan)
 
 
 def stamps_may_end_months(record: Record) -> bool:
@@ -79,42 +92,31 @@ def stamps_may_end_months(record: Record) -> bool:
     Some models stamp a mean with the end of its interval. Only the bounds could tell, which a
     DataArray names but does not hold; whole years from February to January are a sign too.
     """
-    if record.years.ndim > 1 or record.years.chunks or record.calendar == AGES:
+    stamps = None if record.years.ndim > 1 or record.calendar == AGES else record.stamps
+    if stamps is None or len(stamps.years) < 12 or _unit(stamps) != "month":
         return False
-    years = np.unique(record.years.values[np.isfinite(record.years.values)])
-    if len(years) < 12 or _unit(years, record.reckoning) != "month":
-        return False
-    months = months_of(years, record.reckoning)
-    if record.is_dated:
-        at_turn = (months_of(years - 1e-6, record.reckoning) < months).all()
-    else:
-        at_turn = on_twelfths(years).all()
     bounded = "bounds" in record.time.attrs or "bounds" in record.time.encoding
-    return bool(at_turn and (bounded or (months[0] % 12, months[-1] % 12) == (1, 0)))
+    february_to_january = (stamps.months[0] % 12, stamps.months[-1] % 12) == (1, 0)
+    return stamps.start_months and (bounded or february_to_january)
 
 
-def _middles_of_end_stamps(years: Floats, calendar: str) -> Floats:
-    """Quarters and the like, stamped on their last day as pandas does, dated at their middle."""
-    step = np.median(np.diff(years))
-    last_days = months_of(years + 1.01 / 360, calendar) > months_of(years, calendar)
-    regular = np.ptp(np.diff(months_of(years, calendar))) == 0
-    ends = calendar not in (DECIMAL, AGES) and last_days.all() and regular and step < 1
-    return years + 1 / 365 - step / 2 if ends else years
-
-
-def _check_not_finer(record: Record, own: Floats, what: str) -> None:
+def _check_not_finer(record: Record, own: Stamps, what: str) -> None:
     """One day of a daily index does not stand for a monthly mean."""
     if record.years.chunks:
         return
-    rows = local_years(record).transpose(..., record.dim).values
+    rows = record.years.transpose(..., record.dim).values
     for row in rows.reshape(-1, rows.shape[-1]):
-        years = np.unique(row[np.isfinite(row)])
-        finer = len(years) > 1 and np.median(np.diff(own)) < 0.4 * np.median(np.diff(years))
-        if finer and (unit := _unit(years, _calendar(record))) in ("month", "year"):
+        stamps = Stamps.among(row, record.reckoning, record.zone)
+        gaps = np.diff(stamps.years)
+        if not len(gaps) or np.median(np.diff(own.years)) >= 0.4 * np.median(gaps):
+            continue
+        is_quarterly = stamps.months_apart == 3 and _months_of_means(stamps) is not None
+        unit = "quarter" if is_quarterly else _unit(stamps)
+        if unit in ("month", "quarter", "year"):
             raise ValueError(
                 f"{what} is sampled more finely than the data, which have a value a {unit}; "
-                f"average it first, as in .resample(time='{unit[0].upper()}S').mean(), or select "
-                "the data's times."
+                f"average it as they were, as in .resample(time='{unit[0].upper()}S').mean(), or "
+                "select the data's times."
             )
 
 
@@ -123,19 +125,19 @@ def _at_data_times(record: Record, covariate: xr.DataArray, what: str) -> xr.Dat
     if not isinstance(covariate, xr.DataArray):
         raise TypeError(f"{what} must be a DataArray with a time coordinate.")
     index = Record.of(covariate, name if name in covariate.coords else None, what)
-    covariate = index.data
+    covariate = within_range(index.data)
     if _same_times(index, record):
+        if index.years.ndim == 1:  # the same moments may be written otherwise
+            covariate = covariate.drop_vars([index.time.name, index.dim], errors="ignore")
         return record.aligned(covariate, what, along=record.dim)
     if index.years.ndim > 1 or index.years.chunks:
         raise ValueError(f"{what} needs the data's own time coordinate, or a one-dimensional one.")
     years = index.years.values
     order = np.argsort(years)[: np.isfinite(years).sum()]
-    own = years[order]
-    if len(own) < 2 or not np.diff(own).all():
+    own = Stamps(years[order], timeaxis.known(index.reckoning), index.zone)
+    if len(order) < 2 or not np.diff(own.years).all():
         raise ValueError(f"{what} needs one value at each of two or more times; average repeats.")
     _check_not_finer(record, own, what)
-    local = local_years(index).values[order]
-    unit = _unit(local, _calendar(index))
     doubtful = [each for each in (record, index) if stamps_may_end_months(each)]
     if len(doubtful) == 1:
         whose = "the data" if doubtful[0] is record else "the covariate"
@@ -145,16 +147,11 @@ def _at_data_times(record: Record, covariate: xr.DataArray, what: str) -> xr.Dat
     ordered = ordered.drop_vars([key for key, c in ordered.coords.items() if index.dim in c.dims])
     values = record.aligned(ordered.rename({index.dim: _OWN_TIME}), what, along=_OWN_TIME)
     return xr.apply_ufunc(
-        _look_up,
-        xr.DataArray((local_years(record) if unit else record.years).variable),
+        _Lookup(own, timeaxis.known(record.reckoning), record.zone),
+        xr.DataArray(record.years.variable),
         xr.DataArray(values.variable),
         input_core_dims=[[record.dim], [_OWN_TIME]],
         output_core_dims=[[record.dim]],
-        kwargs={
-            "own": local if unit else _middles_of_end_stamps(own, _calendar(index)),
-            "unit": unit,
-            "calendars": (_calendar(record), _calendar(index)),
-        },
         dask="parallelized",
         output_dtypes=[float],
         dask_gufunc_kwargs={"allow_rechunk": True},

@@ -1,8 +1,10 @@
 """A DataArray seen as series along time, and other arrays aligned with it."""
 
+import datetime
 import re
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from xtrend.inputs import timeaxis
 from xtrend.inputs.time_units import CALENDAR_YEARS, YearScale, year_scale
 from xtrend.inputs.values import plain_values
 from xtrend.models.calendars import AGES, DECIMAL, GREGORIAN, UNKNOWN
+from xtrend.models.stamps import Stamps
 
 _HEIGHT = re.compile(r"(intake|inlet|sampl\w*)_?(height|ht|alt)|^inlet$", re.IGNORECASE)
 
@@ -161,6 +164,35 @@ class Record:
     def reckoning(self) -> str:
         """The calendar, or what stands for one if the times are numbers."""
         return self.calendar if self.is_dated or self.calendar == AGES else DECIMAL
+
+    @property
+    def zone(self) -> datetime.tzinfo | None:
+        return getattr(self.time.dtype, "tz", None)
+
+    @cached_property
+    def stamps(self) -> Stamps | None:
+        """The times of all series together; None if they are lazy."""
+        if self.years.chunks:
+            return None
+        return Stamps.among(self.years.values, self.reckoning, self.zone)
+
+    def of_each_axis(self, function: Callable[..., Any], *others: Any) -> xr.DataArray:
+        """The number ``function(stamps, *others)`` for each series' own times, as lazily."""
+        calendar, zone = self.reckoning, self.zone  # a task must not hold the data
+
+        def of_one(years: Floats, *own: Any) -> Any:
+            return function(Stamps.among(years, calendar, zone), *own)
+
+        return xr.apply_ufunc(
+            of_one,
+            self.years,
+            *others,
+            input_core_dims=[[self.dim], *([] for _ in others)],
+            vectorize=True,
+            dask="parallelized",
+            output_dtypes=[float],
+            dask_gufunc_kwargs={"allow_rechunk": True},
+        )
 
     @property
     def other_dims(self) -> tuple[Hashable, ...]:

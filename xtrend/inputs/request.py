@@ -3,31 +3,34 @@
 import numbers
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
-from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from xtrend.analyses.shape_test import shape_design
-from xtrend.arrays import Floats
-from xtrend.engine.cleaning import COVARIATE, HEIGHT, PARAMETER, SIGMA, VALUES, YEARS
+from xtrend.engine.cleaning import (
+    COVARIATE,
+    FIRST_MONTH,
+    HEIGHT,
+    LAST_MONTH,
+    PARAMETER,
+    SIGMA,
+    VALUES,
+    YEARS,
+)
 from xtrend.inputs import timeaxis
 from xtrend.inputs.baseline import parsed_baseline
-from xtrend.inputs.checks import CHECKS, MOST_LEFT_OUT, NAMED_SEASONS, is_number, refuse, warn
-from xtrend.inputs.covariates import (
-    MONTH_ENDS,
-    aligned_covariates,
-    local_years,
-    stamps_may_end_months,
-)
-from xtrend.inputs.record import Record, as_years, broadcastable
-from xtrend.inputs.time_units import CALENDAR_YEARS, scale_of_units
+from xtrend.inputs.checks import CHECKS, MOST_LEFT_OUT, is_number, refuse, warn
+from xtrend.inputs.covariates import aligned_covariates
+from xtrend.inputs.moments import on_axis, parsed_moment
+from xtrend.inputs.record import Record, broadcastable
+from xtrend.inputs.seasons import parsed_seasons
+from xtrend.inputs.selection import Selection
+from xtrend.inputs.valid_range import declared_range, within_range
 from xtrend.inputs.values import full_turn, has_true_zero, plain_values
 from xtrend.methods import METHODS
-from xtrend.models.calendars import AGES, GREGORIAN
-from xtrend.options import Options, Seasons
+from xtrend.options import Options, ValidRange
 
 Parameters = dict[str, xr.DataArray | float]
 
@@ -48,6 +51,8 @@ class Request:
         The inputs of the engine, by name.
     baselines
         Those of each series, if they were given.
+    doubt
+        About how the times were read, for the result's summary.
     """
 
     record: Record
@@ -55,6 +60,7 @@ class Request:
     arguments: Mapping[str, Any]
     arrays: Mapping[str, xr.DataArray | float]
     baselines: xr.DataArray | None
+    doubt: str | None
 
     @classmethod
     def parse(cls, da: xr.DataArray, call: Mapping[str, Any]) -> "Request":
@@ -64,16 +70,22 @@ class Request:
             for name, value in {**call, **call.get("common", {})}.items()
             if name not in ("self", "common")
         }
-        record = Record.of(da, arguments["dim"])
-        covariates = aligned_covariates(record, arguments["covariates"])
+        selection = Selection.of(Record.of(da, arguments["dim"]), arguments["between"])
+        record = selection.record
+        covariates = aligned_covariates(record, selection.alike(arguments["covariates"]))
+        seasons, doubt = parsed_seasons(arguments.get("by"), record)
+        if doubt:
+            warn(doubt)
         period = arguments.get("period")
         baseline, baselines = parsed_baseline(arguments.get("baseline", "mean"), record)
         settings: dict[str, Any] = arguments | {
             "covariates": tuple(covariates),
-            "baseline": baseline,
-            "by": _seasons(arguments.get("by"), record),
+            **baseline,
+            "by": seasons,
             "calendar": record.reckoning,
-            "full_turn": full_turn(record.data),
+            "time_zone": record.zone,
+            "valid_range": _valid_range(record),
+            "full_turn": full_turn(record.data, record.calendar),
             "true_zero": has_true_zero(record.data),
             "step": _step(arguments.get("step"), record),
             **_of_the_method(arguments, record),
@@ -90,19 +102,21 @@ class Request:
         parameters = {
             **_width("bandwidth", arguments.get("bandwidth", "mcv"), "mcv", record),
             **_width("test_bandwidth", arguments.get("test_bandwidth"), None, record),
-            **_moment("break_date", arguments.get("break_date"), record),
-            **_moment("shift_date", arguments.get("shift_date"), record),
+            **_break_date(arguments.get("break_date"), record),
+            **_boundary("shift_date", arguments.get("shift_date"), record),
             **({} if options.after else _period(period, record)),
         }
         arrays: Parameters = {
             VALUES: record.data,
-            YEARS: local_years(record) if options.by else record.years,
-            **_sigma(arguments["sigma"], record),
+            YEARS: record.years,
+            FIRST_MONTH: selection.first_month,
+            LAST_MONTH: selection.last_month,
+            **_sigma(selection.alike(arguments["sigma"]), record),
             **{COVARIATE + name: values for name, values in covariates.items()},
             **{HEIGHT + name: codes for name, codes in record.heights.items()},
             **{PARAMETER + name: value for name, value in parameters.items()},
         }
-        return cls(record, options, arguments, arrays, baselines)
+        return cls(record, options, arguments, arrays, baselines, doubt)
 
     def bare_arrays(self, leading: tuple[Hashable, ...]) -> dict[str, Any]:
         dims = (*leading, self.record.dim)
@@ -126,15 +140,20 @@ def _of_the_method(arguments: dict[str, Any], record: Record) -> dict[str, Any]:
     if arguments["keep_replicates"]:
         refuse("keep_replicates", True, f"False, since method={name!r} has no replicates")
     arguments["n_boot"] = 0  # as the result records it
-    return {"n_boot": 1}
+    # A formula that counts every observation must see how alike those of one visit are.
+    return {"n_boot": 1, "steps_by_visit": False}
 
 
-def _seasons(value: Any, record: Record) -> Seasons:
-    if value is None:
-        return ()
-    if stamps_may_end_months(record):
-        warn(f"The seasons may be a month out: {MONTH_ENDS.format('the data')}")
-    return tuple((NAMED_SEASONS[value] if isinstance(value, str) else value).items())
+def _valid_range(record: Record) -> ValidRange | None:
+    valid = declared_range(record.data)
+    values = _known_values(record.data) if valid and valid.applies else np.empty(0)
+    if valid and values.size and ((values < valid.low) | (values > valid.high)).all():
+        warn(
+            f"All values lie beyond the declared valid range, {valid.low:g} to {valid.high:g}, and "
+            "count as missing. If it is wrong, delete valid_range, valid_min and valid_max from "
+            "attrs."
+        )
+    return valid
 
 
 def _leave_out(value: Any, record: Record) -> dict[str, Any]:
@@ -192,31 +211,17 @@ def _width(name: str, value: Any, default: str | None, record: Record) -> Parame
     return {f"{name}_years": years}
 
 
-def _moment(name: str, value: Any, record: Record) -> Parameters:
+def _break_date(value: Any, record: Record) -> Parameters:
+    """A kink lies between stamps as well as on them, so it is taken as given."""
+    return {} if value is None else {"break_date": parsed_moment(value, record, "break_date").years}
+
+
+def _boundary(name: str, value: Any, record: Record) -> Parameters:
+    """A date that divides the observations."""
     if value is None:
         return {}
     option, is_end = name.removesuffix("_start").removesuffix("_end"), name.endswith("_end")
-    if not isinstance(value, xr.DataArray):
-        return {name: timeaxis.year_of(value, record.calendar, option, inclusive_end=is_end)}
-    moments = record.aligned(value, option)
-    same_calendar = moments.dtype.kind == "M" and record.calendar == GREGORIAN
-    if moments.dtype.kind in "fiu":
-        scale = scale_of_units(str(moments.attrs.get("units", "unknown")))
-        if record.calendar == AGES and scale is None:
-            refuse(option, value, "an array with attrs['units'], such as 'ka BP' or 'year'")
-        return {name: as_years(moments, scale or CALENDAR_YEARS)}
-    if same_calendar:
-        return {name: as_years(moments)}
-    convert = partial(_years_of, calendar=record.calendar, option=option, is_end=is_end)
-    return {name: xr.apply_ufunc(convert, moments, dask="parallelized", output_dtypes=[float])}
-
-
-def _years_of(moments: Any, *, calendar: str, option: str, is_end: bool) -> Floats:
-    years = [
-        np.nan if pd.isna(each) else timeaxis.year_of(each, calendar, option, inclusive_end=is_end)
-        for each in moments.flat
-    ]
-    return np.reshape(years, moments.shape)
+    return {name: on_axis(parsed_moment(value, record, option, is_end=is_end), record)}
 
 
 def _period(period: Any, record: Record) -> Parameters:
@@ -227,7 +232,7 @@ def _period(period: Any, record: Record) -> Parameters:
     if not (isinstance(period, tuple | list) and len(period) == 2):
         wanted = "a (start, end) pair of dates, decimal years or None"
         refuse("period", period, f"{wanted}, or 'after_minimum' or 'after_maximum'")
-    ends = _moment("period_start", period[0], record) | _moment("period_end", period[1], record)
+    ends = _boundary("period_start", period[0], record) | _boundary("period_end", period[1], record)
     start, end = ends.get("period_start"), ends.get("period_end")
     if isinstance(start, float) and isinstance(end, float) and start >= end:
         refuse("period", period, "a start that comes before the end")
@@ -239,7 +244,7 @@ def _sigma(sigma: Any, record: Record) -> Parameters:
         return {}
     if not isinstance(sigma, xr.DataArray):
         refuse("sigma", sigma, "a DataArray of standard uncertainties, shaped like the data")
-    sigma = record.aligned(plain_values(sigma, "sigma"), "sigma", along=record.dim)
+    sigma = record.aligned(within_range(plain_values(sigma, "sigma")), "sigma", along=record.dim)
     if not sigma.chunks and not (_known_values(sigma) > 0).any():
         refuse("sigma", sigma, "positive standard uncertainties; none of these is")
     return {SIGMA: sigma}

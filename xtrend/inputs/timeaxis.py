@@ -1,4 +1,4 @@
-"""Dates of any kind as decimal years, and back; durations as years.
+"""Dates of any kind as decimal years; durations as years.
 
 A decimal year is the year plus the elapsed fraction of that year, in the data's own calendar.
 """
@@ -13,14 +13,14 @@ import pandas as pd
 from xtrend.arrays import Floats
 from xtrend.inputs.checks import is_number
 from xtrend.inputs.time_units import scale_of_units
-from xtrend.models.calendars import AGES, GREGORIAN, UNKNOWN, YEAR_DAYS
+from xtrend.models.calendars import AGES, GREGORIAN, UNKNOWN, YEAR_DAYS, years_of_dates
+from xtrend.models.stamps import JUST_BEFORE
 
 _ISO_DATE = re.compile(
     r"(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d*)?)?)?Z?)?)?)?"
 )
 _LONG_DURATION = re.compile(r"(\d+\.?\d*)\s*(Y|yr|years?|months?)")
 _WITH_UNITS = re.compile(r"(-?\d+\.?\d*)\s*([A-Za-z].*)")
-_JUST_BEFORE = 5e-9  # years; more than the tolerance with which periods are compared
 
 
 def is_date(value: Any) -> bool:
@@ -51,10 +51,7 @@ def decimal_years(times: Any) -> Floats:
     """Of an array of datetime64, date objects or numbers; NaN where a date is missing."""
     times = np.asarray(times)
     if times.dtype.kind == "M":
-        times = times.astype("M8[us]")
-        year = times.astype("M8[Y]")
-        start, end = year.astype(times.dtype), (year + np.timedelta64(1, "Y")).astype(times.dtype)
-        return 1970 + year.astype(np.int64) + (times - start) / (end - start)
+        return years_of_dates(times)
     if times.dtype != object:
         return times.astype(float)
     if not any(hasattr(value, "calendar") for value in times.flat):
@@ -74,18 +71,6 @@ def decimal_years(times: Any) -> Floats:
             start, length = bounds[date.year]
             years[index] = date.year + (date - start) / length
     return years
-
-
-def dates_of(years: Floats, dtype: Any = "M8[ms]") -> Any:
-    """Gregorian decimal years as datetime64, to the millisecond; NaT where missing."""
-    dated = np.isfinite(years)
-    filled = np.where(dated, years, 1970.0)
-    whole = np.floor(filled)
-    year = (whole - 1970).astype(np.int64).astype("M8[Y]")
-    start = year.astype("M8[ms]")
-    length = ((year + np.timedelta64(1, "Y")).astype("M8[ms]") - start).astype(np.int64)
-    dates = start + np.rint((filled - whole) * length).astype(np.int64).astype("m8[ms]")
-    return np.where(dated, dates, np.datetime64("NaT", "ms")).astype(dtype)
 
 
 def year_of(value: Any, calendar: str, option: str, *, inclusive_end: bool = False) -> float:
@@ -135,9 +120,9 @@ def year_of(value: Any, calendar: str, option: str, *, inclusive_end: bool = Fal
     if not inclusive_end or len(fields) > 5:
         return float(decimal_years(np.array(date)))
     if len(fields) == 1:
-        return fields[0] + 1 - _JUST_BEFORE
+        return fields[0] + 1 - JUST_BEFORE
     seconds = (date.daysinmonth * 86400, 86400, 3600, 60)[len(fields) - 2]
-    return float(decimal_years(np.array(date + datetime.timedelta(seconds=seconds)))) - _JUST_BEFORE
+    return float(decimal_years(np.array(date + datetime.timedelta(seconds=seconds)))) - JUST_BEFORE
 
 
 def year_length(calendar: str) -> float:

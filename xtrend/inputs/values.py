@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from xtrend.io.packing import unpack
+from xtrend.models.calendars import GREGORIAN, YEAR_DAYS
 
 PACKING = ("scale_factor", "add_offset")
 RANGES = ("valid_min", "valid_max", "valid_range", "actual_range")
@@ -23,6 +24,8 @@ _ARBITRARY_ZERO = re.compile(
     re.IGNORECASE,
 )
 _ANOMALY = re.compile(r"anom(al|s?\b|_)|departure", re.IGNORECASE)
+_DAY_OF_YEAR = re.compile(r"day[ _-]?of[ _-]?(the )?year|(\b|_)doy(\b|_)|julian[ _]day\b", re.I)
+_DAYS = ("", "1", "d", "day", "days")
 _DEGREES = re.compile(r"(°|(angular_|arc_?)?deg(rees?)?)([ _]*(true|t|east|e|from north))?", re.I)
 
 
@@ -88,13 +91,14 @@ def _unpacked(variable: xr.Variable) -> xr.Variable:
     undecoded = any(key in attrs for key in (*PACKING, "_Unsigned"))
     if variable.dtype.kind == "b" or not (fills or undecoded):
         return variable
-    # A range outlives arithmetic on decoded floats, which would then all be out of it.
-    ranged = undecoded or variable.dtype.kind != "f"
-    declared = {k: v for k, v in attrs.items() if k not in _FILLS and (ranged or k not in RANGES)}
+    # The range of floats that are not packed may be out of date; see valid_range.py.
+    ranges = RANGES if undecoded or variable.dtype.kind != "f" else ()
+    declared = {k: v for k, v in attrs.items() if k in (*PACKING, *ranges, "_Unsigned")}
     declared |= {"_FillValue": np.array(fills or [np.nan])}
     values = unpack(xr.Variable(variable.dims, variable.data, declared))
-    applied = (*_FILLS, *PACKING, *RANGES, "_Unsigned")
+    applied = (*_FILLS, *PACKING, *ranges, "_Unsigned")
     values.attrs = {key: value for key, value in attrs.items() if key not in applied}
+    values.encoding = {} if ranges else dict(variable.encoding)
     return values
 
 
@@ -110,9 +114,18 @@ def _description(array: xr.DataArray) -> str:
     return " ".join(str(each) for each in names if each)
 
 
-def full_turn(array: xr.DataArray) -> float | None:
-    """The value at which the data wrap, if they are angles."""
+def _is_day_of_year(array: xr.DataArray, units: str) -> bool:
+    """xclim marks such indices by ``is_dayofyear``. A named one may be in days, but not in K."""
+    if array.attrs.get("is_dayofyear") or _DAY_OF_YEAR.search(units):
+        return True
+    return units.lower() in _DAYS and bool(_DAY_OF_YEAR.search(_description(array)))
+
+
+def full_turn(array: xr.DataArray, calendar: str = GREGORIAN) -> float | None:
+    """The value at which the data wrap, if they are angles or days of a year of ``calendar``."""
     units = str(array.attrs.get("units", "")).strip()
+    if _is_day_of_year(array, units):
+        return float(YEAR_DAYS.get(calendar, 365))
     if units.lower() in ("rad", "radian", "radians"):
         return 2 * np.pi
     named = re.search(r"(wind|wave|_from|_to)[ _]?dir(ection)?\b", _description(array), re.I)

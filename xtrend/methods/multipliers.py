@@ -41,7 +41,8 @@ class Multipliers:
     @classmethod
     def of(cls, sampling: Sampling, options: Options) -> "Multipliers":
         def make() -> Multipliers:
-            step = options.step or sampling.median_gap
+            usual_gap = sampling.visit_gap if options.steps_by_visit else sampling.median_gap
+            step = options.step or usual_gap
             span = sampling.own_span if isinstance(sampling, GappySampling) else sampling.span
             default = options.theta ** (1 / (1.75 * (span / step + 1) ** (1 / 3)))
             gamma = default if options.gamma is None else options.gamma

@@ -1,4 +1,6 @@
-"""The month, day and hour in which a decimal year falls."""
+"""Calendar arithmetic on exact decimal years. What a stamp stands for is in ``stamps``."""
+
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +19,19 @@ _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _MONTH_STARTS = np.cumsum(_MONTH_DAYS) - _MONTH_DAYS
 
 
-def days_into_year(years: Floats, calendar: str) -> tuple[Ints, Floats, Ints]:
-    """The whole years, the days elapsed in each, and its length in days."""
-    nudged = years + 1e-9  # midnight must not round into the day before
+def days_into_year(years: Floats, calendar: str, nudge: float = 1e-9) -> tuple[Ints, Floats, Ints]:
+    """The whole years, the days elapsed in each, and its length in days.
+
+    Parameters
+    ----------
+    years : array
+        Finite decimal years, of any shape, which is that of the results.
+    calendar : str
+        A CF calendar; any other word stands for the Gregorian.
+    nudge : float
+        Years to add, so that midnight does not round into the day before.
+    """
+    nudged = years + nudge
     year = np.floor(nudged).astype(int)
     if calendar in YEAR_DAYS:
         length = np.full(year.shape, YEAR_DAYS[calendar])
@@ -39,17 +51,52 @@ def months_and_days(years: Floats, calendar: str) -> tuple[Ints, Ints]:
     return 12 * year + month, day - _MONTH_STARTS[month] - (leap & (month >= 2))
 
 
-def on_twelfths(years: Floats) -> np.ndarray:
-    """Whether each row is year + month / 12, perhaps to two decimals: a convention, not dates."""
-    twelfths = np.rint(12 * years)
-    near = np.abs(12 * years - twelfths) < 0.007
-    near |= np.abs(years - (twelfths / 12).round(2)) < 1e-9
-    return np.asarray(near.all(axis=-1, keepdims=True))
+def month_starts(months: Ints, calendar: str) -> Floats:
+    """The decimal years at which months start.
+
+    Parameters
+    ----------
+    months : array
+        Months since year 0, of any shape.
+    calendar : str
+        As for ``days_into_year``.
+    """
+    year, month = np.divmod(months, 12)
+    if calendar == "360_day":
+        return year + month / 12
+    length = days_into_year(year + 0.5, calendar)[2]
+    return year + (_MONTH_STARTS[month] + ((length == 366) & (month >= 2))) / length
 
 
-def months_of(years: Floats, calendar: str) -> Ints:
-    """Months since year 0, with time along the last axis."""
-    months, _ = months_and_days(years, calendar)
-    if calendar in (DECIMAL, AGES):
-        return np.where(on_twelfths(years), np.rint(12 * years).astype(int), months)
-    return months
+def years_of_dates(dates: Any) -> Floats:
+    """Gregorian decimal years, to the millisecond; NaN where missing.
+
+    Parameters
+    ----------
+    dates : array of datetime64
+        Of any shape and resolution.
+    """
+    dates = dates.astype("M8[ms]")
+    year = dates.astype("M8[Y]")
+    start, end = year.astype(dates.dtype), (year + np.timedelta64(1, "Y")).astype(dates.dtype)
+    return 1970 + year.astype(np.int64) + (dates - start) / (end - start)
+
+
+def dates_of(years: Floats, dtype: Any = "M8[ms]") -> Any:
+    """Gregorian decimal years as datetime64, to the millisecond; NaT where missing.
+
+    Parameters
+    ----------
+    years : array
+        Of any shape.
+    dtype : dtype
+        Of the result.
+    """
+    dated = np.isfinite(years)
+    filled = np.where(dated, years, 1970.0)
+    whole = np.floor(filled)
+    year = (whole - 1970).astype(np.int64).astype("M8[Y]")
+    start = year.astype("M8[ms]")
+    length = ((year + np.timedelta64(1, "Y")).astype("M8[ms]") - start).astype(np.int64)
+    dates = start + np.rint((filled - whole) * length).astype(np.int64).astype("m8[ms]")
+    return np.where(dated, dates, np.datetime64("NaT", "ms")).astype(dtype)

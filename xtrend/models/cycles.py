@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xtrend.arrays import Floats
-from xtrend.models.calendars import AGES, DECIMAL, days_into_year, months_of
+from xtrend.arrays import Bools, Floats
+from xtrend.models.calendars import AGES, DECIMAL, days_into_year
+from xtrend.models.stamps import Stamps
 from xtrend.options import AUTO_HARMONICS, Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -14,6 +15,7 @@ from xtrend.status import Status, UnusableSeriesError
 # each year give 0.04 for three harmonics; six give 0.01, and 0.07 for two.
 LEAST_CONDITION = 0.02
 _SHORTEST_SEASONAL_SPAN = 0.9
+_LONGEST_STEP_WITH_SEASONS = 0.9  # years: just under one, which rounded ages may miss
 _LEAST_SHARE_LEFT_TO_LINE = 0.05
 # As shares of a cycle. Monthly stamps are 28 to 31 days apart.
 _WIDEST_COVERED_GAP = 0.09
@@ -117,12 +119,25 @@ def _leading_terms(terms: Floats, count: int) -> Floats:
     return mix
 
 
-def months_observed(t: Floats, calendar: str) -> int:
+def months_observed(stamps: Stamps) -> int:
     """The calendar months with an observation in some year."""
-    phase = np.sort(t - np.floor(t))
+    phase = np.sort(stamps.years - np.floor(stamps.years))
     if max((phase[1:] - phase[:-1]).max(), phase[0] + 1 - phase[-1]) <= _WIDEST_COVERED_GAP:
         return 12
-    return len(np.unique(months_of(t, calendar) % 12))
+    return len(np.unique(stamps.months % 12))
+
+
+def is_seasonless(median_gap: Floats | float, options: Options) -> Bools:
+    """Whether "auto" fits no annual cycle, since the fraction of an age model's year is no season.
+
+    Parameters
+    ----------
+    median_gap : array
+        In years, of one series or of each of a stack.
+    options : Options
+    """
+    automatic_on_ages = options.calendar == AGES and options.harmonics == "auto"
+    return np.greater(median_gap, _LONGEST_STEP_WITH_SEASONS) & automatic_on_ages
 
 
 def _whole_pairs(terms: Floats, x: Floats, count: int) -> int:
@@ -147,9 +162,7 @@ def annual_cycle(
     """From the Fourier ``terms`` at ``t``; with ``harmonics="auto"``, of at most ``room`` terms."""
     most, automatic = 2 * options.most_harmonics, options.harmonics == "auto"
     if automatic:
-        # The fraction of an age model's year is no season.
-        seasonless = options.calendar == AGES and np.median(np.diff(t)) > 0.9
-        most = 0 if seasonless else max(min(most, room), 0)
+        most = max(min(most, room), 0)
     if not most or t[-1] - t[0] < _SHORTEST_SEASONAL_SPAN:
         cycle = Cycle.whole(0)
     else:

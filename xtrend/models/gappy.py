@@ -11,10 +11,10 @@ import numpy as np
 
 from xtrend.arrays import Bools, Floats
 from xtrend.kernels.masked import own_cosine_products
-from xtrend.models.calendars import months_of
-from xtrend.models.cycles import LEAST_CONDITION, hours_vary
+from xtrend.models.cycles import LEAST_CONDITION, hours_vary, is_seasonless
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
+from xtrend.models.spacing import gap_between_visits, has_long_gaps
 from xtrend.models.spectrum import N_SLOW
 from xtrend.options import Options
 
@@ -52,6 +52,15 @@ class _OwnRegression(Regression):
         return values - self.weights * (self.design @ (self.solver @ values))
 
 
+def _own_gaps(t: Floats, observed: Bools) -> tuple[Floats, Floats]:
+    """Each series' gaps (series, time - 1), sorted and padded with infinity; and their median."""
+    latest = np.maximum.accumulate(np.where(observed, t, -np.inf), axis=1)
+    gaps = np.sort(np.where(observed[:, 1:], t[1:] - latest[:, :-1], np.inf), axis=1)
+    count = observed.sum(axis=1)
+    middles = np.column_stack([count - 1, count - 2]) // 2
+    return gaps, np.take_along_axis(gaps, middles, axis=1).mean(axis=1)
+
+
 def stackable_gaps(whole: Sampling, observed: Bools, options: Options) -> Bools:
     """Which rows of ``observed`` would on their own have the terms of the gapless ``whole``."""
     seasonless = whole.months_observed == 1 and not len(whole.annual)
@@ -59,10 +68,12 @@ def stackable_gaps(whole: Sampling, observed: Bools, options: Options) -> Bools:
     if not (seasonless or all_year) or hours_vary(whole.t, np.diff(whole.t).min(), whole.calendar):
         return np.zeros(len(observed), bool)
     count, size = observed.sum(axis=1), whole.line.design.shape[1]
-    in_month = months_of(whole.t, whole.calendar)[:, None] % 12 == np.arange(12)
+    in_month = whole.stamps.months[:, None] % 12 == np.arange(12)
     span = whole.t[-1 - observed[:, ::-1].argmax(axis=1)] - whole.t[observed.argmax(axis=1)]
     able = np.count_nonzero(observed @ (1.0 * in_month), axis=1) == whole.months_observed
     able &= (count > max(N_SLOW, 2 * size)) & (span > max(_LEAST_SHARE_OF_SPAN * whole.span, 1))
+    if len(whole.annual) and is_seasonless(whole.span, options):  # no gap is longer than the span
+        able &= ~is_seasonless(_own_gaps(whole.t, observed)[1], options)
 
     # The condition of the harmonics, with each series' own line standardised.
     grams = _grams(whole.line.design, observed[able]) / count[able, None, None]
@@ -91,13 +102,16 @@ class GappySampling(Sampling):
         vars(self).update(vars(whole), _kept={})
         self.known, self.line = observed, _OwnRegression(whole.line.design, observed)
         self.weights, self.count = self.line.weights, observed.sum(axis=1)
-        latest = np.maximum.accumulate(np.where(observed, self.t, -np.inf), axis=1)
         self._first = observed.argmax(axis=1)
-        self.spanned = np.isfinite(latest) & (self.t <= latest[:, -1:])
-        self.own_span = latest[:, -1] - self.t[self._first]
-        gaps = np.sort(np.where(observed[:, 1:], self.t[1:] - latest[:, :-1], np.inf), axis=1)
-        middles = np.column_stack([self.count - 1, self.count - 2]) // 2
-        self.median_gap: Any = np.take_along_axis(gaps, middles, axis=1).mean(axis=1)
+        first, last = self.t[self._first], self.t[-1 - observed[:, ::-1].argmax(axis=1)]
+        self.spanned = (first[:, None] <= self.t) & (self.t <= last[:, None])
+        self.own_span = last - first
+        gaps, median_gap = _own_gaps(self.t, observed)
+        self.median_gap: Any = median_gap
+        self.visit_gap: Any = median_gap.copy()
+        for row in np.flatnonzero(has_long_gaps(gaps, median_gap)):
+            own = gaps[row, : self.count[row] - 1]
+            self.visit_gap[row] = gap_between_visits(own, median_gap[row])
 
     def alone(self, place: int) -> Sampling:
         known = self.known[place]

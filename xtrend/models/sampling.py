@@ -11,12 +11,15 @@ from xtrend.models.cycles import (
     daily_cycle,
     fourier_terms,
     hours_change,
+    is_seasonless,
     months_observed,
     time_of_day,
 )
 from xtrend.models.memo import Memo, cached_property
 from xtrend.models.regression import Regression
+from xtrend.models.spacing import gap_between_visits
 from xtrend.models.spectrum import N_SLOW, cosines
+from xtrend.models.stamps import Stamps
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -36,6 +39,8 @@ class Sampling(Memo):
         Every input time within the span, gaps included; ``t`` is ``grid[observed]``.
     x
         ``t`` rescaled to run from 0 to 1.
+    visit_gap
+        ``median_gap``, unless most gaps lie within short bursts of observations.
     line
         The regression on a constant, ``x``, the harmonics and the covariates, in that order.
     """
@@ -57,7 +62,9 @@ class Sampling(Memo):
         self.covariates -= self.covariates.sum(axis=0) / self.n
         gaps = np.sort(self.t[1:] - self.t[:-1])
         self.median_gap = float(gaps[len(gaps) // 2] + gaps[(len(gaps) - 1) // 2]) / 2
+        self.visit_gap = gap_between_visits(gaps, self.median_gap)
         self.calendar = options.calendar
+        self.stamps = Stamps(self.t, options.calendar, options.time_zone)
         self._fit_cycles(options)
         self.seasonal_columns = slice(2, 2 + self.fourier.shape[1])
         first = self.seasonal_columns.stop
@@ -109,10 +116,11 @@ class Sampling(Memo):
         t, x, others = self.t, self.x, 2 + self.covariates.shape[1]
         if options.harmonics != "auto":
             self.require(others + 2 * options.harmonics)
-        self.months_observed = months_observed(t, self.calendar)
+        self.months_observed = months_observed(self.stamps)
         room = self.n // 2 - others
         terms = fourier_terms(t, options.most_harmonics)
-        self.annual = annual_cycle(t, terms, x, self.months_observed, room, options)
+        annual_room = 0 if is_seasonless(self.median_gap, options) else room
+        self.annual = annual_cycle(t, terms, x, self.months_observed, annual_room, options)
         self.fourier = self.annual.combined(terms)
         self.hours_change = hours_change(t, x, self.median_gap, self.calendar)
         self.daily = Cycle.whole(0)

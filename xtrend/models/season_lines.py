@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.models.calendars import months_of
 from xtrend.models.cycles import Cycle
 from xtrend.models.memo import cached_property
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling
+from xtrend.models.stamps import Stamps
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -60,7 +60,7 @@ class SeasonLines:
         for place, (_, months) in enumerate(options.by):
             of_month[np.array(months) - 1] = place
         self._of_month = of_month
-        self.places = of_month[months_of(t, sampling.calendar) % 12]
+        self.places = of_month[sampling.stamps.months % 12]
         shared = np.hstack([sampling.covariates, sampling.fourier[:, len(sampling.annual) :]])
         self.covariate_columns = slice(sampling.covariates.shape[1])
         self.daily_columns = slice(self.covariate_columns.stop, shared.shape[1])
@@ -102,7 +102,7 @@ class SeasonLines:
     def on_grid(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """The line and the cycle of the season of each time; NaN in a season never observed."""
         sampling, grid = self._sampling, self._sampling.grid
-        places = self._of_month[months_of(grid, sampling.calendar) % 12]
+        places = self._of_month[Stamps(grid, sampling.calendar, sampling.stamps.zone).months % 12]
         places[sampling.observed] = self.places
         line, cycle = np.full((2, len(grid)), np.nan)
         for place, season in self.seasons.items():

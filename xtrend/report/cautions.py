@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from xtrend.options import AUTO_HARMONICS, DEFAULT_BANDWIDTHS
+from xtrend.report import as_text
 from xtrend.report.positions import is_field
 from xtrend.report.presentation import Cautions, presentation_of
 from xtrend.report.view import View
@@ -23,6 +24,10 @@ _LEAST_OF_BASELINE = 0.8
 _SHORTEST_RECORD = 2.0  # years
 _EARLIEST_LIKELY_YEAR = 1000
 _MOST_UNSEARCHED = 0.15  # of the span at one end, beyond trim
+
+_LEAST_SHARE_OF_SPAN = 2 / 3  # 35 years of 50 are still much the same period; 30 are not
+_LEAST_COMPLETENESS = 0.7  # as in the IPCC's maps
+_RESISTANT = ("sen_trend", "quantile_trend")  # a few wild values hardly move these
 
 _REMEDY = 'pass method="calibrated".'
 NARROW_GRID = (
@@ -153,6 +158,55 @@ def _of_the_record(view: View) -> Cautions:
         yield f"{message}: {int(view[name].where(view.usable).sum())} in all.", view[name] > 0
 
 
+def _of_the_values(view: View) -> Cautions:
+    """Results of 0.2.0 and before lack these variables."""
+    if "outlier" in view and view.analysis not in _RESISTANT:
+        found = np.unique(view["outlier"].where(view.usable))
+        shown = ", ".join(as_text.label(each) for each in found[np.isfinite(found)][:3])
+        yield (
+            f"A value lies absurdly far from the rest of its series ({shown}), and can decide the "
+            "fit alone. If it is a code for missing data or an error, mask it, as in "
+            "da.where(da != result.outlier); if it is real, try sen_trend.",
+            view["outlier"].notnull(),
+        )
+    if "n_invalid" in view:
+        invalid = view["n_invalid"]
+        count = int(invalid.where(view.usable).sum())
+        if view.option("invalid_values") == "masked":
+            yield (
+                f"Values beyond the declared valid range were taken as missing: {count} in all.",
+                invalid > 0,
+            )
+        else:  # if all are beyond it, the units have plainly changed
+            yield (
+                f"Values beyond the valid range in attrs were kept, {count} in all, since the data "
+                "may have been converted after it was declared. If it still holds, mask them with "
+                "da.where; if not, delete it.",
+                (invalid > 0) & (invalid < view["n_obs"] + view["n_duplicates"]),
+            )
+
+
+def _of_the_period(view: View) -> Cautions:
+    if view.option("caution"):
+        yield view.option("caution"), None
+    if not view.usable.any():
+        return
+    first, last = (view[name].where(view.usable) for name in ("first_year", "last_year"))
+    together = float(last.max() - first.min())
+    yield (
+        f"The series cover different periods, some only {float((last - first).min()):.3g} of the "
+        f"{together:.3g} years, so their results are not comparable; choose one period with "
+        "between=, and pass min_completeness=0.7 to leave out those that do not cover it.",
+        view.span < _LEAST_SHARE_OF_SPAN * together,
+    )
+    if "completeness" in view and view.option("between") and not view.option("min_completeness"):
+        yield (
+            f"The observations cover under {_LEAST_COMPLETENESS:.0%} of the period given as "
+            "between, so the result may not stand for it; see completeness.",
+            view["completeness"] < _LEAST_COMPLETENESS,
+        )
+
+
 def _which(view: View, hit: xr.DataArray) -> str:
     count, usable = int(hit.sum()), int(view.usable.sum())
     if not is_field(view):
@@ -163,7 +217,8 @@ def _which(view: View, hit: xr.DataArray) -> str:
 def cautions(view: View) -> list[Caution]:
     """Those that apply to a usable series, the gravest first."""
     found = []
-    for source in (_of_the_method, _of_the_replicates, _of_the_fit, _of_the_record):
+    of_the_call = (_of_the_method, _of_the_replicates, _of_the_fit)
+    for source in (_of_the_values, *of_the_call, _of_the_period, _of_the_record):
         for message, where in source(view):
             hit = view.usable if where is None else view.usable & where.astype(bool)
             hit = hit.any([dim for dim in hit.dims if dim not in view.usable.dims])

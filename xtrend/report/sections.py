@@ -149,6 +149,11 @@ def _notes_on_the_data(view: View) -> Iterator[str]:
             )
         if (view["daily_harmonics"] > 0).any():
             yield "The hours sampled change over the record, so a daily cycle was fitted too."
+    if left_out := view.option("left_out"):
+        yield (
+            f"These variables were left out, as flags, uncertainties, parts of dates or text: "
+            f"{left_out}. To analyse one, select it, as in ds['name'].awb."
+        )
     if "time_origin" in view.data.attrs:
         yield "Times were converted to calendar years (CE), and rates run forward in time."
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from xtrend.methods import METHODS
+from xtrend.models.completeness import LEAST_AT_THE_ENDS
 from xtrend.report import as_text
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
@@ -46,6 +47,11 @@ def _treatment(view: View) -> Iterator[str]:
         least, most = int(harmonics.min()), int(harmonics.max())
         count = str(most) if least == most else f"{least} to {most}"
         yield f"The seasonal cycle of {view.subject} was modelled by {count} annual harmonics."
+    if share := view.option("min_completeness"):
+        yield (
+            f"Series were left out if they covered under {float(share):.0%} of the period, or "
+            f"under {LEAST_AT_THE_ENDS:.0%} of its first or last tenth."
+        )
     if view.option("covariates"):
         yield f"The covariates were {view.option('covariates')}."
     if view.option("sigma"):

@@ -16,12 +16,12 @@ from xtrend.analyses.panel import MEMBER, OTHER
 from xtrend.analyses.variables import TIME, Variable
 from xtrend.arrays import Named
 from xtrend.engine.jobs import Part
-from xtrend.inputs import timeaxis
 from xtrend.inputs.checks import warn
 from xtrend.inputs.record import Record, broadcastable
 from xtrend.inputs.request import Request
 from xtrend.inputs.time_units import CALENDAR_YEARS
-from xtrend.models.calendars import DECIMAL, GREGORIAN
+from xtrend.models.calendars import DECIMAL, GREGORIAN, dates_of
+from xtrend.options import ValidRange
 from xtrend.results.naming import alias, making_room
 from xtrend.status import EXPLANATIONS, Status, UnusableSeriesError, UnusableSeriesWarning
 
@@ -50,6 +50,8 @@ _gathered: ContextVar[list[Mapping[str, xr.Dataset]] | None] = ContextVar("gathe
 
 def _attribute(value: Any) -> str | int | float:
     """An argument as something that netCDF can hold and a person can read."""
+    if isinstance(value, xr.DataArray) and not value.ndim and value.dtype.kind in "MO":
+        return "per series" if value.chunks else str(value.values[()])
     if isinstance(value, xr.DataArray):
         return f"per series ({value.name})" if value.name else "per series"
     if isinstance(value, Mapping):
@@ -89,8 +91,15 @@ def provenance(request: Request, analysis: str) -> dict[str, Any]:
         "calendar": record.calendar if record.is_dated else DECIMAL,
         **_time_attrs(record),
         **given,
+        **({"caution": request.doubt} if request.doubt else {}),
+        **_range_attrs(request.options.valid_range),
         "seed": str(request.options.seed),
     }
+
+
+def _range_attrs(valid: ValidRange | None) -> dict[str, Any]:
+    """What became of the values that ``n_invalid`` counts."""
+    return {"invalid_values": "masked" if valid.applies else "kept"} if valid else {}
 
 
 def _time_attrs(record: Record) -> dict[str, Any]:
@@ -140,7 +149,7 @@ def _attrs(variable: Variable, request: Request) -> dict[str, Any]:
 
 def _as_date(years: xr.Variable, record: Record) -> xr.Variable:
     dtype = np.dtype("M8[ns]" if record.time.dtype == np.dtype("M8[ns]") else "M8[ms]")
-    convert = partial(timeaxis.dates_of, dtype=dtype)
+    convert = partial(dates_of, dtype=dtype)
     if years.chunks is None:
         dates = convert(years.data)
     else:

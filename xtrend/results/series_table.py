@@ -13,7 +13,9 @@ UNDER_A_YEAR = "under a year long, too short to tell a trend from the seasonal c
 # Short dimensions, whose entries become columns. Curves and pairs stay in the result.
 _SPREAD = ("test", "break", "segment", "quantile", "season", "covariate")
 # Facts about the data, which every analysis repeats.
-_ONCE = re.compile(r"n_(obs|duplicates|unsorted|infinite)|(first|last)_(year|date)")
+_ONCE = re.compile(
+    r"n_(obs|duplicates|unsorted|infinite|invalid)|(first|last)_(year|date)|completeness|outlier"
+)
 
 
 def is_under_a_year(result: xr.Dataset) -> xr.DataArray:
