@@ -253,3 +253,16 @@ def test_what_a_folder_leaves_out_is_noted(station, run, folder):
     status, message = run(QUICK)
     assert (status, "passed over README.md" in message) == (0, True)
     assert "README.md" in xr.load_datatree("out.nc").attrs["notes"]
+
+
+def test_stations_are_measured_against_one_period(station, run):
+    station("A", n=600)
+    station("B", n=200, start=2008, years=4)
+    station("C", start=1990, years=8)
+    status, said = run(f"{QUICK} --min-completeness 0.7 --between 2002,2011")
+    result = saved("ch4/linear_trend")
+    assert (status, "no result for B" in said) == (0, True)
+    assert result.first_year[0] >= 2002
+    np.testing.assert_allclose(result.completeness, [1, 0.4, np.nan], atol=0.03)
+    run(f"{QUICK} --overwrite")
+    np.testing.assert_allclose(saved("ch4/linear_trend").completeness[1], 4 / 22, atol=0.01)

@@ -17,6 +17,7 @@ from xtrend.cli.parts import lazy_result, read_covariates, read_group
 from xtrend.cli.settings import Settings
 from xtrend.cli.survey import Survey, station_groups, survey_files
 from xtrend.inputs.checks import CHECKS
+from xtrend.inputs.selection import MONTHS_OF_WHOLE
 from xtrend.io import ReadError
 from xtrend.io.errors import collected_warnings
 from xtrend.io.formats.source import fingerprint
@@ -38,6 +39,8 @@ class Task:
     variable: str
     paths: Sequence[Path]
     ragged: bool
+    months: tuple[int, int] | None
+    """The first and last of all stations, if these are only some and ``between`` is open."""
     parts: dict[str, Path]
 
 
@@ -106,14 +109,17 @@ def _plan(survey: Survey, settings: Settings, seed: int, store: Checkpoints) -> 
     apart = [name for name in settings.analyses if name not in together]
     for variable, holdings in survey.holdings.items():
         groups = station_groups(holdings)
+        between = settings.options.get("between")
+        is_stated = isinstance(between, tuple) and None not in between
         everything = [holding.path for holding in holdings]
         # The one task that needs them all goes first: it is the likeliest to be refused.
         readings = [(everything, False, together), *((g, len(groups) > 1, apart) for g in groups)]
         for paths, ragged, analyses in readings:
             if analyses:
-                key = (*common, variable, [*map(fingerprint, paths)], ragged)
+                months = survey.months.get(variable) if ragged and not is_stated else None
+                key = (*common, variable, [*map(fingerprint, paths)], ragged, months)
                 parts = {a: store.path(key, a, settings.options_for(a, seed)) for a in analyses}
-                yield Task(variable, paths, ragged, parts)
+                yield Task(variable, paths, ragged, months, parts)
 
 
 def _set_up(
@@ -138,6 +144,8 @@ def _set_up(
         except ReadError as error:
             outcome.skipped.append(str(error))
             continue
+        if task.months:
+            series.encoding[MONTHS_OF_WHOLE] = task.months
         arrays = {"sigma": sigma, "covariates": covariates or None}
         results = {
             name: lazy_result(series, name, settings.options_for(name, seed) | arrays, settings.per)

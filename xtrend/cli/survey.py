@@ -4,17 +4,31 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from xtrend.inputs import timeaxis
 from xtrend.io.assembly.extract import Content, Description, extract
 from xtrend.io.assembly.joining import require_compatible
 from xtrend.io.errors import ReadError, collected_warnings, listing
 from xtrend.io.formats import open_source
 from xtrend.io.keywords import ReadOptions
+from xtrend.models.calendars import DECIMAL
+from xtrend.models.stamps import Stamps
 
 
 @dataclass
 class Survey:
     holdings: dict[str, list[Description]] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
+    months: dict[str, tuple[int, int]] = field(default_factory=dict)
+    """For each variable of stations, the first and last month of them all, since year 0."""
+
+    def add(self, name: str, content: Content) -> None:
+        self.holdings.setdefault(name, []).append(content.description)
+        for record in content.records:
+            dated = record.time.dtype.kind in "MO"
+            calendar = timeaxis.calendar_of(record.time) if dated else DECIMAL
+            own = Stamps.among(timeaxis.decimal_years(record.time), calendar, None).months.tolist()
+            if months := [*self.months.get(name, ()), *own[:1], *own[-1:]]:
+                self.months[name] = min(months), max(months)
 
 
 def survey_files(paths: Iterable[Path], variables: Sequence[str], options: ReadOptions) -> Survey:
@@ -31,7 +45,7 @@ def survey_files(paths: Iterable[Path], variables: Sequence[str], options: ReadO
             continue
         for name, content in contents.items():
             name = name if variables else offered.setdefault(name.lower(), name)
-            survey.holdings.setdefault(name, []).append(content.description)
+            survey.add(name, content)
 
     if not variables and offered and (len(offered) > 1 or not survey.holdings):
         raise ValueError(
