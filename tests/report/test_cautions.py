@@ -98,3 +98,23 @@ def test_a_trend_outside_its_bias_corrected_band(run):
 
 def test_comparing_different_units(gases, run):
     assert "different units" in said(run(gases, "compare_trends", over="gas"))
+
+
+@pytest.mark.parametrize(
+    ("analysis", "options", "too_short"),
+    [
+        ("linear_trend", {}, 60),
+        ("quantile_trend", {}, 120),
+        ("season_trends", {"by": "month"}, 360),
+        ("level_shift", {"shift_date": 2008}, 120),
+    ],
+)
+def test_the_papers_bootstrap_is_cautioned_on_few_values(analysis, options, too_short):
+    def is_cautioned(n, method):
+        da = factory.proxy(factory.months(n))
+        text = factory.analyse(da, analysis, method=method, **options).awb.summary()
+        return "rests on so few values" in " ".join(text.split())
+
+    assert is_cautioned(too_short, "awb")
+    assert not is_cautioned(too_short, "calibrated")
+    assert not is_cautioned(600, "awb")

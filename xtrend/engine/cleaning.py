@@ -64,7 +64,7 @@ class Group:
         centred = np.subtract(values.T, level, order="C")
         if isinstance(self.sampling, GappySampling):
             centred *= self.sampling.weights
-        return Series(self.sampling, centred, level, parameters)
+        return Series(self.sampling, centred, level, parameters, uncentred=values.T)
 
 
 class Cleaner:

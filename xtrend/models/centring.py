@@ -27,11 +27,9 @@ def typical_size(values: Floats, tolerance: Floats | float) -> float:
 
 def about_the_median(series: Series) -> Series:
     """One series less its median, with rounding error judged by its typical values."""
-    uncentred = series.values + series.level
+    uncentred = series.values + series.level if series.uncentred is None else series.uncentred
     median = np.asarray(np.median(uncentred))
     values = uncentred - median
     of_level = 4e-16 * abs(median)  # two units in the last place
     rounding = 1e-10 * typical_size(values, of_level) + of_level
-    centred = replace(series, values=values, level=median)
-    centred.rounding = rounding + 4e-16 * abs(series.level)
-    return centred
+    return replace(series, values=values, level=median, tolerance=rounding)

@@ -133,17 +133,30 @@ class Sampling(Memo):
 class Series(Memo):
     """One series, or a stack of them along a second axis, centred on ``level``.
 
-    ``parameters`` holds the options that may differ between series.
+    Attributes
+    ----------
+    values
+        (n,) or (n, series) values less ``level``.
+    parameters
+        The options that may differ between series.
+    uncentred
+        The values as they came, to their full precision.
+    tolerance
+        In place of the ``rounding`` that the largest value implies.
     """
 
     sampling: Sampling
     values: Floats
     level: Floats
     parameters: dict[str, float] = field(default_factory=dict)
+    uncentred: Floats | None = None
+    tolerance: float | None = None
 
     @cached_property
     def rounding(self) -> Floats:
         """Differences smaller than this are floating-point error, not data."""
+        if self.tolerance is not None:
+            return np.asarray(self.tolerance)
         return 1e-11 * np.abs(self.values).max(axis=0) + 4e-16 * np.abs(self.level)
 
     def residuals(self, model: Regression) -> Floats:

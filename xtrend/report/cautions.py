@@ -6,18 +6,17 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from xtrend.models.shift_search import CLEAR_ADVANTAGE
 from xtrend.options import AUTO_HARMONICS, DEFAULT_BANDWIDTHS
 from xtrend.report import as_text
 from xtrend.report.positions import is_field
-from xtrend.report.presentation import Cautions, presentation_of
+from xtrend.report.presentation import FEWEST_FOR_AWB, Cautions, presentation_of
 from xtrend.report.view import View
 
 MOST_PERSISTENCE = 0.15
 """Above it method="awb" is unreliable (docs/calibration.md)."""
 
 MOST_MISFIT = 30
-CLEAR_ADVANTAGE = 10
-"""Of a step over a kink, or the reverse (docs/methods.md)."""
 
 _FEWEST_IN_TAIL = 5
 _LEAST_OF_BASELINE = 0.8
@@ -47,6 +46,14 @@ class Caution(NamedTuple):
     """The names of those affected; empty if all are."""
 
 
+def _few_beside_the_date(view: View) -> xr.DataArray | bool:
+    """Whether a given date leaves few values on one side, were they evenly spread."""
+    if not (view.option("break_date") or view.option("shift_date")):
+        return False
+    before = (view[presentation_of(view).dated] - view["first_year"]) / view.span
+    return (0.5 - abs(before - 0.5)) * view["n_obs"] < FEWEST_FOR_AWB
+
+
 def _of_the_method(view: View) -> Cautions:
     method = view.option("method")
     if method == "calibrated" or not view.has_uncertainty:
@@ -54,6 +61,11 @@ def _of_the_method(view: View) -> Cautions:
     given = view.option("break_date") or view.option("shift_date")
     if presentation_of(view).unreliable_under_awb and view.n_boot and not given:
         yield f'method="awb" is unreliable for this analysis; {_REMEDY}', None
+    elif view.n_boot:
+        yield (
+            f'method="awb" is unreliable where an estimate rests on so few values; {_REMEDY}',
+            presentation_of(view).too_few_for_awb(view) | _few_beside_the_date(view),
+        )
     if view.option("residuals") == "alternative" and presentation_of(view).chooses_residuals:
         yield f'method="awb" is unreliable with residuals="alternative"; {_REMEDY}', None
     fault = "intervals too narrow, p-values too small"

@@ -14,6 +14,10 @@ if TYPE_CHECKING:  # a summary does not load matplotlib
     from xtrend.report.plots.canvas import Sheet
     from xtrend.report.plots.timeline import Timeline
 
+# On white noise, "awb" has over 12% false alarms with fewer values than these.
+FEWEST_FOR_AWB = 40
+_FEWEST_PER_TERM = 14
+
 Cautions = Iterator[tuple[str, xr.DataArray | None]]
 """Messages, each with the series that it applies to; None means the whole result."""
 
@@ -24,6 +28,8 @@ class Presentation:
     layouts: ClassVar[tuple[Layout, ...]]
     sentence: ClassVar[str]
     """For the paragraph on methods."""
+    weighting: ClassVar[str] = "Observations were weighted by the inverse of their variance."
+    """For the same paragraph, if there is a ``sigma``."""
     finding: ClassVar[str] = ""
     """What series with a small p-value do, as in "3 reject linearity"."""
     estimates: ClassVar[tuple[str, ...]] = ("bandwidth",)
@@ -78,6 +84,11 @@ class Presentation:
 
     def cautions(self, view: View) -> Cautions:
         yield from ()
+
+    def too_few_for_awb(self, view: View) -> xr.DataArray:
+        """Where an estimate rests on so few values that "awb" misses its level on white noise."""
+        n_terms = 2 + 2 * view["harmonics"]
+        return (view["n_obs"] < FEWEST_FOR_AWB) | (view["n_obs"] < _FEWEST_PER_TERM * n_terms)
 
     def headline(self, series: View) -> str:
         """A few words for the title of one series' panel."""

@@ -55,7 +55,7 @@ def _treatment(view: View) -> Iterator[str]:
     if view.option("covariates"):
         yield f"The covariates were {view.option('covariates')}."
     if view.option("sigma"):
-        yield "Observations were weighted by the inverse of their variance."
+        yield presentation_of(view).weighting
     if view.has_uncertainty:
         method = METHODS[view.option("method")]
         drawn = f" ({view.n_boot} replicates, seed {view.option('seed')})" * method.draws

@@ -1,6 +1,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
+import xarray as xr
+
 from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, Layout, percentages, slopes
 from xtrend.report.presentation import Cautions
 from xtrend.report.presentations import of_linear_trend
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
 
 FEWEST_BEYOND = 6
 """Observations on the far side of a quantile, for its error rates to hold (docs/methods.md)."""
+_FEWEST_BEYOND_FOR_AWB = 10  # with 6 it has 12 to 15% false alarms on white noise
 _MOST_TIED = 0.02  # of the values: a fifth of those nearest the fit
 
 
@@ -50,6 +53,13 @@ class Shown(of_linear_trend.Shown):
                 "quantile, or average to longer steps first.",
                 one["tied"] > _MOST_TIED,
             )
+
+    def too_few_for_awb(self, view: View) -> xr.DataArray:
+        too_few = super().too_few_for_awb(view)
+        if "quantile" not in view:
+            return too_few
+        beyond = view["n_obs"] * (0.5 - abs(view["quantile"] - 0.5))
+        return too_few | (beyond < _FEWEST_BEYOND_FOR_AWB)
 
     def headline(self, series: View) -> str:
         return "" if self.along in series.data.dims else super().headline(series)

@@ -1,9 +1,11 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
+import xarray as xr
+
 from xtrend.report import as_text
 from xtrend.report.columns import DISCOVERIES, P_VALUE, Column, Layout, percentages, slopes
-from xtrend.report.presentation import Cautions
+from xtrend.report.presentation import FEWEST_FOR_AWB, Cautions
 from xtrend.report.presentations import of_linear_trend
 from xtrend.report.view import View
 
@@ -53,6 +55,9 @@ class Shown(of_linear_trend.Shown):
                 'seldom finds that seasons differ; pass method="calibrated".',
                 (view["autocorrelation"] > 0.3) & (view["p_value_common"] > view.alpha),
             )
+
+    def too_few_for_awb(self, view: View) -> xr.DataArray:
+        return (view["n_in_season"] < FEWEST_FOR_AWB) & view["slope"].notnull()
 
     def headline(self, series: View) -> str:
         if "p_value_common" not in series or series["p_value_common"].isnull():
