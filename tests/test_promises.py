@@ -52,7 +52,7 @@ def test_a_series_is_the_same_alone_and_with_its_gaps_dropped(analysis, method, 
         result = analyse_quietly(alone, analysis, **options, **extras(da, weighted, seed))
         assert_same(
             result, expected, ignore=["completeness"]
-        )  # that is of the whole array's period
+        )  # it is of the array's period
     assert not batch.status.all()
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from tests import factory
 from xtrend.report import cautions
 
 

@@ -32,4 +32,4 @@ def about_the_median(series: Series) -> Series:
     values = uncentred - median
     of_level = 4e-16 * abs(median)  # two units in the last place
     rounding = 1e-10 * typical_size(values, of_level) + of_level
-    return replace(series, values=values, level=median, tolerance=rounding)
+    return replace(series, values=values, level=median, tolerance=float(rounding))
