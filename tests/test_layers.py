@@ -68,3 +68,10 @@ def test_no_method_is_known_by_name(layer):
     words = {node.value for node in nodes if isinstance(node, ast.Constant)}
     modules = {parts[2] for parts in imports_of(layer) if parts[:2] == ["xtrend", "methods"]}
     assert not (words | modules) & set(xtrend.methods.METHODS)
+
+
+def test_no_presentation_imports_a_plot():
+    """Not even for annotations or within a function: the plots import the presentations."""
+    report = PACKAGE / "report"
+    for path in [report / "presentation.py", *(report / "presentations").glob("*.py")]:
+        assert "report.plots" not in path.read_text(), path.name

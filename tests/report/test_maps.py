@@ -13,7 +13,7 @@ import shapely  # noqa: E402
 from cartopy import crs  # noqa: E402
 from cartopy.mpl.feature_artist import FeatureArtist  # noqa: E402
 
-from xtrend.report.plots.coasts import coastlines  # noqa: E402
+from xtrend.report.plots.coastlines import coastlines  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore::xtrend.UnusableSeriesWarning")
 

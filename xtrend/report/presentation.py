@@ -3,16 +3,12 @@
 import importlib
 import importlib.util
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar, Protocol
 
 import xarray as xr
 
 from xtrend.report.columns import Layout
 from xtrend.report.view import View
-
-if TYPE_CHECKING:  # a summary does not load matplotlib
-    from xtrend.report.plots.canvas import Sheet
-    from xtrend.report.plots.timeline import Timeline
 
 # On white noise, "awb" has over 12% false alarms with fewer values than these.
 FEWEST_FOR_AWB = 40
@@ -22,8 +18,39 @@ Cautions = Iterator[tuple[str, xr.DataArray | None]]
 """Messages, each with the series that it applies to; None means the whole result."""
 
 
+class TimeChart(Protocol):
+    """What a presentation may ask to have drawn along time.
+
+    ``plots/timeline.py`` does the drawing, so that no presentation imports matplotlib.
+    """
+
+    series: View
+    """The one series to be drawn."""
+
+    def draw_fit(self) -> None:
+        """Draw the data and ``trend``, with its uncertainty."""
+
+    def draw_rate(self, name: str) -> None:
+        """Draw the variable ``name`` about zero, with its bands."""
+
+    def draw_quantile_lines(self) -> None:
+        """Draw the data, and ``trend`` for each quantile."""
+
+    def draw_season_lines(self) -> None:
+        """Draw the data, and a ``trend`` that jumps from season to season."""
+
+    def mark_dates(self, name: str) -> None:
+        """Mark each year of the variable ``name``, with its interval."""
+
+    def mark_period(self, start: float, end: float, *, rising: bool) -> None:
+        """Mark a significant rise or fall between two decimal years."""
+
+
 class Presentation:
-    """The module ``presentations/of_<analysis>.py`` subclasses this as ``Shown``."""
+    """Subclassed for each analysis, and found by name.
+
+    ``presentations/of_linear_trend.py`` holds ``LinearTrendPresentation``, and so on.
+    """
 
     layouts: ClassVar[tuple[Layout, ...]]
     sentence: ClassVar[str]
@@ -97,15 +124,15 @@ class Presentation:
             return f"{series.event(self.dated)} {series.date(series.value(self.dated))}{edge}"
         return f"bandwidth {series.value('bandwidth'):.3g}"
 
-    def draw(self, chart: "Timeline") -> None:
-        """One series along time."""
-        chart.fit()
-        if self.dated:
-            chart.dates(self.dated)
+    def curve_label(self, series: View) -> tuple[str, str]:
+        """What ``draw`` has on its y axis, and the units."""
+        return series.subject, series.units("value")
 
-    def sheet(self, view: View, title: str, n_axes: int | None) -> "Sheet | None":
-        """A figure of its own, in place of the plain plot of ``estimates``."""
-        return None
+    def draw(self, chart: TimeChart) -> None:
+        """One series along time."""
+        chart.draw_fit()
+        if self.dated:
+            chart.mark_dates(self.dated)
 
 
 def presentation_of(view: View) -> Presentation:
@@ -114,4 +141,5 @@ def presentation_of(view: View) -> Presentation:
         raise ValueError(
             f"The analysis {view.analysis!r} is unknown to this xtrend; upgrade to read it."
         )
-    return importlib.import_module(module).Shown()
+    class_name = view.analysis.title().replace("_", "") + "Presentation"
+    return getattr(importlib.import_module(module), class_name)()

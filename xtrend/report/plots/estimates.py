@@ -1,103 +1,119 @@
-"""One variable of many series, each with its interval."""
+"""One variable of many series, a row each, with its interval: a forest plot, or a profile."""
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from xtrend.analyses.variables import Quantity
-from xtrend.report.plots.canvas import (
+from xtrend.report.plots.quantities import axis_label, usable_values
+from xtrend.report.plots.significance import is_signed, significance
+from xtrend.report.plots.styling import (
     BLUE,
     GREY,
-    LITERAL,
     ORANGE,
     PALE_BLUE,
-    label,
-    message,
-    with_units,
+    PLAIN_TEXT,
+    draw_message,
+    label_axes,
 )
-from xtrend.report.plots.rulers import cell_edges, stand_upright
-from xtrend.report.plots.significance import is_signed, significance
+from xtrend.report.plots.vertical_axis import set_vertical_axis, vertical_label
 from xtrend.report.positions import Vertical, vertical_of
 from xtrend.report.view import View, places
 
-MOST_NAMED = 40
-_IN_DATA_UNITS = ("intercept", "value", "baseline", "coefficient", "fourier_cos", "fourier_sin")
+MAX_NAMED_ROWS = 40
+"""As many names as fit down a page."""
+
+_ROW_HEIGHT = 0.2  # inches: a line of small text
 
 
-def axis_label(view: View, name: str) -> str:
-    """The variable's name with its units."""
-    units = str(view[name].attrs.get("units", ""))
-    quantity: Quantity | None = None
-    if "percent" in name:
-        quantity = "percent"
-    elif "slope" in name:
-        quantity = "slope"
-    elif name in _IN_DATA_UNITS:
-        quantity = "value"
-    words = name.removesuffix("_percent").replace("_value", "-value").replace("_", " ")
-    return with_units(words, view.units(quantity) if quantity else units * (units != "year"))
+def estimates_height(view: View) -> float:
+    """Return a panel's height in inches, with space for a name on each row.
+
+    Parameters
+    ----------
+    view : View
+    """
+    if view.n_series > MAX_NAMED_ROWS:
+        return 4.0
+    return float(np.clip(_ROW_HEIGHT * view.n_series + 1, 2.7, 9))
 
 
-def values_of(view: View, name: str) -> xr.DataArray:
-    """NaN for unusable series, whose counts and flags are stored as zero."""
-    values = view[name].astype(float)
-    return values.where(view.usable) if set(view.usable.dims) <= set(values.dims) else values
-
-
-def _column(view: View, values: xr.DataArray) -> tuple[np.ndarray, Vertical | None]:
-    """The levels of the values and their kind, if they make one profile."""
+def _vertical_of_profile(view: View, values: xr.DataArray) -> Vertical | None:
+    """The coordinate of height, pressure or depth, if the values lie along one and no other."""
     dims = [dim for dim in values.dims if values.sizes[dim] > 1]
     vertical = vertical_of(view, dims[0]) if len(dims) == 1 else None
-    if vertical and np.isfinite(heights := view.data[vertical.coordinate].values).all():
-        return heights, vertical
-    return np.empty(0), None
+    if vertical and np.isfinite(view.data[vertical.coordinate].values).all():
+        return vertical
+    return None
+
+
+def _row_names(view: View, values: xr.DataArray, has_row: xr.DataArray) -> list[str]:
+    flags_edges = "at_edge" in view and view["at_edge"].dims == values.dims
+    names = []
+    for place in places(has_row):
+        name = view.name(place)
+        if flags_edges and view["at_edge"][place] == 1:
+            name += " (at the edge)"
+        elif not np.isfinite(values[place]):
+            name += " (no result)"
+        names.append(name)
+    return names
 
 
 def draw_estimates(ax: Axes, view: View, title: str, name: str) -> None:
-    values = values_of(view, name)
+    """Draw each series' estimate and interval: by name, by level, or for many in order of size.
+
+    Parameters
+    ----------
+    ax : Axes
+    view : View
+    title : str
+    name : str
+        A variable of ``view``.
+    """
+    values = usable_values(view, name)
     if values.isnull().all():
-        message(ax, title, f"No series has a value of {name}.")
+        draw_message(ax, title, f"No series has a value of {name}.")
         return
-    heights, vertical = _column(view, values)
-    named = values.size <= MOST_NAMED or vertical is not None
+    vertical = _vertical_of_profile(view, values)
+    is_ranked = values.size > MAX_NAMED_ROWS and vertical is None
     # A padded break or segment is no missing result, so it gets no empty row.
-    listed = values.notnull() | (named and values.dims == view.usable.dims)
-    order = np.flatnonzero(listed.values)
-    if not named:
+    keeps_empty_rows = not is_ranked and values.dims == view.usable.dims
+    has_row = values.notnull() | keeps_empty_rows
+    order = np.flatnonzero(has_row.values)
+    if is_ranked:
         order = order[np.argsort(values.values.ravel()[order])]
 
-    def column(array: xr.DataArray) -> np.ndarray:
+    def by_row(array: xr.DataArray) -> np.ndarray:
         return array.transpose(*values.dims).values.ravel()[order]
 
-    rows, estimates = heights[order] if vertical else np.arange(len(order)), column(values)
+    x = by_row(values)
+    y = view.data[vertical.coordinate].values[order] if vertical else np.arange(len(order))
+    line_width, marker_size = (0.6, 2) if is_ranked else (2, 5)
     if f"{name}_lower" in view:
-        limits = column(view[f"{name}_lower"]), column(view[f"{name}_upper"])
-        text = f"{view.level} interval"
-        ax.hlines(rows, *limits, color=PALE_BLUE, lw=2 if named else 0.6, label=text)
-    size = 5 if named else 2
-    if verdict := significance(view, name):
-        found = column(verdict[0])
-        ax.plot(estimates[found], rows[found], "o", ms=size, color=ORANGE, label=verdict[1])
-        ax.plot(estimates[~found], rows[~found], "o", ms=size, color=BLUE, mfc="white")
+        lower, upper = by_row(view[f"{name}_lower"]), by_row(view[f"{name}_upper"])
+        ax.hlines(y, lower, upper, color=PALE_BLUE, lw=line_width, label=f"{view.level} interval")
+    if significant := significance(view, name):
+        filled = by_row(significant.mask)
+        ax.plot(x[filled], y[filled], "o", ms=marker_size, color=ORANGE, label=significant.rule)
+        ax.plot(x[~filled], y[~filled], "o", ms=marker_size, color=BLUE, mfc="white")
     else:
-        ax.plot(estimates, rows, "o", ms=size, color=BLUE)
+        ax.plot(x, y, "o", ms=marker_size, color=BLUE)
     if is_signed(name):
         ax.axvline(0, color=GREY, lw=0.8, zorder=0)
     if name == "slope" and "common_slope" in view and not view["common_slope"].ndim:
         ax.axvline(view.value("common_slope"), color=BLUE, ls="--", lw=1, label="common slope")
 
-    y_label = "" if named else f"{len(rows)} values, in order"
     if vertical:
-        upward = np.argsort(rows)
-        ax.plot(estimates[upward], rows[upward], color=BLUE, lw=0.8, zorder=1)
-        y_label = stand_upright(ax, view, vertical, *cell_edges(view, vertical)[[0, -1]])
-    label(ax, title, axis_label(view, name), y_label)
+        upward = np.argsort(y)
+        ax.plot(x[upward], y[upward], color=BLUE, lw=0.8, zorder=1)
+        set_vertical_axis(ax, view, vertical)
+        ylabel = vertical_label(view, vertical)
+    elif is_ranked:
+        ylabel = f"{len(y)} values, in order"
+    else:
+        ax.set_yticks(y, _row_names(view, values, has_row), **PLAIN_TEXT)
+        ax.set_ylim(len(y) - 0.5, -0.5)
+        ylabel = ""
+    label_axes(ax, title, axis_label(view, name), ylabel)
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.locator_params(axis="x", nbins=5)
-    if named and not vertical:
-        remarks = np.where(np.isfinite(estimates), "", " (no result)")
-        if "at_edge" in view and view["at_edge"].dims == values.dims:
-            remarks = np.where(column(view["at_edge"]) == 1, " (at the edge)", remarks)
-        names = [view.name(at) + more for at, more in zip(places(listed), remarks, strict=True)]
-        ax.set_yticks(rows, names, **LITERAL)
-        ax.set_ylim(len(rows) - 0.5, -0.5)

@@ -1,4 +1,4 @@
-"""Projections, and drawing on them. Imported only where cartopy is installed."""
+"""Drawing on a cartopy GeoAxes. Imported only where cartopy is installed."""
 
 from typing import Any
 
@@ -6,113 +6,73 @@ import numpy as np
 from cartopy import crs
 from cartopy.feature import ShapelyFeature
 from cartopy.mpl.feature_artist import FeatureArtist
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.path import Path
+from matplotlib.collections import QuadMesh
 
-from xtrend.arrays import Bools, Floats
-from xtrend.report.plots.canvas import BLACK
-from xtrend.report.plots.coasts import coastlines
-from xtrend.report.plots.footprints import Footprint, angles, directions
-from xtrend.report.plots.grounds import Ground, mark_degrees
+from xtrend.arrays import Floats
+from xtrend.report.plots.cell_edges import wrap_longitudes
+from xtrend.report.plots.coastlines import coastlines
+from xtrend.report.plots.lonlat_axes import LonLatAxes
+from xtrend.report.plots.projections import LON_LAT, choose_projection
+from xtrend.report.plots.styling import BLACK
 
-_DEGREES = crs.PlateCarree()
-_GRID: dict[str, Any] = {"color": "0.5", "linewidth": 0.3, "alpha": 0.6}
-_ALL_ROUND = 270  # degrees of longitude
-_WIDEST_CAP = 66  # degrees from the centre of a round map
+__all__ = ["ProjectedAxes", "choose_projection"]
+
+_MAX_STRAIGHT_SIDE = 2.0  # degrees; by eye, a longer side shows as straight where it should curve
+_HALF_TURN = 180 - 1e-6  # so that no edge is rounded to the far side of the map
 
 
-class Projected(Ground):
-    """A GeoAxes, the user's or ours."""
+class ProjectedAxes(LonLatAxes):
+    """A GeoAxes, the user's or ours. Its limits are left as they are."""
 
-    def place(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
-        points = self.ax.projection.transform_points(_DEGREES, lon, lat)
+    def project(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        points = self.ax.projection.transform_points(LON_LAT, lon, lat)
         points[~np.isfinite(points)] = np.nan
         return points[..., 0], points[..., 1]
 
-    def cells(self, values: Floats, **style: Any) -> Any:
-        assert self.footprint.corners is not None
-        (lon, lat), centre = self.footprint.corners, 0.0
-        if self.footprint.is_regular:
+    def pcolormesh(self, values: Floats, **style: Any) -> QuadMesh:
+        assert self.geometry.corners is not None
+        lon, lat = self.geometry.corners
+        central_longitude = 0.0
+        if self.geometry.is_regular:
             params = self.ax.projection.proj4_params
-            centre = float(params.get("lon_0", 0)) + float(params.get("pm", 0))
-            lon, lat, values = self.footprint.finer(values, centre)
-        return self.ax.pcolormesh(lon, lat, values, transform=crs.PlateCarree(centre), **style)
+            central_longitude = float(params.get("lon_0", 0)) + float(params.get("pm", 0))
+            lon, lat, values = _subdivide(lon, lat, values, central_longitude)
+        transform = crs.PlateCarree(central_longitude)
+        return self.ax.pcolormesh(lon, lat, values, transform=transform, **style)
 
-    def finish(self) -> None:
-        if not any(isinstance(each, FeatureArtist) for each in self.ax.get_children()):
-            extent = self.footprint.extent
-            lines = ShapelyFeature(coastlines(max(extent.width, extent.height)), _DEGREES)
+    def draw_basemap(self) -> None:
+        has_features = any(isinstance(artist, FeatureArtist) for artist in self.ax.get_children())
+        if not has_features:
+            extent = self.geometry.extent
+            lines = ShapelyFeature(coastlines(max(extent.width, extent.height)), LON_LAT)
             self.ax.add_feature(lines, facecolor="none", edgecolor=BLACK, lw=0.7, zorder=1.5)
 
 
-class Frame:
-    """The projection and limits that suit a footprint."""
+def _subdivide(
+    lon_edges: Floats, lat_edges: Floats, values: Floats, central_longitude: float
+) -> tuple[Floats, Floats, Floats]:
+    """Cut a regular grid at the map's edge, and into pieces that a projection can bend.
 
-    def __init__(self, footprint: Footprint, usable: Bools) -> None:
-        self._extent = extent = footprint.extent
-        lon, lat = footprint.lon[footprint.known], footprint.lat[footprint.known]
-        vectors = directions(lon, lat)
-        middle = vectors.mean(axis=0)
-        is_cap = (vectors @ middle).min() > np.cos(np.radians(_WIDEST_CAP)) * np.linalg.norm(middle)
-        all_round = extent.width > _ALL_ROUND
-        self._limits: tuple[float, ...] = ()
+    Takes and returns (nx + 1,) and (ny + 1,) edges and (ny, nx) values. The longitudes returned
+    are east of ``central_longitude``.
+    """
+    lattice = np.arange(-180, 181, _MAX_STRAIGHT_SIDE)
+    x_cuts = lattice if np.diff(lon_edges).max() > _MAX_STRAIGHT_SIDE else np.array([-180, 180])
+    x_edges = np.union1d(wrap_longitudes(lon_edges - central_longitude), x_cuts)
+    y_edges = lat_edges
+    if np.diff(lat_edges).max() > _MAX_STRAIGHT_SIDE:
+        y_cuts = lattice[(lattice > lat_edges[0]) & (lattice < lat_edges[-1])]
+        y_edges = np.union1d(lat_edges, y_cuts)
 
-        if is_cap and footprint.corners is not None and not footprint.is_regular:
-            self._projection = crs.LambertAzimuthalEqualArea(*map(float, angles(middle)))
-            x, y, _ = self._projection.transform_points(_DEGREES, *footprint.corners).T
-            self._limits = x.min(), x.max(), y.min(), y.max()
-            self.shape, self._outline = float(np.ptp(y) / np.ptp(x)), self._oblique
-        elif all_round and (np.abs(lat) > 90 - _WIDEST_CAP).all() and np.ptp(np.sign(lat)) == 0:
-            rim = extent.south if lat[0] > 0 else extent.north
-            self._projection = crs.LambertAzimuthalEqualArea(0, 90 * np.sign(lat[0]))
-            radius = float(np.hypot(*self._projection.transform_point(0, rim, _DEGREES)))
-            self._limits = -radius, radius, -radius, radius
-            self.shape, self._outline = 1.0, self._polar
-        elif all_round and extent.height > 120:
-            # The edge of the map goes where it cuts fewer results: through Africa for an ocean.
-            away = np.abs((footprint.lon + 180) % 360 - 180)
-            far, near = (usable[at].sum() / max(at.sum(), 1) for at in (away > 150, away < 30))
-            pacific = footprint.corners is not None and far > 1.2 * near
-            self._projection = crs.EqualEarth(180 * bool(pacific))
-            self.shape, self._outline = 0.49, self._world
-        else:
-            self._projection = crs.PlateCarree((extent.west + extent.east) / 2)
-            self.shape, self._outline = extent.shape, self._rectangle
+    # Each piece takes the value of the cell that holds its middle.
+    middle_lon = (x_edges[1:] + x_edges[:-1]) / 2 + central_longitude
+    middle_lon = lon_edges[0] + (middle_lon - lon_edges[0]) % 360
+    middle_lat = (y_edges[1:] + y_edges[:-1]) / 2
+    columns = np.searchsorted(lon_edges, middle_lon) - 1
+    rows = np.searchsorted(lat_edges, middle_lat) - 1
 
-    def add_axes(self, figure: Figure, *place: int) -> Any:
-        ax = figure.add_subplot(*place, projection=self._projection)
-        if self._limits:
-            ax.set(xlim=self._limits[:2], ylim=self._limits[2:])
-        self._outline(ax)
-        ax.spines["geo"].set_linewidth(0.6)
-        return ax
-
-    def _graticule(self, ax: Any, parallels: range) -> None:
-        """Cartopy's gridlines would take most of the time to draw a map."""
-        along = np.linspace(-1, 1, 181) * (1 - 1e-6)
-        centre = self._projection.proj4_params["lon_0"]
-        lines = [(np.full_like(along, lon), 90 * along) for lon in range(-180, 180, 60)]
-        lines += [(centre + 180 * along, np.full_like(along, lat)) for lat in parallels]
-        points = [self._projection.transform_points(_DEGREES, *line)[:, :2] for line in lines]
-        ax.add_collection(LineCollection(points, zorder=1.4, **_GRID), autolim=False)
-
-    def _world(self, ax: Any) -> None:
-        ax.set_global()
-        self._graticule(ax, range(-60, 61, 30))
-
-    def _polar(self, ax: Any) -> None:
-        turn = np.linspace(0, 2 * np.pi, 181)
-        ax.set_boundary(Path(0.5 + 0.5 * np.c_[np.cos(turn), np.sin(turn)]), ax.transAxes)
-        self._graticule(ax, range(-80, 81, 10))
-
-    def _oblique(self, ax: Any) -> None:
-        small = {"size": "x-small"}
-        labels = {"xlabel_style": small, "ylabel_style": small, "rotate_labels": False}
-        sides = {"bottom": "x", "left": "y"}
-        ax.gridlines(draw_labels=sides, x_inline=False, y_inline=False, **labels, **_GRID)
-
-    def _rectangle(self, ax: Any) -> None:
-        mark_degrees(ax, self._extent, (self._extent.west + self._extent.east) / 2)
-        ax.xaxis.set_visible(True)
-        ax.yaxis.set_visible(True)
+    # Pieces outside the grid point one past its last column: drop the outer ones, blank the rest.
+    first, last = np.flatnonzero(columns < values.shape[1])[[0, -1]]
+    padded = np.pad(values, [(0, 0), (0, 1)], constant_values=np.nan)
+    pieces = padded[np.ix_(rows, columns[first : last + 1])]
+    return x_edges[first : last + 2].clip(-_HALF_TURN, _HALF_TURN), y_edges, pieces

@@ -1,4 +1,4 @@
-"""The figures of one analysis on a page."""
+"""The figures of one analysis on an HTML page."""
 
 import io
 import math
@@ -8,21 +8,24 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from xtrend.report.plots.canvas import MOST_PANELS, CannotDraw
-from xtrend.report.plots.sheets import chosen_kind, is_uniform, sheet_of, variables_of
+from xtrend.report.plots.kinds import choose_kind, choose_variables
+from xtrend.report.plots.quantities import is_uniform
 from xtrend.report.plots.significance import is_signed
+from xtrend.report.plots.single_analysis import analysis_layout
+from xtrend.report.plots.subplots import MAX_PANELS, CannotDraw
 from xtrend.report.positions import mapped_dims, n_located
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
-DOTS_PER_PIXEL = 1.5  # for sharp text on a fine screen
-_PIXELS_PER_INCH = 96
-_MAPS_OF_MANY = 6
+DOTS_PER_PIXEL = 1.5  # for sharp text on a fine screen, at about half the size of 2
+_PIXELS_PER_INCH = 96  # as CSS defines them
+_N_SAMPLE_MAPS = 6  # of too many levels: three rows of two
 
 
 def _png(view: View, kind: str, variable: str | None = None) -> bytes:
     """Without a title, which the page has. A bare Figure needs no display and no pyplot."""
-    figure = replace(sheet_of(view, kind, variable, None), title="").draw(Figure)
+    layout = replace(analysis_layout(view, kind, variable), title="")
+    figure = layout.draw(Figure)
     png = io.BytesIO()
     dpi = DOTS_PER_PIXEL * _PIXELS_PER_INCH
     figure.savefig(png, format="png", dpi=dpi, metadata={"Software": None})
@@ -31,39 +34,47 @@ def _png(view: View, kind: str, variable: str | None = None) -> bytes:
 
 def _maps(view: View, name: str, variable: str | None = None) -> Iterator[bytes | str]:
     """Of too many levels, a few from first to last."""
-    sizes = {d: n for d, n in view[name].sizes.items() if d not in (mapped_dims(view) or ())}
-    if math.prod(sizes.values()) <= MOST_PANELS:
+    plane = mapped_dims(view) or ()
+    sizes = {dim: size for dim, size in view[name].sizes.items() if dim not in plane}
+    if math.prod(sizes.values()) <= MAX_PANELS:
         yield _png(view, "map", variable)
         return
-    dim = max(sizes, key=sizes.__getitem__)
-    some = np.unique(np.linspace(0, sizes[dim] - 1, _MAPS_OF_MANY).round().astype(int))
-    yield _png(View(view.data.isel({dim: some})), "map", variable)
-    yield f"The maps show {len(some)} of the {sizes[dim]} values of {dim}."
+    longest = max(sizes, key=lambda dim: sizes[dim])
+    sample = np.unique(np.linspace(0, sizes[longest] - 1, _N_SAMPLE_MAPS).round().astype(int))
+    yield _png(View(view.data.isel({longest: sample})), "map", variable)
+    yield f"The maps show {len(sample)} of the {sizes[longest]} values of {longest}."
 
 
-def _maps_of_columns(view: View) -> Iterator[bytes | str]:
+def _maps_of_table_columns(view: View) -> Iterator[bytes | str]:
     """Of the first table, in place of an estimate that is the same in every cell."""
     for column in presentation_of(view).layouts[0].columns:
         name = column.variable
-        if name in view and view[name].dtype.kind == "f" and not is_uniform(view, name):
-            shown = view[name].assign_attrs(units=view.units(column.quantity))
-            if shown.dims == view.usable.dims:
-                named = View(view.data.assign({column.heading: shown}))
-                yield from _maps(named, column.heading, column.heading)
+        if name not in view or view[name].dtype.kind != "f" or is_uniform(view, name):
+            continue
+        if view[name].dims == view.usable.dims:
+            values = view[name].assign_attrs(units=view.units(column.quantity))
+            under_heading = View(view.data.assign({column.heading: values}))
+            yield from _maps(under_heading, column.heading, column.heading)
 
 
 def illustrations(view: View) -> Iterator[bytes | str]:
-    """PNG images, and remarks on them."""
-    kind, name = chosen_kind(view, "auto", None, None), variables_of(view, None)[0]
+    """Yield PNG images, and remarks on them.
+
+    Parameters
+    ----------
+    view : View
+        One analysis, in memory.
+    """
+    kind = choose_kind(view)
+    name = choose_variables(view)[0]
     try:
-        if kind == "map":
-            if is_signed(name) or "p_value" in view or not is_uniform(view, name):
+        if kind != "map":
+            if is_signed(name) and n_located(view) > 1:
                 yield from _maps(view, name)
-            else:
-                yield from _maps_of_columns(view)
-            return
-        if is_signed(name) and n_located(view) > 1:
+            yield _png(view, kind)
+        elif is_signed(name) or "p_value" in view or not is_uniform(view, name):
             yield from _maps(view, name)
-        yield _png(view, kind)
+        else:
+            yield from _maps_of_table_columns(view)
     except CannotDraw as error:
         yield f"No figure. {error}"

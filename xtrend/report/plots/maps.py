@@ -1,142 +1,175 @@
 """One variable over a grid, a section or a network of stations, marked where it is significant."""
 
+import importlib
 import sys
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from xtrend.arrays import Floats
-from xtrend.report.plots.canvas import CannotDraw, label, message
-from xtrend.report.plots.colouring import NO_RESULT, Scale, stipple
-from xtrend.report.plots.estimates import axis_label, values_of
-from xtrend.report.plots.footprints import Footprint, footprint_of
-from xtrend.report.plots.grounds import Ground
-from xtrend.report.plots.planes import Side, shape_of
+from xtrend.report.plots.colormaps import NO_RESULT_COLOR, ColorScale, add_colorbar, color_scale
+from xtrend.report.plots.lonlat_axes import LonLatAxes
+from xtrend.report.plots.map_geometry import MapGeometry, geometry_of
+from xtrend.report.plots.plane_axes import PlaneAxis, plane_box_aspect
+from xtrend.report.plots.quantities import axis_label, usable_values
+from xtrend.report.plots.scatter_map import draw_points
 from xtrend.report.plots.significance import significance
-from xtrend.report.plots.sites import draw_sites
+from xtrend.report.plots.stippling import stipple
+from xtrend.report.plots.styling import draw_message, label_axes
+from xtrend.report.plots.subplots import CannotDraw
 from xtrend.report.positions import Plane
 from xtrend.report.view import View
 
-if TYPE_CHECKING:
-    from xtrend.report.plots.globe import Frame
-
-_SHAPE_OF_SECTION = 0.55
-_MOST_CELLS_AS_SHAPES = 2000  # more would bloat a PDF, and show seams in it
+_SECTION_BOX_ASPECT = 0.55  # about that of a map of the world, beside which it may stand
+_MAX_VECTOR_CELLS = 2000  # more would bloat a PDF, and show seams in it
 
 
-def is_projected(ax: Axes) -> bool:
+def is_geoaxes(ax: Axes) -> bool:
+    """Tell whether Axes are cartopy's, without importing it.
+
+    Parameters
+    ----------
+    ax : Axes
+    """
     module = sys.modules.get("cartopy.mpl.geoaxes")
     return module is not None and isinstance(ax, module.GeoAxes)
 
 
-@dataclass(frozen=True, eq=False)
-class Map:
-    """A panel. Without a ``scale`` it has its own."""
+def _globe() -> ModuleType:
+    """The module that draws with cartopy, which is optional. May raise ImportError."""
+    return importlib.import_module("xtrend.report.plots.globe")
 
-    view: View
-    title: str
-    name: str
-    plane: Plane
-    scale: Scale | None = None
 
-    @cached_property
-    def _footprint(self) -> Footprint | None:
-        return footprint_of(self.view, self.plane)
+class MapPanel:
+    """A panel that colours each series by one variable.
 
-    @cached_property
-    def _frame(self) -> "Frame | None":
-        if self._footprint is None:
+    Parameters
+    ----------
+    view : View
+    title : str
+    name : str
+        A variable of ``view`` that lies along ``plane``.
+    plane : tuple of hashable
+        The dimensions along y and x of a grid, or that of some stations.
+    scale : ColorScale, optional
+        One that several maps share; by default this map's own.
+    """
+
+    def __init__(
+        self, view: View, title: str, name: str, plane: Plane, scale: ColorScale | None = None
+    ) -> None:
+        self._view = view
+        self._title = title
+        self._name = name
+        self._plane = plane
+        self._shared_scale = scale
+        self._values = usable_values(view, name)
+        self._geometry = geometry_of(view, plane)
+        self._projection = self._choose_projection()
+
+    def _choose_projection(self) -> Any:
+        """A ``MapProjection``; None off the Earth, or without cartopy."""
+        if self._geometry is None:
             return None
         try:
-            from xtrend.report.plots.globe import Frame
+            globe = _globe()
         except ImportError:
             return None
-        return Frame(self._footprint, np.isfinite(self._footprint.arranged(self._values)))
-
-    @cached_property
-    def _values(self) -> Any:
-        return values_of(self.view, self.name)
+        has_value = np.isfinite(self._geometry.arrange(self._values))
+        return globe.choose_projection(self._geometry, has_value)
 
     @property
-    def shape(self) -> float:
+    def box_aspect(self) -> float:
         """Height over width."""
-        if self._frame:
-            return self._frame.shape
-        if self._footprint and not self._footprint.is_cut:
-            return self._footprint.extent.shape
-        return (len(self.plane) == 2 and shape_of(self.view, self.plane)) or _SHAPE_OF_SECTION
+        if self._projection:
+            return self._projection.box_aspect
+        if self._geometry and not self._geometry.needs_projection:
+            return self._geometry.extent.box_aspect
+        if len(self._plane) == 2:
+            return plane_box_aspect(self._view, self._plane) or _SECTION_BOX_ASPECT
+        return _SECTION_BOX_ASPECT
 
-    def add_axes(self, figure: Figure, *place: int) -> Axes:
-        return self._frame.add_axes(figure, *place) if self._frame else figure.add_subplot(*place)
+    def add_subplot(self, figure: Figure, n_rows: int, n_columns: int, index: int) -> Axes:
+        """Add the Axes that suit this map, as ``Figure.add_subplot`` does."""
+        if self._projection is None:
+            return figure.add_subplot(n_rows, n_columns, index)
+        ax = figure.add_subplot(n_rows, n_columns, index, projection=self._projection.crs)
+        self._projection.set_up(ax)
+        ax.spines["geo"].set_linewidth(0.6)
+        return ax
 
     def __call__(self, ax: Axes) -> str | None:
-        if self._footprint is None and is_projected(ax):
+        """Draw the map, and return the key to its marks."""
+        if self._geometry is None and is_geoaxes(ax):
             raise CannotDraw(
                 "A GeoAxes needs the latitude and longitude of each series, in degrees; assign "
                 "them as coordinates, or pass plain Axes."
             )
         if not np.isfinite(self._values).any():
-            message(ax, self.title, f"No series has a value of {self.name}.")
-        elif self._footprint and (is_projected(ax) or not self._footprint.is_cut):
-            return self._on_the_earth(ax, self._footprint)
-        elif len(self.plane) == 2:
-            return self._on_a_plane(ax)
-        else:
-            message(ax, self.title, "No series has a valid latitude and longitude.")
+            draw_message(ax, self._title, f"No series has a value of {self._name}.")
+            return None
+        scale = self._shared_scale or color_scale(self._values.values, self._name)
+        if self._geometry and (is_geoaxes(ax) or not self._geometry.needs_projection):
+            return self._draw_on_earth(ax, self._geometry, scale)
+        if len(self._plane) == 2:
+            return self._draw_on_plane(ax, scale)
+        draw_message(ax, self._title, "No series has a valid latitude and longitude.")
         return None
 
-    @cached_property
-    def _scale(self) -> Scale:
-        return self.scale or Scale.of(self._values.values, self.name)
+    def _style(self, scale: ColorScale) -> dict[str, Any]:
+        return scale.keywords | {"rasterized": self._values.size > _MAX_VECTOR_CELLS}
 
-    @property
-    def _style(self) -> dict[str, Any]:
-        return self._scale.style | {"rasterized": self._values.size > _MOST_CELLS_AS_SHAPES}
+    def _add_colorbar(self, ax: Axes, mappable: ScalarMappable, scale: ColorScale) -> None:
+        add_colorbar(ax, mappable, scale, self._values.values, axis_label(self._view, self._name))
 
-    def _explain(self, ax: Axes, drawn: Any, x: str = "", y: str = "") -> None:
-        self._scale.bar(ax, drawn, self._values.values, axis_label(self.view, self.name))
-        label(ax, self.title, x, y, boxed=True)
+    def _stipple(
+        self, ax: Axes, x: Floats, y: Floats, arrange: Callable[[xr.DataArray], np.ndarray]
+    ) -> str:
+        """Returns the key in words, because dots this fine would not show in a legend."""
+        significant = significance(self._view, self._name)
+        if significant is None:
+            return ""
+        remark = stipple(ax, x, y, arrange(significant.mask))
+        return f"dots: {significant.rule}{remark}"
 
-    def _dots(self, ax: Axes, x: Floats, y: Floats, arranged: Any) -> str:
-        """Returns their key in words, because dots this fine would not show in a legend."""
-        ax.set_facecolor(NO_RESULT)
-        verdict = significance(self.view, self.name)
-        return f"dots: {verdict[1]}{stipple(ax, x, y, arranged(verdict[0]))}" if verdict else ""
-
-    def _on_the_earth(self, ax: Axes, footprint: Footprint) -> str:
-        ground = Ground(ax, footprint)
-        if is_projected(ax):
-            from xtrend.report.plots.globe import Projected
-
-            ground = Projected(ax, footprint)
-        if footprint.corners is None:
-            ground.finish()
-            drawn, key = draw_sites(ground, self.view, self.name, self._style)
+    def _draw_on_earth(self, ax: Axes, geometry: MapGeometry, scale: ColorScale) -> str:
+        axes_class = _globe().ProjectedAxes if is_geoaxes(ax) else LonLatAxes
+        map_axes = axes_class(ax, geometry)
+        mappable: ScalarMappable
+        if geometry.corners is None:
+            mappable, key = draw_points(map_axes, self._view, self._name, self._style(scale))
         else:
-            drawn = ground.cells(footprint.arranged(self._values), **self._style)
-            ground.finish()
-            key = self._dots(ax, *ground.place(footprint.lon, footprint.lat), footprint.arranged)
-        self._explain(ax, drawn)
+            ax.set_facecolor(NO_RESULT_COLOR)
+            mappable = map_axes.pcolormesh(geometry.arrange(self._values), **self._style(scale))
+            map_axes.draw_basemap()
+            x, y = map_axes.project(geometry.lon, geometry.lat)
+            key = self._stipple(ax, x, y, geometry.arrange)
+        self._add_colorbar(ax, mappable, scale)
+        label_axes(ax, self._title, boxed=True)
         return key
 
-    def _on_a_plane(self, ax: Axes) -> str:
-        y, x = (Side(self.view, dim, upright=dim == self.plane[0]) for dim in self.plane)
+    def _draw_on_plane(self, ax: Axes, scale: ColorScale) -> str:
+        y_axis = PlaneAxis(self._view, self._plane[0], is_y=True)
+        x_axis = PlaneAxis(self._view, self._plane[1], is_y=False)
 
-        def arranged(array: Any) -> Any:
-            return array.transpose(*self.plane).values[np.ix_(y.order, x.order)]
+        def arrange(array: xr.DataArray) -> np.ndarray:
+            return array.transpose(*self._plane).values[np.ix_(y_axis.order, x_axis.order)]
 
-        drawn = ax.pcolormesh(x.edges, y.edges, arranged(self._values), **self._style)
-        names = x.mark(ax, ax.xaxis), y.mark(ax, ax.yaxis)
-        if shape := shape_of(self.view, self.plane):
-            ax.set_aspect(shape * float(np.ptp(x.edges) / np.ptp(y.edges)))
-        self._explain(ax, drawn, *names)
-        across, up = np.meshgrid(x.centres, y.centres)
-        return self._dots(ax, across, up, arranged)
-
-
-def draw_map(ax: Axes, view: View, title: str, name: str, plane: Plane) -> str | None:
-    return Map(view, title, name, plane)(ax)
+        ax.set_facecolor(NO_RESULT_COLOR)
+        mesh = ax.pcolormesh(
+            x_axis.edges, y_axis.edges, arrange(self._values), **self._style(scale)
+        )
+        x_axis.set_ticks(ax)
+        y_axis.set_ticks(ax)
+        if box_aspect := plane_box_aspect(self._view, self._plane):
+            ax.set_aspect(box_aspect * float(np.ptp(x_axis.edges) / np.ptp(y_axis.edges)))
+        self._add_colorbar(ax, mesh, scale)
+        label_axes(ax, self._title, x_axis.label, y_axis.label, boxed=True)
+        x, y = np.meshgrid(x_axis.centres, y_axis.centres)
+        return self._stipple(ax, x, y, arrange)

@@ -1,4 +1,6 @@
-"""Which estimates count as significant in a plot, and by what rule."""
+"""Which estimates count as significant in a plot or a summary, and by what rule."""
+
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -8,21 +10,46 @@ from xtrend.report.view import View
 _SIGNED = ("slope", "coefficient", "fourier", "acceleration", "shift", "tau", "step_advantage")
 
 
+class Significance(NamedTuple):
+    """Where a variable is significant, along its own dimensions, and the rule in words."""
+
+    mask: xr.DataArray
+    rule: str
+
+
 def is_signed(name: str) -> bool:
-    """Whether zero is the value that the variable is judged against."""
+    """Tell whether zero is the value that a variable is judged against.
+
+    Parameters
+    ----------
+    name : str
+        The variable's name.
+    """
     return name.startswith(_SIGNED) and "_year" not in name
 
 
-def significance(view: View, name: str) -> tuple[xr.DataArray, str] | None:
-    """Where ``name`` is significant and the rule in words, if the result can tell."""
-    test = view.adjusted if name == "q_value" else presentation_of(view).test_of(name)
-    if test in view and set(view[test].dims) == set(view[name].dims):
-        if view.adjusted == test:
+def significance(view: View, name: str) -> Significance | None:
+    """Judge a variable by the false discovery rate, else by its p-value, else by its interval.
+
+    Parameters
+    ----------
+    view : View
+    name : str
+        A variable of ``view``.
+
+    Returns
+    -------
+    Significance or None
+        None if the result has none of the three.
+    """
+    p_value = view.adjusted if name == "q_value" else presentation_of(view).test_of(name)
+    if p_value in view and set(view[p_value].dims) == set(view[name].dims):
+        if view.adjusted == p_value:
             rate = view.data.attrs["fdr_alpha"]
-            return view["significant"] == 1, f"false discovery rate {rate:g}"
+            return Significance(view["significant"] == 1, f"false discovery rate {rate:g}")
         rule = f"p \N{LESS-THAN OR EQUAL TO} {view.alpha:g}, without fdr"
-        return view[test] <= view.alpha, rule
+        return Significance(view[p_value] <= view.alpha, rule)
     if is_signed(name) and f"{name}_lower" in view:
-        excludes = (view[f"{name}_lower"] > 0) | (view[f"{name}_upper"] < 0)
-        return excludes, f"{view.level} interval excludes zero, without fdr"
+        excludes_zero = (view[f"{name}_lower"] > 0) | (view[f"{name}_upper"] < 0)
+        return Significance(excludes_zero, f"{view.level} interval excludes zero, without fdr")
     return None

@@ -1,121 +1,185 @@
 """One series along time: the paper's Figures 1 and 3, and the growth rate."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from xtrend.arrays import Floats
-from xtrend.report.plots.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, label, with_units
+from xtrend.report.plots.styling import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    join_words,
+    label_axes,
+    with_units,
+)
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
-# Years. A polar night is long for the seasonal fit, which nothing holds in place there.
-_LONG_SEASONAL_GAP = 0.125
-_LONG_TREND_GAP = 1.0
-_SHORT_GAP_STEPS = 2.5
+# No line is drawn across a longer gap, in years. Six weeks is less than a polar night, in which
+# nothing holds the seasonal fit in place.
+_MAX_SEASONAL_GAP = 0.125
+_MAX_SMOOTH_GAP = 1.0
+_MAX_GAP_IN_STEPS = 2.5  # but one missing value, which makes a gap of two steps, is bridged
+_MANY_POINTS = 1500  # by eye: from here on, markers of the usual size merge
+_MAX_NAMED_QUANTILES = 7  # the colours of more cannot be told apart in a legend
 
 
 class Timeline:
-    """The variables along time, at the observed times, and the things to draw with them."""
+    """Draws one series along time. It is the ``TimeChart`` that a presentation is given.
+
+    Parameters
+    ----------
+    ax : Axes
+    series : View
+        One series of a result, with its components.
+    """
 
     def __init__(self, ax: Axes, series: View) -> None:
-        self.ax, self.series = ax, series
-        self.y_label = with_units(series.subject, series.units("value"))
-        years = series.years.values
-        observed = series["residual" if "residual" in series else presentation_of(series).curve]
-        known = observed.notnull().any([dim for dim in observed.dims if dim != series.time_dim])
-        rows = np.flatnonzero(np.isfinite(years) & known.values)
-        self._rows = rows[np.argsort(years[rows])]
-        self.years = years[self._rows]
+        self.ax = ax
+        self.series = series
+        self._is_smooth = "bandwidth" in series
+        self._has_covariates = "covariate_effect" in series
 
-    def __getitem__(self, name: str) -> Floats:
-        if name == "covariate_effect" and name not in self.series:
-            return np.zeros(len(self.years))
+        observed = series["residual" if "residual" in series else presentation_of(series).curve]
+        other_dims = [dim for dim in observed.dims if dim != series.time_dim]
+        years = series.years.values
+        rows = np.flatnonzero(np.isfinite(years) & observed.notnull().any(other_dims).values)
+        self._rows = rows[np.argsort(years[rows])]
+        self._years = years[self._rows]
+
+    def _values(self, name: str) -> Floats:
+        """A variable at the observed times, in their order."""
         return self.series[name].values[self._rows]
 
-    def _once(self, text: str) -> str:
-        """A label for the first of its kind, so that ``ax.legend()`` lists it once."""
-        return "_again" if text in self.ax.get_legend_handles_labels()[1] else text
+    def _with_gaps(self, max_gap: float, *curves: Floats) -> list[Floats]:
+        """The years and ``curves``, with NaN in each long gap so that no line crosses it."""
+        gaps = np.diff(self._years)
+        usual_step = float(np.median(gaps)) if gaps.size else 0
+        after_gaps = np.flatnonzero(gaps > max(max_gap, _MAX_GAP_IN_STEPS * usual_step)) + 1
+        return [np.insert(array, after_gaps, np.nan) for array in (self._years, *curves)]
 
-    def _broken(self, long_gap: float, *columns: Floats) -> list[Floats]:
-        """Years and ``columns``, with NaN in each long gap so that no line crosses it."""
-        gaps = np.diff(self.years)
-        short = _SHORT_GAP_STEPS * float(np.median(gaps)) if gaps.size else 0
-        after = np.flatnonzero(gaps > max(long_gap, short)) + 1
-        return [np.insert(each, after, np.nan) for each in (self.years, *columns)]
+    def _curves(self, *names: str) -> list[Floats]:
+        """The years and these variables. A fitted line holds across gaps; a smoothed one not."""
+        max_gap = np.inf
+        if self._is_smooth:
+            max_gap = min(float(self.series.half_window), _MAX_SMOOTH_GAP)
+        return self._with_gaps(max_gap, *(self._values(name) for name in names))
 
-    def line(self, *names: str) -> list[Floats]:
-        """A fitted line holds across gaps; a smoothed curve does not."""
-        smooth = "bandwidth" in self.series
-        long_gap = min(float(self.series.half_window), _LONG_TREND_GAP) if smooth else np.inf
-        return self._broken(long_gap, *(self[name] for name in names))
+    def _label_once(self, label: str) -> str:
+        """Hides a repeated label, so that the user's own ``ax.legend()`` lists it once."""
+        _, labels = self.ax.get_legend_handles_labels()
+        return "_nolegend_" if label in labels else label
 
-    def points(self, values: Floats, name: str) -> None:
-        size = 3.0 if len(values) < 1500 else 1.5
-        self.ax.plot(self.years, values, "o", ms=size, mew=0, color=GREY, label=name, zorder=1)
+    def _draw_points(self, values: Floats, label: str) -> None:
+        size = 3.0 if len(values) < _MANY_POINTS else 1.5
+        self.ax.plot(self._years, values, "o", ms=size, mew=0, color=GREY, label=label, zorder=1)
 
-    def _bands(self, name: str) -> None:
-        for prefix, what, opacity in (
-            ("band", "simultaneous band", 0.25),
-            (name, "pointwise", 0.4),
-        ):
+    def _draw_deseasonalized(self) -> None:
+        label = "data less seasons and covariates" if self._has_covariates else "data less seasons"
+        self._draw_points(self._values("trend") + self._values("residual"), label)
+
+    def _draw_data_and_seasonal_fit(self) -> None:
+        fit = self._values("trend") + self._values("seasonal")
+        if self._has_covariates:
+            fit = fit + self._values("covariate_effect")
+        self._draw_points(fit + self._values("residual"), "data")
+        if self.series.value("harmonics") or self._has_covariates:
+            label = "fit with covariates" if self._has_covariates else "seasonal fit"
+            self.ax.plot(*self._with_gaps(_MAX_SEASONAL_GAP, fit), color=BLUE, lw=0.7, label=label)
+
+    def _draw_bands(self, name: str) -> None:
+        for prefix, words, alpha in (("band", "simultaneous band", 0.25), (name, "pointwise", 0.4)):
             if f"{prefix}_lower" in self.series:
-                x, low, high = self.line(f"{prefix}_lower", f"{prefix}_upper")
-                text = f"{self.series.level} {what}"
+                years, lower, upper = self._curves(f"{prefix}_lower", f"{prefix}_upper")
+                label = f"{self.series.level} {words}"
                 self.ax.fill_between(
-                    x, low, high, color=BLUE, alpha=opacity, lw=0, label=text, zorder=2
+                    years, lower, upper, color=BLUE, alpha=alpha, lw=0, label=label, zorder=2
                 )
 
-    def fit(self) -> None:
-        """The data and the trend; with the seasonal fit for a line, and bands for a curve."""
-        ax, series = self.ax, self.series
-        with_covariates = "covariate_effect" in series
-        if "bandwidth" in series:
-            adjusted = "data less seasons" + " and covariates" * with_covariates
-            self.points(self["trend"] + self["residual"], adjusted)
-            self._bands("trend")
+    def draw_fit(self) -> None:
+        if self._is_smooth:
+            self._draw_deseasonalized()
+            self._draw_bands("trend")
         else:
-            fit = self["trend"] + self["seasonal"] + self["covariate_effect"]
-            self.points(fit + self["residual"], "data")
-            if series.value("harmonics") or with_covariates:
-                name = "fit with covariates" if with_covariates else "seasonal fit"
-                ax.plot(*self._broken(_LONG_SEASONAL_GAP, fit), color=BLUE, lw=0.7, label=name)
-        ax.plot(*self.line("trend"), color=BLACK, lw=1.4, label="trend", zorder=3)
-        if "null_trend" in series:
-            ax.plot(*self.line("null_trend"), "--", color=ORANGE, label="null hypothesis", zorder=4)
-        ax.set_xlim(ax.get_xlim())  # dates outside a selected stretch must not widen it
+            self._draw_data_and_seasonal_fit()
+        self.ax.plot(*self._curves("trend"), color=BLACK, lw=1.4, label="trend", zorder=3)
+        if "null_trend" in self.series:
+            years, null = self._curves("null_trend")
+            self.ax.plot(years, null, "--", color=ORANGE, label="null hypothesis", zorder=4)
 
-    def rate(self, name: str) -> None:
-        words = name.replace("_", " ")
-        self.y_label = with_units(words, self.series.units("slope"))
+    def draw_rate(self, name: str) -> None:
         self.ax.axhline(0, color=GREY, lw=0.8)
-        self._bands(name)
-        self.ax.plot(*self.line(name), color=BLACK, lw=1.2, label=words)
+        self._draw_bands(name)
+        self.ax.plot(*self._curves(name), color=BLACK, lw=1.2, label=name.replace("_", " "))
 
-    def stretch(self, start: float, end: float, *, rising: bool) -> None:
-        colour, what = (ORANGE, "rise") if rising else (GREEN, "fall")
-        self.ax.axvspan(
-            start, end, ymax=0.04, color=colour, lw=0, label=self._once(f"significant {what}")
+    def draw_quantile_lines(self) -> None:
+        quantiles = self.series["quantile"].values
+        lines = [Timeline(self.ax, self.series.at({"quantile": i})) for i in range(len(quantiles))]
+        lines[np.abs(quantiles - 0.5).argmin()]._draw_deseasonalized()
+        for quantile, line in zip(quantiles, lines, strict=True):
+            label = f"quantile {quantile:g}" if len(lines) <= _MAX_NAMED_QUANTILES else None
+            color = colormaps["plasma"](0.8 * quantile)  # its last fifth is too pale
+            self.ax.plot(*line._curves("trend"), color=color, lw=1.4, label=label)
+
+    def draw_season_lines(self) -> None:
+        trend = self._values("trend")
+        self._draw_points(
+            trend + self._values("residual"), "data less the cycle within each season"
         )
+        # As dots, since consecutive times lie on different lines.
+        self.ax.plot(self._years, trend, ".", ms=1.5, color=BLACK, label="each season's line")
 
-    def dates(self, name: str) -> None:
-        """Each date of the variable ``name`` with its interval."""
-        ax, series, what = self.ax, self.series, self.series.event(name)
-        colour = GREEN if "bandwidth" in series else ORANGE
+    def mark_period(self, start: float, end: float, *, rising: bool) -> None:
+        color, label = (ORANGE, "significant rise") if rising else (GREEN, "significant fall")
+        self.ax.axvspan(start, end, ymax=0.04, color=color, lw=0, label=self._label_once(label))
+
+    def mark_dates(self, name: str) -> None:
+        series = self.series
+        event = series.event(name)
+        # Unlike axvline, add_artist lets no date outside a selected stretch widen the axis.
+        style: dict[str, Any] = {
+            "color": GREEN if self._is_smooth else ORANGE,
+            "transform": self.ax.get_xaxis_transform(),
+        }
         for year in series[name].values.flat:
             if np.isfinite(year):
-                ax.axvline(year, color=colour, lw=1.2, label=self._once(what))
-        if f"{name}_lower" in series and not series.option(name.replace("_year", "_date")):
-            limits = (series[f"{name}_{side}"].values.flat for side in ("lower", "upper"))
-            for lower, upper in zip(*limits, strict=True):
-                if np.isfinite(lower):
-                    text = self._once(f"{series.level} interval of the {what}")
-                    ax.axvspan(lower, upper, color=colour, alpha=0.15, lw=0, label=text, zorder=0)
+                label = self._label_once(event)
+                self.ax.add_artist(Line2D([year, year], [0, 1], lw=1.2, label=label, **style))
+
+        was_given = series.option(name.replace("_year", "_date"))
+        if was_given or f"{name}_lower" not in series:
+            return
+        lowers, uppers = series[f"{name}_lower"].values, series[f"{name}_upper"].values
+        for lower, upper in zip(lowers.flat, uppers.flat, strict=True):
+            if np.isfinite(lower):
+                label = self._label_once(f"{series.level} interval of the {event}")
+                span = Rectangle((lower, 0), upper - lower, 1, alpha=0.15, lw=0, zorder=0, **style)
+                span.set_label(label)
+                self.ax.add_artist(span)
 
 
-def draw_series(ax: Axes, series: View, name: str) -> None:
-    chart, shown = Timeline(ax, series), presentation_of(series)
-    shown.draw(chart)
-    label(ax, ": ".join(filter(None, [name, shown.headline(series)])), "year", chart.y_label)
+def draw_series(ax: Axes, series: View, title: str) -> None:
+    """Draw one series along time, as its presentation asks.
+
+    Parameters
+    ----------
+    ax : Axes
+    series : View
+        One series of a result, with its components.
+    title : str
+        The series' name, which its presentation's headline follows.
+    """
+    presentation = presentation_of(series)
+    presentation.draw(Timeline(ax, series))
+    title = join_words(title, presentation.headline(series), separator=": ")
+    label_axes(ax, title, "year", with_units(*presentation.curve_label(series)))
     ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(useOffset=False)

@@ -5,7 +5,7 @@ from xtrend.report.presentation import Presentation
 from xtrend.report.view import View
 
 
-class Shown(Presentation):
+class BreakTestPresentation(Presentation):
     layouts = (
         Layout(
             "Test", (*verdict("squared"), *FDR, Column("most likely break", "break_year", "year"))

@@ -10,7 +10,7 @@ from xtrend.report.columns import (
     percentages,
     slopes,
 )
-from xtrend.report.presentations import of_segmented_trend
+from xtrend.report.presentations.of_segmented_trend import SegmentedTrendPresentation
 from xtrend.report.view import View
 
 _SLOPES = ("slope_before", "slope_after", "slope_change")
@@ -18,7 +18,7 @@ _TESTS = {slope: slope.replace("slope", "p_value") for slope in _SLOPES}
 _P_VALUES = tuple(Column(f"p-value {name.rpartition('_')[2]}", name) for name in _TESTS.values())
 
 
-class Shown(of_segmented_trend.Shown):
+class BrokenTrendPresentation(SegmentedTrendPresentation):
     layouts = (
         Layout("Break", (dated("break", "break"), AT_EDGE, INTERCEPT)),
         Layout("Slopes", slopes(*_SLOPES)),

@@ -1,6 +1,4 @@
 from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -8,9 +6,6 @@ import xarray as xr
 from xtrend.report.columns import FDR, Column, Layout, slopes, verdict
 from xtrend.report.presentation import Cautions, Presentation
 from xtrend.report.view import View
-
-if TYPE_CHECKING:
-    from xtrend.report.plots.canvas import Sheet
 
 
 def _distinct_pairs(view: View) -> xr.DataArray:
@@ -33,7 +28,7 @@ _PAIR = (
 )
 
 
-class Shown(Presentation):
+class CompareTrendsPresentation(Presentation):
     layouts = (
         Layout("Slopes", slopes("slope")),
         Layout("Test of one common slope", _COMMON),
@@ -64,22 +59,3 @@ class Shown(Presentation):
         own = view.units_coordinate
         if own is not None and view.option("over") in own.dims and view.mixes_units:
             yield "Slopes in different units were compared; convert the data to one unit.", None
-
-    def sheet(self, view: View, title: str, n_axes: int | None) -> "Sheet | None":
-        """For each group of series compared: the slopes, their differences, and the test."""
-        from xtrend.report.plots import canvas, diagnostics, maps, sheets
-
-        plane = (view.option("over"), f"{view.option('over')}_other")
-        columns = 3 if view.n_boot else 2
-        needed = columns * view["common_slope"].size
-        fits = n_axes == needed if n_axes else needed <= canvas.MOST_PANELS
-        if not (fits and set(plane) <= set(view.data.dims)):
-            return None
-        pairs, panels = partial(maps.draw_map, name="slope_difference", plane=plane), []
-        for group, name in sheets.facets(view, view["common_slope"].dims):
-            panels += sheets.variable_panels(group, "estimates", "slope", name)
-            panels.append(partial(pairs, view=group, title=sheets.joined(name, "row less column")))
-            if "null_distribution" in group:
-                name = sheets.joined(name, "one common slope")
-                panels.append(sheets.series_panel(diagnostics.draw_distribution, group, name))
-        return canvas.Sheet(title, panels, columns, (4.4, max(sheets.estimates_height(view), 3.4)))

@@ -11,7 +11,7 @@ _COLUMNS = (
 )
 
 
-class Shown(Presentation):
+class ExtremumPresentation(Presentation):
     layouts = (Layout("Extremum", _COLUMNS), Layout("Smoother", SMOOTHER))
     sentence = "The date of the smooth trend's extremum was estimated."
     dated = "extremum_year"

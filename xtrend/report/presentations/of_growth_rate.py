@@ -1,17 +1,15 @@
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from xtrend.arrays import Floats
 from xtrend.report.columns import Column, Layout
-from xtrend.report.presentations import of_smooth_trend
+from xtrend.report.presentation import TimeChart
+from xtrend.report.presentations.of_smooth_trend import BAND, SmoothTrendPresentation
 from xtrend.report.view import View
-
-if TYPE_CHECKING:
-    from xtrend.report.plots.timeline import Timeline
 
 _MOST_PERIODS = 10
 
@@ -63,8 +61,8 @@ _GROWTH = (
 )
 
 
-class Shown(of_smooth_trend.Shown):
-    layouts = (Layout("Growth", _GROWTH), of_smooth_trend.BAND)
+class GrowthRatePresentation(SmoothTrendPresentation):
+    layouts = (Layout("Growth", _GROWTH), BAND)
     sentence = (
         "The growth rate, an extension of the paper, is the slope of a kernel-weighted local line."
     )
@@ -89,7 +87,11 @@ class Shown(of_smooth_trend.Shown):
         if "periods" in view:
             yield "Rise and fall are significant where the simultaneous band excludes zero."
 
-    def draw(self, chart: "Timeline") -> None:
-        chart.rate(self.curve)
-        for period in chart.series["periods"].item() if "periods" in chart.series else ():
-            chart.stretch(period.start, period.end, rising=period.sign > 0)
+    def curve_label(self, series: View) -> tuple[str, str]:
+        return "growth rate", series.units("slope")
+
+    def draw(self, chart: TimeChart) -> None:
+        chart.draw_rate(self.curve)
+        if "periods" in chart.series:
+            for period in chart.series["periods"].item():
+                chart.mark_period(period.start, period.end, rising=period.sign > 0)

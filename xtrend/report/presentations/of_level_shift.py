@@ -9,7 +9,7 @@ _SHIFT = Column("shift", "shift", "value")
 _DATE = dated("first at the new level", "shift")
 
 
-class Shown(Presentation):
+class LevelShiftPresentation(Presentation):
     layouts = (
         Layout("Shift", (_SHIFT, P_VALUE, *FDR, _DATE, AT_EDGE)),
         Layout("Trend", (INTERCEPT, *slopes("slope"))),

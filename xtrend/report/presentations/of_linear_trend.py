@@ -5,7 +5,7 @@ from xtrend.report.presentation import Presentation
 from xtrend.report.view import View
 
 
-class Shown(Presentation):
+class LinearTrendPresentation(Presentation):
     layouts: ClassVar[tuple[Layout, ...]] = (
         Layout("Trend", (*slopes("slope"), P_VALUE, *FDR, INTERCEPT)),
         percentages("slope"),

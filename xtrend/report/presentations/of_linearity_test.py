@@ -1,6 +1,6 @@
-from xtrend.report.presentations import of_shape_test
+from xtrend.report.presentations.of_shape_test import ShapeTestPresentation
 
 
-class Shown(of_shape_test.Shown):
+class LinearityTestPresentation(ShapeTestPresentation):
     sentence = "The smooth trend was tested against a straight line."
     finding = "reject linearity"

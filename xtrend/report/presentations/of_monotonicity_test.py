@@ -7,7 +7,7 @@ from xtrend.report.view import View
 _OWN_WIDTH = Column("test bandwidth", "test_bandwidth", cell=width("test_bandwidth"))
 
 
-class Shown(Presentation):
+class MonotonicityTestPresentation(Presentation):
     layouts = (
         Layout("Test", (*verdict("number"), *FDR)),
         Layout("Smoother", (*SMOOTHER, _OWN_WIDTH)),

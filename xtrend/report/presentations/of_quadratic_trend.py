@@ -6,7 +6,7 @@ _ACCELERATION = Column("acceleration", "acceleration", "acceleration")
 _SLOPE = Column("slope at mid-record", "slope", "slope")
 
 
-class Shown(Presentation):
+class QuadraticTrendPresentation(Presentation):
     layouts = (
         Layout("Trend", (_ACCELERATION, P_VALUE, *FDR, _SLOPE, INTERCEPT)),
         percentages("slope"),

@@ -1,16 +1,13 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import xarray as xr
 
 from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, Layout, percentages, slopes
-from xtrend.report.presentation import Cautions
-from xtrend.report.presentations import of_linear_trend
+from xtrend.report.presentation import Cautions, TimeChart
+from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
 from xtrend.report.presentations.of_sen_trend import SPREAD, was_spread
 from xtrend.report.view import View
-
-if TYPE_CHECKING:
-    from xtrend.report.plots.timeline import Timeline
 
 FEWEST_BEYOND = 6
 """Observations on the far side of a quantile, for its error rates to hold (docs/methods.md)."""
@@ -25,7 +22,7 @@ def _each_quantile(view: View) -> Iterator[View]:
         yield view
 
 
-class Shown(of_linear_trend.Shown):
+class QuantileTrendPresentation(LinearTrendPresentation):
     layouts: ClassVar[tuple[Layout, ...]] = (
         Layout("Trends", (*slopes("slope"), P_VALUE, *FDR, INTERCEPT)),
         percentages("slope"),
@@ -64,10 +61,8 @@ class Shown(of_linear_trend.Shown):
     def headline(self, series: View) -> str:
         return "" if self.along in series.data.dims else super().headline(series)
 
-    def draw(self, chart: "Timeline") -> None:
-        from xtrend.report.plots.slope_profile import draw_quantile_lines
-
+    def draw(self, chart: TimeChart) -> None:
         if self.along in chart.series.data.dims:
-            draw_quantile_lines(chart.ax, list(_each_quantile(chart.series)))
+            chart.draw_quantile_lines()
         else:
-            chart.fit()
+            chart.draw_fit()

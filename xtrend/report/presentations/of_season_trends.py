@@ -1,22 +1,19 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import xarray as xr
 
 from xtrend.report import as_text
 from xtrend.report.columns import DISCOVERIES, P_VALUE, Column, Layout, percentages, slopes
-from xtrend.report.presentation import FEWEST_FOR_AWB, Cautions
-from xtrend.report.presentations import of_linear_trend
+from xtrend.report.presentation import FEWEST_FOR_AWB, Cautions, TimeChart
+from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
 from xtrend.report.view import View
-
-if TYPE_CHECKING:
-    from xtrend.report.plots.timeline import Timeline
 
 _COUNT = Column("observations", "n_in_season")
 _COMMON = Column("p-value of one common slope", "p_value_common")
 
 
-class Shown(of_linear_trend.Shown):
+class SeasonTrendsPresentation(LinearTrendPresentation):
     layouts: ClassVar[tuple[Layout, ...]] = (
         Layout("Trends", (*slopes("slope"), P_VALUE, _COUNT)),
         percentages("slope"),
@@ -64,7 +61,5 @@ class Shown(of_linear_trend.Shown):
             return ""
         return f"one common slope, p = {as_text.number(series.value('p_value_common'))}"
 
-    def draw(self, chart: "Timeline") -> None:
-        from xtrend.report.plots.slope_profile import draw_season_lines
-
-        draw_season_lines(chart)
+    def draw(self, chart: TimeChart) -> None:
+        chart.draw_season_lines()

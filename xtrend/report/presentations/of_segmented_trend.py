@@ -15,7 +15,7 @@ from xtrend.report.presentation import Cautions, Presentation
 from xtrend.report.view import View
 
 
-class Shown(Presentation):
+class SegmentedTrendPresentation(Presentation):
     layouts: ClassVar[tuple[Layout, ...]] = (
         Layout("Trend", (Column("breaks", "n_breaks"), INTERCEPT)),
         Layout("Breaks", (Column("date", "break_year", "year"), AT_EDGE)),

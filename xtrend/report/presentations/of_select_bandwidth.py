@@ -9,7 +9,7 @@ def _local_minima(row: View) -> str:
     return ", ".join(f"{each:g}" for each in minima) or "none"
 
 
-class Shown(Presentation):
+class SelectBandwidthPresentation(Presentation):
     layouts = (
         Layout(
             "Bandwidth",

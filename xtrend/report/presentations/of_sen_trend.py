@@ -4,7 +4,7 @@ import xarray as xr
 
 from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, Column, Layout, percentages, slopes
 from xtrend.report.presentation import Cautions
-from xtrend.report.presentations import of_linear_trend
+from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
 from xtrend.report.view import View
 
 SPREAD = (
@@ -15,7 +15,7 @@ _MOST_TIED = 0.05  # of the pairs: a slope whose tau is smaller is then exactly 
 _TAU = Column("Kendall's tau", "tau")
 
 
-class Shown(of_linear_trend.Shown):
+class SenTrendPresentation(LinearTrendPresentation):
     layouts: ClassVar[tuple[Layout, ...]] = (
         Layout("Trend", (*slopes("slope"), _TAU, P_VALUE, *FDR, INTERCEPT)),
         percentages("slope"),
@@ -26,7 +26,7 @@ class Shown(of_linear_trend.Shown):
     )
     weighting = "Each pair was weighted by the inverse of the product of its uncertainties."
     finding = "have a significant trend"
-    tested = ("tau", *of_linear_trend.Shown.tested)
+    tested = ("tau", *LinearTrendPresentation.tested)
 
     def name(self, view: View) -> str:
         return "Sen's slope"

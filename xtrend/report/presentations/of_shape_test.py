@@ -5,7 +5,7 @@ from xtrend.report.presentation import Presentation
 from xtrend.report.view import View
 
 
-class Shown(Presentation):
+class ShapeTestPresentation(Presentation):
     layouts = (
         Layout("Test", (*verdict("squared"), *FDR)),
         Layout("Smoother", (*SMOOTHER, Column("slope of the null line", "slope", "slope"))),

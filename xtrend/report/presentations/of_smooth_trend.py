@@ -11,7 +11,7 @@ _LEVELS = (Column("band coverage", "band_coverage"), Column("pointwise alpha", "
 BAND = Layout("Smoother", (*SMOOTHER, *_LEVELS))
 
 
-class Shown(Presentation):
+class SmoothTrendPresentation(Presentation):
     layouts = (
         Layout(
             "Trend", tuple(Column(f"{end} trend", end, "value") for end in ("lowest", "highest"))

@@ -1,0 +1,71 @@
+"""A result's variable as a plot shows it: its values and its label."""
+
+import numpy as np
+import xarray as xr
+
+from xtrend.report.plots.styling import with_units
+from xtrend.report.view import View
+
+_IN_DATA_UNITS = ("intercept", "value", "baseline", "coefficient", "fourier_cos", "fourier_sin")
+
+
+def units_of(view: View, name: str) -> str:
+    """Return a variable's units in words; none for a date.
+
+    Parameters
+    ----------
+    view : View
+    name : str
+        A variable of ``view``.
+    """
+    if "percent" in name:
+        return view.units("percent")
+    if "slope" in name:
+        return view.units("slope")
+    if name in _IN_DATA_UNITS:
+        return view.units("value")
+    units = str(view[name].attrs.get("units", ""))
+    return "" if units == "year" else units
+
+
+def axis_label(view: View, name: str) -> str:
+    """Return a variable's name in words, with its units.
+
+    Parameters
+    ----------
+    view : View
+    name : str
+        A variable of ``view``.
+    """
+    words = name.removesuffix("_percent").replace("_value", "-value").replace("_", " ")
+    return with_units(words, units_of(view, name))
+
+
+def usable_values(view: View, name: str) -> xr.DataArray:
+    """Return a variable as floats, with NaN for unusable series, whose counts are stored as zero.
+
+    Parameters
+    ----------
+    view : View
+    name : str
+        A variable of ``view``, whose dimensions the answer has.
+    """
+    values = view[name].astype(float)
+    has_a_value_per_series = set(view.usable.dims) <= set(values.dims)
+    return values.where(view.usable) if has_a_value_per_series else values
+
+
+def is_uniform(view: View, name: str) -> bool:
+    """Tell whether many series have one value without uncertainty, such as a date that was given.
+
+    Parameters
+    ----------
+    view : View
+    name : str
+        A variable of ``view``.
+    """
+    values = usable_values(view, name).values.ravel()
+    if f"{name}_lower" in view:
+        values = np.append(values, usable_values(view, f"{name}_lower").values)
+    values = values[np.isfinite(values)]
+    return view.n_series > 1 and values.size > 1 and values.min() == values.max()

@@ -1,0 +1,102 @@
+"""Series as points on a map: stations, or the cells of a grid that has no rows and columns."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.patheffects import withStroke
+
+from xtrend.arrays import Floats
+from xtrend.report.plots.lonlat_axes import LonLatAxes
+from xtrend.report.plots.quantities import usable_values
+from xtrend.report.plots.significance import significance
+from xtrend.report.plots.styling import BLACK, PLAIN_TEXT, size_in_inches
+from xtrend.report.view import View
+
+# All by eye.
+_MAX_NAMED_POINTS = 20  # more names overlap
+_MAX_STATIONS = 300  # more points are drawn as a field: close, without outlines, under the coasts
+_MAX_MARKER_AREA = 70.0  # square points
+_SHARE_COVERED_BY_FIELD = 0.6  # of the axes' area
+_SHARE_COVERED_BY_STATIONS = 0.1
+
+
+def _marker_area(ax: Axes, n_points: int) -> float:
+    """In square points."""
+    width, height = size_in_inches(ax)
+    share = _SHARE_COVERED_BY_STATIONS if n_points <= _MAX_STATIONS else _SHARE_COVERED_BY_FIELD
+    return min(_MAX_MARKER_AREA, share * 72**2 * width * height / n_points)
+
+
+def _write_names(ax: Axes, names: list[str], x: Floats, y: Floats) -> None:
+    above: dict[str, Any] = {"xytext": (0, 6), "textcoords": "offset points", "ha": "center"}
+    for name, point in zip(names, zip(x, y, strict=True), strict=True):
+        text = ax.annotate(name, point, color=BLACK, size="x-small", **above, **PLAIN_TEXT)
+        text.set(in_layout=False, path_effects=[withStroke(linewidth=2, foreground="white")])
+
+
+def draw_points(
+    map_axes: LonLatAxes, view: View, name: str, style: dict[str, Any]
+) -> tuple[PathCollection, str]:
+    """Draw the basemap, and a coloured marker for each series.
+
+    Parameters
+    ----------
+    map_axes : LonLatAxes
+    view : View
+    name : str
+        The variable that gives the colours.
+    style : dict
+        Keywords of ``scatter``.
+
+    Returns
+    -------
+    markers : PathCollection
+        For the colour bar.
+    key : str
+        What the other marks mean.
+    """
+    ax, geometry = map_axes.ax, map_axes.geometry
+    map_axes.draw_basemap()
+    located = geometry.has_position
+    x, y = map_axes.project(geometry.lon[located], geometry.lat[located])
+    values = geometry.arrange(usable_values(view, name))[located]
+    has_value = np.isfinite(values)
+    are_stations = len(values) <= _MAX_STATIONS
+    area = _marker_area(ax, len(values))
+    diameter = area**0.5
+
+    markers = ax.scatter(
+        x[has_value],
+        y[has_value],
+        s=area,
+        c=values[has_value],
+        zorder=3 if are_stations else 1,
+        edgecolors="0.4",
+        linewidths=0.5 if are_stations else 0,
+        **style,
+    )
+    artists: list[Artist] = [markers]
+    key = []
+    if significant := significance(view, name):
+        dotted = geometry.arrange(significant.mask)[located]
+        dot = {"mfc": "black", "mec": "white", "mew": 0.4 if are_stations else 0}
+        artists += ax.plot(x[dotted], y[dotted], "o", ms=0.35 * diameter, zorder=4, **dot)
+        key.append(f"dots: {significant.rule}")
+    if are_stations and not has_value.all():
+        cross = {"color": "0.4", "ms": 0.6 * diameter, "zorder": 3}
+        artists += ax.plot(x[~has_value], y[~has_value], "x", **cross)
+        key.append("crosses: no result")
+    if not located.all():
+        key.append(f"{(~located).sum()} without a position")
+
+    all_in_view = ax.viewLim.padded(1e-6).count_contains(np.column_stack([x, y])) == len(x)
+    if all_in_view:  # the South Pole lies on the frame, which would halve its marker
+        for artist in artists:
+            artist.set(clip_on=False, in_layout=False)
+    if len(geometry.dims) == 1 and len(values) <= _MAX_NAMED_POINTS:
+        names = [view.key(geometry.dims[0], int(index)) for index in np.flatnonzero(located)]
+        _write_names(ax, names, x, y)
+    return markers, "; ".join(key)
