@@ -10,6 +10,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from xtrend.arrays import Floats
+from xtrend.report.plots.fans import fan_of
 from xtrend.report.plots.styling import (
     BLACK,
     BLUE,
@@ -28,6 +29,9 @@ from xtrend.report.view import View
 _MAX_SEASONAL_GAP = 0.125
 _MAX_SMOOTH_GAP = 1.0
 _MAX_GAP_IN_STEPS = 2.5  # but one missing value, which makes a gap of two steps, is bridged
+# By eye: with more years across a panel, the seasonal fit is a smear that hides the trend.
+_MAX_YEARS_WITH_SEASONS = 25
+_MIN_VALUES_FOR_ANNUAL_MEAN = 3  # in the usual year; fewer are as easily read as they are
 _MANY_POINTS = 1500  # by eye: from here on, markers of the usual size merge
 _MAX_NAMED_QUANTILES = 7  # the colours of more cannot be told apart in a legend
 
@@ -54,6 +58,7 @@ class Timeline:
         rows = np.flatnonzero(np.isfinite(years) & observed.notnull().any(other_dims).values)
         self._rows = rows[np.argsort(years[rows])]
         self._years = years[self._rows]
+        self._is_long = rows.size > 0 and np.ptp(self._years) > _MAX_YEARS_WITH_SEASONS
 
     def _values(self, name: str) -> Floats:
         """A variable at the observed times, in their order."""
@@ -83,8 +88,28 @@ class Timeline:
         self.ax.plot(self._years, values, "o", ms=size, mew=0, color=GREY, label=label, zorder=1)
 
     def _draw_deseasonalized(self) -> None:
-        label = "data less seasons and covariates" if self._has_covariates else "data less seasons"
+        removed = []
+        if self.series.value("harmonics"):
+            removed.append("seasons")
+        if self._has_covariates:
+            removed.append("covariates")
+        label = f"data less {' and '.join(removed)}" if removed else "data"
         self._draw_points(self._values("trend") + self._values("residual"), label)
+
+    def _draw_annual_means(self) -> None:
+        """Of the deseasonalized data, so that a year which lacks its winter is not biased."""
+        _, year_of_value, counts = np.unique(
+            np.floor(self._years), return_inverse=True, return_counts=True
+        )
+        usual_count = np.median(counts)
+        if usual_count < _MIN_VALUES_FOR_ANNUAL_MEAN:
+            return
+        values = self._values("trend") + self._values("residual")
+        times = np.bincount(year_of_value, self._years) / counts
+        means = np.bincount(year_of_value, values) / counts
+        shown = counts >= usual_count / 2  # the mean of a few values would pass for an odd year
+        style: dict[str, Any] = {"ms": 3.5, "mew": 0, "color": BLUE, "zorder": 2.5}
+        self.ax.plot(times[shown], means[shown], "o", label="annual means", **style)
 
     def _draw_data_and_seasonal_fit(self) -> None:
         fit = self._values("trend") + self._values("seasonal")
@@ -104,12 +129,30 @@ class Timeline:
                     years, lower, upper, color=BLUE, alpha=alpha, lw=0, label=label, zorder=2
                 )
 
+    def _draw_line_uncertainty(self, color: Any, alpha: float, *, labelled: bool = True) -> None:
+        """The result's own pointwise limits, else the fan of its slope."""
+        if "trend_lower" in self.series:
+            lower, upper = self._values("trend_lower"), self._values("trend_upper")
+            label = f"{self.series.level} pointwise"
+        elif fan := fan_of(self.series, self._years):
+            trend = self._values("trend")
+            lower, upper, label = trend + fan.below, trend + fan.above, fan.label
+        else:
+            return
+        style: dict[str, Any] = {"color": color, "alpha": alpha, "lw": 0, "zorder": 2.2}
+        self.ax.fill_between(self._years, lower, upper, label=label if labelled else None, **style)
+
     def draw_fit(self) -> None:
-        if self._is_smooth:
+        if self._is_smooth or self._is_long:
             self._draw_deseasonalized()
-            self._draw_bands("trend")
         else:
             self._draw_data_and_seasonal_fit()
+        if self._is_long:
+            self._draw_annual_means()
+        if self._is_smooth:
+            self._draw_bands("trend")
+        else:
+            self._draw_line_uncertainty(BLACK, alpha=0.25)
         self.ax.plot(*self._curves("trend"), color=BLACK, lw=1.4, label="trend", zorder=3)
         if "null_trend" in self.series:
             years, null = self._curves("null_trend")
@@ -123,17 +166,24 @@ class Timeline:
     def draw_quantile_lines(self) -> None:
         quantiles = self.series["quantile"].values
         lines = [Timeline(self.ax, self.series.at({"quantile": i})) for i in range(len(quantiles))]
-        lines[np.abs(quantiles - 0.5).argmin()]._draw_deseasonalized()
+        middle = lines[np.abs(quantiles - 0.5).argmin()]
+        middle._draw_deseasonalized()
         for quantile, line in zip(quantiles, lines, strict=True):
             label = f"quantile {quantile:g}" if len(lines) <= _MAX_NAMED_QUANTILES else None
             color = colormaps["plasma"](0.8 * quantile)  # its last fifth is too pale
             self.ax.plot(*line._curves("trend"), color=color, lw=1.4, label=label)
+            if len(lines) <= _MAX_NAMED_QUANTILES:
+                line._draw_line_uncertainty(color, alpha=0.2, labelled=line is middle)
 
     def draw_season_lines(self) -> None:
         trend = self._values("trend")
         self._draw_points(
             trend + self._values("residual"), "data less the cycle within each season"
         )
+        if "trend_lower" in self.series:
+            lower, upper = self._values("trend_lower"), self._values("trend_upper")
+            label = f"{self.series.level} pointwise"
+            self.ax.vlines(self._years, lower, upper, color=BLACK, alpha=0.15, lw=0.8, label=label)
         # As dots, since consecutive times lie on different lines.
         self.ax.plot(self._years, trend, ".", ms=1.5, color=BLACK, label="each season's line")
 
