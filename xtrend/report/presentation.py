@@ -7,6 +7,7 @@ from typing import ClassVar, Protocol
 
 import xarray as xr
 
+from xtrend.report import as_text
 from xtrend.report.columns import Layout
 from xtrend.report.view import View
 
@@ -116,6 +117,17 @@ class Presentation:
         """Where an estimate rests on so few values that "awb" misses its level on white noise."""
         n_terms = 2 + 2 * view["harmonics"]
         return (view["n_obs"] < FEWEST_FOR_AWB) | (view["n_obs"] < _FEWEST_PER_TERM * n_terms)
+
+    def verdict(self, series: View, p_value: str, found: str, not_found: str) -> str:
+        """One series' test in words, by the false discovery rate if that was applied to it."""
+        if p_value not in series or series[p_value].isnull():
+            return ""
+        numbers = f"p = {as_text.number(series.value(p_value))}"
+        rejects = series.value(p_value) <= series.alpha
+        if series.adjusted == p_value:
+            numbers += f", q = {as_text.number(series.value('q_value'))}"
+            rejects = series.value("significant") == 1
+        return f"{found if rejects else not_found} ({numbers})"
 
     def headline(self, series: View) -> str:
         """A few words for the title of one series' panel."""

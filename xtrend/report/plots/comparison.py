@@ -42,7 +42,7 @@ def comparison_layout(view: View, title: str, n_axes: int | None) -> FigureLayou
         matrix_title = join_words(name, "row less column")
         panels.append(MapPanel(group, matrix_title, "slope_difference", pair_dims))
         if "null_distribution" in group:
-            test_title = join_words(name, "one common slope")
+            test_title = join_words(name, "test of equal slopes")
             panels.append(series_panel(draw_distribution, group, test_title))
     height = max(estimates_height(view), _MIN_PANEL_HEIGHT)
     return FigureLayout(title, panels, n_columns, (_PANEL_WIDTH, height))

@@ -101,7 +101,9 @@ def draw_estimates(ax: Axes, view: View, title: str, name: str) -> None:
     if is_signed(name):
         ax.axvline(0, color=GREY, lw=0.8, zorder=0)
     if name == "slope" and "common_slope" in view and not view["common_slope"].ndim:
-        ax.axvline(view.value("common_slope"), color=BLUE, ls="--", lw=1, label="common slope")
+        is_rejected = "p_value" in view and view.value("p_value") <= view.alpha
+        label = "common slope (rejected)" if is_rejected else "common slope"
+        ax.axvline(view.value("common_slope"), color=BLUE, ls="--", lw=1, label=label)
 
     if vertical:
         upward = np.argsort(y)

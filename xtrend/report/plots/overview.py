@@ -11,7 +11,7 @@ from xtrend.report.plots.facets import facets, list_panels, series_panel
 from xtrend.report.plots.kinds import choose_kind
 from xtrend.report.plots.maps import MapPanel
 from xtrend.report.plots.single_analysis import map_layout, title_with_method
-from xtrend.report.plots.styling import join_words
+from xtrend.report.plots.styling import append_to_title, join_words
 from xtrend.report.plots.subplots import FigureLayout, Panel
 from xtrend.report.plots.timeline import Timeline, draw_series
 from xtrend.report.presentation import presentation_of
@@ -47,9 +47,9 @@ def _draw_trend_with_tests(ax: Axes, series: View, title: str, parts: Mapping[st
         test = parts[name]
         if "p_value" in test:
             outcome = format_p_values(test) if test.usable else "no result"
-            quoted.append(f"{name.removesuffix('_test')}: {outcome}")
+            quoted.append(f"{name.replace('_', ' ')}: {outcome}")
     draw_series(ax, series, title)
-    ax.title.set_text(join_words(ax.get_title(), "; ".join(quoted), separator="\n"))
+    append_to_title(ax, "\n".join(quoted))
     extremum = parts["extremum"]
     if series.analysis == "smooth_trend" and extremum.usable and not extremum.value("at_edge"):
         Timeline(ax, extremum).mark_dates("extremum_year")

@@ -56,8 +56,8 @@ def draw_profile(ax: Axes, series: View, title: str) -> None:
         ax.axhline(0, color=GREY, lw=0.8, zorder=0)
 
     title = join_words(title, presentation.headline(series), separator=": ")
-    label_axes(ax, title, "month" if series.option("by") == "month" else dim)
-    ax.set_ylabel(axis_label(series, "slope"), fontsize="small", wrap=True, **PLAIN_TEXT)
+    xlabel = "month" if series.option("by") == "month" else dim
+    label_axes(ax, title, xlabel, axis_label(series, "slope"))
     ax.ticklabel_format(axis="y", useOffset=False)
     if not by_quantile or len(x) <= _MAX_QUANTILE_TICKS:
         ax.set_xticks(x, [series.key(dim, position) for position in range(len(x))], **PLAIN_TEXT)

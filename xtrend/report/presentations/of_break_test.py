@@ -21,3 +21,8 @@ class BreakTestPresentation(Presentation):
     def notes(self, view: View) -> Iterator[str]:
         if "p_value" in view:
             yield "A small p-value rejects one straight line."
+
+    def headline(self, series: View) -> str:
+        verdict = self.verdict(series, "p_value", "significant break", "no significant break")
+        likeliest = f"most likely {super().headline(series)}"
+        return f"{verdict}, {likeliest}" if verdict else likeliest

@@ -48,4 +48,6 @@ class LevelShiftPresentation(Presentation):
 
     def headline(self, series: View) -> str:
         size = f"{_SHIFT.text(series)} {series.units('value')}".strip()
-        return f"{super().headline(series)} by {size}"
+        fitted = f"{super().headline(series)} by {size}"
+        verdict = self.verdict(series, "p_value", "significant", "not significant")
+        return f"{fitted}, {verdict}" if verdict else fitted

@@ -3,7 +3,6 @@ from typing import ClassVar
 
 import xarray as xr
 
-from xtrend.report import as_text
 from xtrend.report.columns import DISCOVERIES, P_VALUE, Column, Layout, percentages, slopes
 from xtrend.report.presentation import FEWEST_FOR_AWB, Cautions, TimeChart
 from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
@@ -57,9 +56,7 @@ class SeasonTrendsPresentation(LinearTrendPresentation):
         return (view["n_in_season"] < FEWEST_FOR_AWB) & view["slope"].notnull()
 
     def headline(self, series: View) -> str:
-        if "p_value_common" not in series or series["p_value_common"].isnull():
-            return ""
-        return f"one common slope, p = {as_text.number(series.value('p_value_common'))}"
+        return self.verdict(series, "p_value_common", "slopes differ", "no significant difference")
 
     def draw(self, chart: TimeChart) -> None:
         chart.draw_season_lines()
