@@ -18,6 +18,7 @@ from xtrend.results.series_table import table_of
 if TYPE_CHECKING:
     import numpy as np
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
 
 Result = TypeVar("Result", xr.Dataset, xr.DataTree)
@@ -68,6 +69,11 @@ class ResultAccessor(Generic[Result]):
         ax: "Axes | Sequence[Axes] | np.ndarray | None" = None,
         kind: PlotKind = "auto",
         variable: str | None = None,
+        cmap: "str | Colormap | None" = None,
+        vmin: float | None = None,
+        vmax: float | None = None,
+        levels: "int | Sequence[float] | np.ndarray | None" = None,
+        robust: bool | None = None,
     ) -> "Figure":
         """Draw the result; for a tree, an overview of its analyses.
 
@@ -91,6 +97,15 @@ class ResultAccessor(Generic[Result]):
             ``components=False`` left nothing along time.
         variable : str, optional
             What "estimates" or "map" shows, such as "slope_percent".
+        cmap : str or matplotlib.colors.Colormap, optional
+            A map's colours, such as "BrBG" for rainfall. This and the next four are as in
+            xarray's plots. Of several variables, they apply to the first and those like it.
+        vmin, vmax : float, optional
+            The limits of the colours. Where these centre on zero, one gives the other.
+        levels : int or sequence of float, optional
+            Discrete colours: about how many boundaries, or the boundaries themselves.
+        robust : bool, optional
+            Whether the limits leave out the most extreme 2%; by default, with 100 cells or more.
 
         Returns
         -------
@@ -107,9 +122,11 @@ class ResultAccessor(Generic[Result]):
         >>> figure.axes[0].get_title()
         'break 2012.000'
         """
+        from xtrend.report.plots.color_options import checked_color_options
         from xtrend.report.plots.figure import plot
 
-        return plot(self._result, ax, kind, variable)
+        colors = checked_color_options(cmap, vmin, vmax, levels, robust)
+        return plot(self._result, ax, kind, variable, colors)
 
     def fdr(
         self,

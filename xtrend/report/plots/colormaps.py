@@ -4,11 +4,16 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, Colormap
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from xtrend.arrays import Floats
+from xtrend.inputs.checks import refuse
+from xtrend.report.plots.color_options import ColorOptions
 from xtrend.report.plots.significance import is_signed
 from xtrend.report.plots.styling import PLAIN_TEXT, size_in_inches
 
@@ -21,20 +26,50 @@ _MIN_CELLS_TO_CLIP = 100  # of fewer, that share is a cell or two, each worth se
 
 @dataclass(frozen=True)
 class ColorScale:
-    """A colormap and its limits, as matplotlib names them."""
+    """A colormap, its limits and any steps.
 
-    cmap: str
+    Parameters
+    ----------
+    cmap : str or Colormap
+    vmin, vmax : float
+    boundaries : tuple of float
+        Between discrete colours, from ``vmin`` to ``vmax``; empty for continuous ones.
+    extend : {"neither", "min", "max", "both"}
+        The ends of the bar that get an arrow, because values lie beyond them.
+    """
+
+    cmap: str | Colormap
     vmin: float
     vmax: float
+    boundaries: tuple[float, ...]
+    extend: str
 
     @property
     def keywords(self) -> dict[str, Any]:
         """For ``pcolormesh`` or ``scatter``."""
-        return {"cmap": self.cmap, "vmin": self.vmin, "vmax": self.vmax}
+        if not self.boundaries:
+            return {"cmap": self.cmap, "vmin": self.vmin, "vmax": self.vmax}
+        # Colours are kept for both arrows or for neither, so that white stays in the middle.
+        extend: Any = "neither" if self.extend == "neither" else "both"
+        n_colors = len(self.boundaries) + (-1 if extend == "neither" else 1)
+        cmap = matplotlib.colormaps.get_cmap(self.cmap)
+        if n_colors > cmap.N:
+            cmap = cmap.resampled(n_colors)
+        return {"cmap": cmap, "norm": BoundaryNorm(self.boundaries, cmap.N, extend=extend)}
 
 
-def color_scale(values: Floats, name: str) -> ColorScale:
-    """Choose colours whose limits a few wild cells cannot stretch.
+def _is_probability(name: str) -> bool:
+    return "p_value" in name or "q_value" in name
+
+
+def _default_cmap(name: str) -> str:
+    if _is_probability(name):
+        return "YlGnBu_r"
+    return "RdBu_r" if is_signed(name) else "viridis"
+
+
+def data_limits(values: Floats, name: str, robust: bool | None) -> tuple[float, float]:
+    """Return the limits of colour that suit some values.
 
     Parameters
     ----------
@@ -42,24 +77,57 @@ def color_scale(values: Floats, name: str) -> ColorScale:
         At least one is finite.
     name : str
         The variable's name, which tells whether the colours centre on zero.
+    robust : bool or None
+        Whether a few wild cells are left out; by default, if there are many cells.
     """
+    if _is_probability(name):
+        return 0.0, 1.0
     finite = values[np.isfinite(values)]
-    share = _CLIPPED_SHARE if finite.size >= _MIN_CELLS_TO_CLIP else 0
-    if "p_value" in name or "q_value" in name:
-        return ColorScale("YlGnBu_r", 0.0, 1.0)
+    if robust is None:
+        robust = finite.size >= _MIN_CELLS_TO_CLIP
+    share = _CLIPPED_SHARE if robust else 0
     if is_signed(name):
         sizes = np.abs(finite)
         limit = float(np.quantile(sizes, 1 - share) or sizes.max() or 1)
-        return ColorScale("RdBu_r", -limit, limit)
+        return -limit, limit
     vmin, vmax = np.quantile(finite, [share, 1 - share])
-    if vmin == vmax:
-        vmin, vmax = finite.min(), finite.max()
-    return ColorScale("viridis", vmin, vmax)
+    return (vmin, vmax) if vmin < vmax else (finite.min(), finite.max())
 
 
-def _extend(scale: ColorScale, values: Floats) -> str:
-    """The ends of the bar that get an arrow, because values lie beyond them."""
-    below, above = (values < scale.vmin).any(), (values > scale.vmax).any()
+def _with_given_limits(
+    limits: tuple[float, float], name: str, options: ColorOptions
+) -> tuple[float, float]:
+    """As in xarray, one limit of colours that centre on zero gives the other."""
+    vmin, vmax = options.vmin, options.vmax
+    if vmin is not None and vmax is not None:
+        return vmin, vmax
+    if vmin is not None:
+        vmax = -vmin if is_signed(name) and vmin < 0 else limits[1]
+        if vmin >= vmax:
+            refuse("vmin", vmin, f"vmax too, or a number below {vmax:g}, where the colours end")
+        return vmin, vmax
+    if vmax is not None:
+        vmin = -vmax if is_signed(name) and vmax > 0 else limits[0]
+        if vmin >= vmax:
+            refuse("vmax", vmax, f"vmin too, or a number above {vmin:g}, where the colours start")
+        return vmin, vmax
+    return limits
+
+
+def _boundaries(vmin: float, vmax: float, options: ColorOptions) -> tuple[float, ...]:
+    """As in xarray: evenly spaced between two given limits, and else round numbers."""
+    if isinstance(options.levels, tuple):
+        return options.levels
+    if options.levels is None or vmin == vmax:
+        return ()
+    if options.vmin is not None and options.vmax is not None:
+        return tuple(np.linspace(vmin, vmax, options.levels))
+    locator = MaxNLocator(options.levels - 1, symmetric=vmin == -vmax)
+    return tuple(locator.tick_values(vmin, vmax))
+
+
+def _extend(values: Floats, vmin: float, vmax: float) -> str:
+    below, above = (values < vmin).any(), (values > vmax).any()
     if below and above:
         return "both"
     if below:
@@ -67,9 +135,31 @@ def _extend(scale: ColorScale, values: Floats) -> str:
     return "max" if above else "neither"
 
 
-def add_colorbar(
-    ax: Axes, mappable: ScalarMappable, scale: ColorScale, values: Floats, label: str
-) -> None:
+def color_scale(
+    values: Floats, name: str, options: ColorOptions, limits: tuple[float, float] | None = None
+) -> ColorScale:
+    """Choose the colours of one map, or of several that share them.
+
+    Parameters
+    ----------
+    values : array of any shape
+        All that are drawn in these colours. At least one is finite.
+    name : str
+        The variable's name.
+    options : ColorOptions
+        These prevail.
+    limits : (float, float), optional
+        By default the ``data_limits`` of ``values``.
+    """
+    limits = limits or data_limits(values, name, options.robust)
+    vmin, vmax = _with_given_limits(limits, name, options)
+    if boundaries := _boundaries(vmin, vmax, options):
+        vmin, vmax = boundaries[0], boundaries[-1]
+    cmap = options.cmap or _default_cmap(name)
+    return ColorScale(cmap, vmin, vmax, boundaries, _extend(values, vmin, vmax))
+
+
+def add_colorbar(ax: Axes, mappable: ScalarMappable, scale: ColorScale, label: str) -> None:
     """Add a colour bar beside a map.
 
     Parameters
@@ -78,19 +168,15 @@ def add_colorbar(
     mappable : ScalarMappable
         What was drawn with ``scale``.
     scale : ColorScale
-    values : array of any shape
-        The values that were drawn.
     label : str
     """
     _, height = size_in_inches(ax)
     aspect = float(np.clip(8 * height, 10, 25))  # an eighth of an inch wide, for any map
-    bar = ax.figure.colorbar(
-        mappable, ax=ax, extend=_extend(scale, values), aspect=aspect, pad=0.02
-    )
+    bar = ax.figure.colorbar(mappable, ax=ax, extend=scale.extend, aspect=aspect, pad=0.02)
     if scale.vmin == scale.vmax:
         bar.set_ticks([scale.vmin])
     line_length = max(int(11 * height), 20)  # characters that fit along the bar
     bar.set_label(textwrap.fill(label, line_length), fontsize="small", **PLAIN_TEXT)
-    bar.ax.ticklabel_format(useOffset=False)
+    bar.formatter = ScalarFormatter(useOffset=False)
     bar.ax.tick_params(labelsize="small")
     bar.ax.yaxis.get_offset_text().set(fontsize="small", ha="left")

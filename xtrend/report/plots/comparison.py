@@ -1,5 +1,6 @@
 """The figure of series that were compared: their slopes, the differences, and the test."""
 
+from xtrend.report.plots.color_options import ColorOptions
 from xtrend.report.plots.diagnostics import draw_distribution
 from xtrend.report.plots.estimates import estimates_height
 from xtrend.report.plots.facets import estimate_panels, facets, series_panel
@@ -13,7 +14,9 @@ _PANEL_WIDTH = 4.4
 _MIN_PANEL_HEIGHT = 3.4
 
 
-def comparison_layout(view: View, title: str, n_axes: int | None) -> FigureLayout | None:
+def comparison_layout(
+    view: View, title: str, n_axes: int | None, colors: ColorOptions
+) -> FigureLayout | None:
     """Lay out a row of panels for each group of series that were compared.
 
     Parameters
@@ -23,6 +26,8 @@ def comparison_layout(view: View, title: str, n_axes: int | None) -> FigureLayou
     title : str
     n_axes : int or None
         How many Axes there are to draw on, if that is fixed.
+    colors : ColorOptions
+        For the matrix of differences.
 
     Returns
     -------
@@ -40,7 +45,7 @@ def comparison_layout(view: View, title: str, n_axes: int | None) -> FigureLayou
     for group, name in facets(view, view["common_slope"].dims):
         panels += estimate_panels(group, "slope", name)
         matrix_title = join_words(name, "row less column")
-        panels.append(MapPanel(group, matrix_title, "slope_difference", pair_dims))
+        panels.append(MapPanel(group, matrix_title, "slope_difference", pair_dims, colors))
         if "null_distribution" in group:
             test_title = join_words(name, "test of equal slopes")
             panels.append(series_panel(draw_distribution, group, test_title))

@@ -8,12 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from xtrend.report import as_text
-from xtrend.report.plots.colormaps import ColorScale, color_scale
+from xtrend.report.plots.color_options import DEFAULT_COLORS, ColorOptions
+from xtrend.report.plots.colormaps import ColorScale, color_scale, data_limits
 from xtrend.report.plots.diagnostics import draw_criterion, draw_distribution
 from xtrend.report.plots.estimates import draw_estimates
 from xtrend.report.plots.kinds import PER_SERIES_KINDS, choose_variables
 from xtrend.report.plots.maps import MapPanel
-from xtrend.report.plots.quantities import is_uniform, usable_values
+from xtrend.report.plots.quantities import is_uniform, units_of, usable_values
+from xtrend.report.plots.significance import is_signed
 from xtrend.report.plots.slope_profile import draw_profile
 from xtrend.report.plots.styling import draw_message, join_words
 from xtrend.report.plots.subplots import MAX_PANELS, CannotDraw, Panel
@@ -67,23 +69,33 @@ def series_panel(draw: DrawSeries, series: View, title: str) -> Panel:
     return lambda ax: draw_message(ax, title, f"No result: {reason}.")
 
 
-def _shared_scale(view: View, name: str, dims: Sequence[Hashable]) -> ColorScale | None:
+def _shared_scale(
+    view: View, name: str, dims: Sequence[Hashable], colors: ColorOptions
+) -> ColorScale | None:
     """For maps in the same units and of like size, so that their colours can be compared."""
     if view.mixes_units or "covariate" in dims:
         return None
     maps = [usable_values(facet, name).values for facet, _ in facets(view, dims)]
-    scales = [color_scale(values, name) for values in maps if np.isfinite(values).any()]
-    if not scales:
+    maps = [values for values in maps if np.isfinite(values).any()]
+    if not maps:
         return None
-    vmin = min(scale.vmin for scale in scales)
-    vmax = max(scale.vmax for scale in scales)
-    narrowest = min(scale.vmax - scale.vmin for scale in scales)
-    if vmax - vmin > _MAX_SHARED_RANGE_RATIO * narrowest:
+    lows, highs = np.transpose([data_limits(values, name, colors.robust) for values in maps])
+    are_alike = highs.max() - lows.min() <= _MAX_SHARED_RANGE_RATIO * (highs - lows).min()
+    if not are_alike and colors.vmin is None and colors.vmax is None:
         return None
-    return ColorScale(scales[0].cmap, vmin, vmax)
+    return color_scale(np.array(maps), name, colors, (lows.min(), highs.max()))
 
 
-def _map_panels(view: View, name: str, prefix: str) -> list[Panel]:
+def _colors_of(view: View, name: str, chief: str, colors: ColorOptions) -> ColorOptions:
+    """The user's colours are meant for the chief variable: a slope's limits suit no date."""
+    if is_signed(name) != is_signed(chief):
+        return ColorOptions(robust=colors.robust)
+    if name == chief or (is_signed(name) and units_of(view, name) == units_of(view, chief)):
+        return colors
+    return ColorOptions(cmap=colors.cmap, robust=colors.robust)
+
+
+def _map_panels(view: View, name: str, prefix: str, colors: ColorOptions) -> list[Panel]:
     plane = mapped_dims(view)
     assert plane is not None
     dims = [dim for dim in view[name].dims if dim not in plane]
@@ -92,14 +104,14 @@ def _map_panels(view: View, name: str, prefix: str) -> list[Panel]:
             f"A map for each of {dims} would be more than {MAX_PANELS}; select some, as in "
             f"result.isel({dims[0]}=0).awb.plot()."
         )
-    scale = _shared_scale(view, name, dims)
+    scale = _shared_scale(view, name, dims, colors)
     level_units = ""
     if dims and dims[-1] in view.data.coords and vertical_of(view, dims[-1]):
         level_units = as_text.label(view.data[dims[-1]].attrs.get("units", ""))
     panels: list[Panel] = []
     for facet, facet_name in facets(view, dims):
         title = join_words(prefix, f"{facet_name} {level_units}".strip())
-        panels.append(MapPanel(facet, title, name, plane, scale))
+        panels.append(MapPanel(facet, title, name, plane, colors, scale))
     return panels
 
 
@@ -135,6 +147,7 @@ def list_panels(
     *,
     n_axes: int | None = None,
     prefix: str = "",
+    colors: ColorOptions = DEFAULT_COLORS,
 ) -> list[Panel]:
     """Return the panels of one analysis.
 
@@ -149,6 +162,8 @@ def list_panels(
         How many Axes there are to draw on, if that is fixed.
     prefix : str
         Starts each title.
+    colors : ColorOptions
+        For maps.
     """
     if kind in PER_SERIES_KINDS:
         dims = view["statistic" if presentation_of(view).joint else "status"].dims
@@ -157,12 +172,13 @@ def list_panels(
             for series, series_name in facets(view, dims)
         ]
 
+    chief, *others = choose_variables(view, variable)
+
     def panels_of(name: str) -> list[Panel]:
         if kind == "map":
-            return _map_panels(view, name, prefix)
+            return _map_panels(view, name, prefix, _colors_of(view, name, chief, colors))
         return estimate_panels(view, name, prefix)
 
-    chief, *others = choose_variables(view, variable)
     panels = panels_of(chief)
     if n_axes == 1 or len(panels) > 2:
         return panels

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from xtrend.inputs.checks import refuse
 from xtrend.report.loading import loaded, views_of
+from xtrend.report.plots.color_options import ColorOptions
 from xtrend.report.plots.kinds import choose_kind, needs_curves
-from xtrend.report.plots.maps import is_geoaxes
+from xtrend.report.plots.maps import MapPanel, is_geoaxes
 from xtrend.report.plots.overview import overview_layout
 from xtrend.report.plots.single_analysis import analysis_layout
 from xtrend.report.plots.subplots import FigureLayout
@@ -28,7 +29,7 @@ def _list_of_axes(ax: Any) -> list[Axes]:
 
 
 def _layout_of_one(
-    view: View, axes: Sequence[Axes], kind: str, variable: str | None
+    view: View, axes: Sequence[Axes], kind: str, variable: str | None, colors: ColorOptions
 ) -> FigureLayout:
     if any(is_geoaxes(ax) for ax in axes):
         if kind not in ("auto", "map"):
@@ -37,10 +38,18 @@ def _layout_of_one(
     n_axes = len(axes) or None
     kind = choose_kind(view, kind, variable, n_axes)
     (in_memory,) = loaded({".": view}, lambda view: needs_curves(view, kind)).values()
-    return analysis_layout(in_memory, kind, variable, n_axes)
+    layout = analysis_layout(in_memory, kind, variable, n_axes, colors)
+    if colors.given and not any(isinstance(panel, MapPanel) for panel in layout.panels):
+        raise ValueError(
+            f"Only a map takes {', '.join(colors.given)}, and this plot is of kind={kind!r}; "
+            "pass kind='map' if the series have positions, or leave that out."
+        )
+    return layout
 
 
-def plot(result: xr.Dataset | xr.DataTree, ax: Any, kind: str, variable: str | None) -> Figure:
+def plot(
+    result: xr.Dataset | xr.DataTree, ax: Any, kind: str, variable: str | None, colors: ColorOptions
+) -> Figure:
     """Draw a result.
 
     Parameters
@@ -48,17 +57,18 @@ def plot(result: xr.Dataset | xr.DataTree, ax: Any, kind: str, variable: str | N
     result : Dataset or DataTree
     ax, kind, variable
         As given to ``result.awb.plot``.
+    colors : ColorOptions
     """
     views = views_of(result)
     first_path = next(iter(views))
     axes = _list_of_axes(ax)
     if len(views) == 1:
-        layout = _layout_of_one(views[first_path], axes, kind, variable)
-    elif kind == "auto" and variable is None:
+        layout = _layout_of_one(views[first_path], axes, kind, variable, colors)
+    elif kind == "auto" and variable is None and not colors.given:
         layout = overview_layout(loaded(views, needs_curves))
     else:
         raise ValueError(
-            "kind and variable apply to one analysis; choose it first, as in "
+            "kind, variable and colours apply to one analysis; choose it first, as in "
             f"tree[{first_path!r}].awb.plot(...)."
         )
     if axes:

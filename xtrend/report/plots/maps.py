@@ -13,6 +13,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from xtrend.arrays import Floats
+from xtrend.report.plots.color_options import ColorOptions
 from xtrend.report.plots.colormaps import NO_RESULT_COLOR, ColorScale, add_colorbar, color_scale
 from xtrend.report.plots.lonlat_axes import LonLatAxes
 from xtrend.report.plots.map_geometry import MapGeometry, geometry_of
@@ -57,17 +58,25 @@ class MapPanel:
         A variable of ``view`` that lies along ``plane``.
     plane : tuple of hashable
         The dimensions along y and x of a grid, or that of some stations.
+    colors : ColorOptions
     scale : ColorScale, optional
         One that several maps share; by default this map's own.
     """
 
     def __init__(
-        self, view: View, title: str, name: str, plane: Plane, scale: ColorScale | None = None
+        self,
+        view: View,
+        title: str,
+        name: str,
+        plane: Plane,
+        colors: ColorOptions,
+        scale: ColorScale | None = None,
     ) -> None:
         self._view = view
         self._title = title
         self._name = name
         self._plane = plane
+        self._colors = colors
         self._shared_scale = scale
         self._values = usable_values(view, name)
         self._geometry = geometry_of(view, plane)
@@ -114,7 +123,7 @@ class MapPanel:
         if not np.isfinite(self._values).any():
             draw_message(ax, self._title, f"No series has a value of {self._name}.")
             return None
-        scale = self._shared_scale or color_scale(self._values.values, self._name)
+        scale = self._shared_scale or color_scale(self._values.values, self._name, self._colors)
         if self._geometry and (is_geoaxes(ax) or not self._geometry.needs_projection):
             return self._draw_on_earth(ax, self._geometry, scale)
         if len(self._plane) == 2:
@@ -126,7 +135,7 @@ class MapPanel:
         return scale.keywords | {"rasterized": self._values.size > _MAX_VECTOR_CELLS}
 
     def _add_colorbar(self, ax: Axes, mappable: ScalarMappable, scale: ColorScale) -> None:
-        add_colorbar(ax, mappable, scale, self._values.values, axis_label(self._view, self._name))
+        add_colorbar(ax, mappable, scale, axis_label(self._view, self._name))
 
     def _stipple(
         self, ax: Axes, x: Floats, y: Floats, arrange: Callable[[xr.DataArray], np.ndarray]

@@ -6,6 +6,7 @@ small text can still be read when it is shrunk to a page.
 
 from collections.abc import Sequence
 
+from xtrend.report.plots.color_options import DEFAULT_COLORS, ColorOptions
 from xtrend.report.plots.comparison import comparison_layout
 from xtrend.report.plots.estimates import estimates_height
 from xtrend.report.plots.facets import list_panels
@@ -59,7 +60,11 @@ def map_layout(title: str, maps: Sequence[Panel]) -> FigureLayout:
 
 
 def analysis_layout(
-    view: View, kind: str, variable: str | None = None, n_axes: int | None = None
+    view: View,
+    kind: str,
+    variable: str | None = None,
+    n_axes: int | None = None,
+    colors: ColorOptions = DEFAULT_COLORS,
 ) -> FigureLayout:
     """Lay out the figure of one analysis.
 
@@ -73,13 +78,15 @@ def analysis_layout(
         As given to ``result.awb.plot``.
     n_axes : int, optional
         How many Axes there are to draw on, if that is fixed.
+    colors : ColorOptions
+        For maps.
     """
     title = title_with_method(view, heading(view))
     is_comparison = kind == "estimates" and not variable and "common_slope" in view
-    if is_comparison and (layout := comparison_layout(view, title, n_axes)):
+    if is_comparison and (layout := comparison_layout(view, title, n_axes, colors)):
         return layout
 
-    panels = list_panels(view, kind, variable, n_axes=n_axes)
+    panels = list_panels(view, kind, variable, n_axes=n_axes, colors=colors)
     if kind == "map":
         return map_layout(title, panels)
     if kind == "estimates":
