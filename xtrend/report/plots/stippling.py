@@ -1,25 +1,59 @@
-"""The dots that mark a grid's significant cells."""
+"""The dots that mark a grid's significant cells. No such cell goes unmarked."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from xtrend.arrays import Bools, Floats
-from xtrend.report.plots.styling import size_in_inches
 
-# By eye: denser dots hide the colours under them.
-_DOTS_PER_INCH = 15
-_MAX_ROWS_AND_COLUMNS = (45, 100)
+# In points, and all by eye.
+_MIN_CELL_FOR_OWN_DOT = 2.4  # dots in smaller cells merge, and hide the colours
+_BLOCK_SIZE = 4.0  # of the blocks of smaller cells that share a dot
+_MIN_DOT = 1.0  # still shows in print
+_MAX_DOT = 4.0
+_DOT_SHARE = 0.5  # of the distance between dots, which leaves four fifths of the colour
+_MIN_DOT_WITH_RIM = 2.0  # a white rim shows a dot on dark colours, but swallows a small one
+
+
+def _cell_size(ax: Axes, x: Floats, y: Floats) -> list[float]:
+    """The usual distance in points between rows, and between columns, within the map's limits."""
+    ax.apply_aspect()
+    pixels = ax.transData.transform(np.column_stack([x.ravel(), y.ravel()]))
+    in_view = ((pixels >= ax.bbox.min) & (pixels <= ax.bbox.max)).all(axis=1)
+    points = np.where(in_view[:, None], pixels * 72 / ax.figure.dpi, np.nan).reshape(*x.shape, 2)
+    sizes = []
+    for axis in (0, 1):
+        distances = np.linalg.norm(np.diff(points, axis=axis), axis=-1)
+        distances = distances[distances > 0]
+        sizes.append(float(np.median(distances)) if distances.size else _MAX_DOT / _DOT_SHARE)
+    return sizes
+
+
+def _one_cell_per_block(
+    significant: Bools, block_shape: list[int]
+) -> tuple[tuple[np.ndarray, np.ndarray], Floats]:
+    """Of each block that has any, the significant cell nearest its middle, and their share."""
+    rows, columns = np.nonzero(significant)
+    height, width = block_shape
+    block = (rows // height) * significant.shape[1] + columns // width
+    off_middle = np.hypot(rows % height - (height - 1) / 2, columns % width - (width - 1) / 2)
+    order = np.lexsort((off_middle, block))
+    _, first, counts = np.unique(block[order], return_index=True, return_counts=True)
+    chosen = order[first]
+    return (rows[chosen], columns[chosen]), counts / (height * width)
 
 
 def stipple(ax: Axes, x: Floats, y: Floats, significant: Bools) -> str:
-    """Dot the significant cells; on a grid too fine for that, of every few cells.
+    """Dot the significant cells.
+
+    On a grid too fine for a dot each, every block of cells that has any gets one dot, on one of
+    them. Its area grows with their number, so that a lone cell does not pass for a region.
 
     Parameters
     ----------
     ax : Axes
+        With its final limits, which tell how large a cell is.
     x, y : (ny, nx) array
         The cells' centres, in data coordinates.
     significant : (ny, nx) array of bool
@@ -27,17 +61,23 @@ def stipple(ax: Axes, x: Floats, y: Floats, significant: Bools) -> str:
     Returns
     -------
     str
-        A remark for the key, if cells were skipped.
+        A remark for the key, if cells share dots.
     """
-    width, height = size_in_inches(ax)
-    capacity = np.clip([_DOTS_PER_INCH * height, _DOTS_PER_INCH * width], 10, _MAX_ROWS_AND_COLUMNS)
-    row_step = math.ceil(significant.shape[0] / capacity[0])
-    column_step = math.ceil(significant.shape[1] / capacity[1])
-    sample = np.s_[row_step // 2 :: row_step, column_step // 2 :: column_step]
-    dotted = significant[sample]
-    is_coarse = (3 * np.array(dotted.shape) < capacity).all()
-    size = 4 if is_coarse else 2.4
-    style: dict[str, Any] = {"ms": size, "mew": 0.2 * size - 0.15, "mfc": "black", "mec": "white"}
-    ax.plot(x[sample][dotted], y[sample][dotted], "o", scalex=False, scaley=False, **style)
-    cells_per_dot = row_step * column_step
-    return f" (drawn for 1 cell in {cells_per_dot})" if cells_per_dot > 1 else ""
+    cell_size = _cell_size(ax, x, y)
+    block_shape = [
+        1 if size >= _MIN_CELL_FOR_OWN_DOT else math.ceil(_BLOCK_SIZE / size) for size in cell_size
+    ]
+    spacing = np.multiply(cell_size, block_shape).min()
+    diameter = min(_DOT_SHARE * spacing, _MAX_DOT)
+    if block_shape == [1, 1]:
+        rim = 0.15 * diameter if diameter >= _MIN_DOT_WITH_RIM else 0
+        style = {"ms": diameter, "mew": rim, "mfc": "black", "mec": "white"}
+        ax.plot(x[significant], y[significant], "o", scalex=False, scaley=False, **style)
+        return ""
+
+    cells, shares = _one_cell_per_block(significant, block_shape)
+    areas = np.maximum(diameter**2 * shares, _MIN_DOT**2)
+    limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
+    ax.scatter(x[cells], y[cells], s=areas, c="black", linewidths=0, zorder=2)
+    ax.set(**limits)
+    return f" (one for up to {math.prod(block_shape)} cells, larger for more)"
