@@ -113,6 +113,10 @@ class Presentation:
     def cautions(self, view: View) -> Cautions:
         yield from ()
 
+    def unquotable(self, view: View) -> xr.DataArray:
+        """Where the notes or cautions warn against the year ``dated``, so that plots do too."""
+        return view["at_edge"] == 1 if "at_edge" in view else xr.DataArray(False)
+
     def too_few_for_awb(self, view: View) -> xr.DataArray:
         """Where an estimate rests on so few values that "awb" misses its level on white noise."""
         n_terms = 2 + 2 * view["harmonics"]

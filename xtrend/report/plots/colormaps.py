@@ -20,6 +20,9 @@ from xtrend.report.plots.styling import PLAIN_TEXT, size_in_inches
 NO_RESULT_COLOR = "0.82"
 """A grey that is darker than the middle of a diverging colormap."""
 
+UNQUOTABLE_COLOR = "white"
+UNQUOTABLE_KEY = f"{UNQUOTABLE_COLOR}: date not to be quoted"
+
 _CLIPPED_SHARE = 0.02  # as xarray's robust=True
 _MIN_CELLS_TO_CLIP = 100  # of fewer, that share is a cell or two, each worth seeing
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from xtrend.report.plots.quantities import axis_label, usable_values
+from xtrend.report.plots.quantities import axis_label, unquotable_dates, usable_values
 from xtrend.report.plots.significance import is_signed, significance
 from xtrend.report.plots.styling import (
     BLUE,
@@ -89,15 +89,23 @@ def draw_estimates(ax: Axes, view: View, title: str, name: str) -> None:
     x = by_row(values)
     y = view.data[vertical.coordinate].values[order] if vertical else np.arange(len(order))
     line_width, marker_size = (0.6, 2) if is_ranked else (2, 5)
+    quotable = ~by_row(unquotable_dates(view, name))
     if f"{name}_lower" in view:
-        lower, upper = by_row(view[f"{name}_lower"]), by_row(view[f"{name}_upper"])
-        ax.hlines(y, lower, upper, color=PALE_BLUE, lw=line_width, label=f"{view.level} interval")
+        lower = by_row(view[f"{name}_lower"])[quotable]
+        upper = by_row(view[f"{name}_upper"])[quotable]
+        label = f"{view.level} interval"
+        ax.hlines(y[quotable], lower, upper, color=PALE_BLUE, lw=line_width, label=label)
     if significant := significance(view, name):
-        filled = by_row(significant.mask)
+        filled = quotable & by_row(significant.mask)
+        hollow = quotable & ~filled
         ax.plot(x[filled], y[filled], "o", ms=marker_size, color=ORANGE, label=significant.rule)
-        ax.plot(x[~filled], y[~filled], "o", ms=marker_size, color=BLUE, mfc="white")
+        ax.plot(x[hollow], y[hollow], "o", ms=marker_size, color=BLUE, mfc="white")
     else:
-        ax.plot(x, y, "o", ms=marker_size, color=BLUE)
+        ax.plot(x[quotable], y[quotable], "o", ms=marker_size, color=BLUE)
+    if not quotable.all():
+        ax.plot(
+            x[~quotable], y[~quotable], "x", ms=marker_size, color="0.4", label="not to be quoted"
+        )
     if is_signed(name):
         ax.axvline(0, color=GREY, lw=0.8, zorder=0)
     if name == "slope" and "common_slope" in view and not view["common_slope"].ndim:

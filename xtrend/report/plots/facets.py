@@ -14,7 +14,7 @@ from xtrend.report.plots.diagnostics import draw_criterion, draw_distribution
 from xtrend.report.plots.estimates import draw_estimates
 from xtrend.report.plots.kinds import PER_SERIES_KINDS, choose_variables
 from xtrend.report.plots.maps import MapPanel
-from xtrend.report.plots.quantities import is_uniform, units_of, usable_values
+from xtrend.report.plots.quantities import is_uniform, quotable_values, units_of
 from xtrend.report.plots.significance import is_signed
 from xtrend.report.plots.slope_profile import draw_profile
 from xtrend.report.plots.styling import draw_message, join_words
@@ -75,7 +75,7 @@ def _shared_scale(
     """For maps in the same units and of like size, so that their colours can be compared."""
     if view.mixes_units or "covariate" in dims:
         return None
-    maps = [usable_values(facet, name).values for facet, _ in facets(view, dims)]
+    maps = [quotable_values(facet, name).values for facet, _ in facets(view, dims)]
     maps = [values for values in maps if np.isfinite(values).any()]
     if not maps:
         return None

@@ -3,6 +3,7 @@
 import importlib
 import sys
 from collections.abc import Callable
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -10,19 +11,27 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from xtrend.arrays import Floats
+from xtrend.arrays import Bools, Floats
 from xtrend.report.plots.color_options import ColorOptions
-from xtrend.report.plots.colormaps import NO_RESULT_COLOR, ColorScale, add_colorbar, color_scale
+from xtrend.report.plots.colormaps import (
+    NO_RESULT_COLOR,
+    UNQUOTABLE_COLOR,
+    UNQUOTABLE_KEY,
+    ColorScale,
+    add_colorbar,
+    color_scale,
+)
 from xtrend.report.plots.lonlat_axes import LonLatAxes
 from xtrend.report.plots.map_geometry import MapGeometry, geometry_of
 from xtrend.report.plots.plane_axes import PlaneAxis, plane_box_aspect
-from xtrend.report.plots.quantities import axis_label, usable_values
+from xtrend.report.plots.quantities import axis_label, quotable_values, unquotable_dates
 from xtrend.report.plots.scatter_map import draw_points
 from xtrend.report.plots.significance import significance
 from xtrend.report.plots.stippling import stipple
-from xtrend.report.plots.styling import draw_message, label_axes
+from xtrend.report.plots.styling import draw_message, join_words, label_axes
 from xtrend.report.plots.subplots import CannotDraw
 from xtrend.report.positions import Plane
 from xtrend.report.view import View
@@ -78,7 +87,9 @@ class MapPanel:
         self._plane = plane
         self._colors = colors
         self._shared_scale = scale
-        self._values = usable_values(view, name)
+        self._values = quotable_values(view, name)
+        self._unquotable = unquotable_dates(view, name)
+        self._is_rasterized = self._values.size > _MAX_VECTOR_CELLS
         self._geometry = geometry_of(view, plane)
         self._projection = self._choose_projection()
 
@@ -121,7 +132,10 @@ class MapPanel:
                 "them as coordinates, or pass plain Axes."
             )
         if not np.isfinite(self._values).any():
-            draw_message(ax, self._title, f"No series has a value of {self._name}.")
+            lacking = f"a value of {self._name}"
+            if self._unquotable.any():
+                lacking += " that can be quoted; the summary says why"
+            draw_message(ax, self._title, f"No series has {lacking}.")
             return None
         scale = self._shared_scale or color_scale(self._values.values, self._name, self._colors)
         if self._geometry and (is_geoaxes(ax) or not self._geometry.needs_projection):
@@ -132,10 +146,18 @@ class MapPanel:
         return None
 
     def _style(self, scale: ColorScale) -> dict[str, Any]:
-        return scale.keywords | {"rasterized": self._values.size > _MAX_VECTOR_CELLS}
+        return scale.keywords | {"rasterized": self._is_rasterized}
 
     def _add_colorbar(self, ax: Axes, mappable: ScalarMappable, scale: ColorScale) -> None:
         add_colorbar(ax, mappable, scale, axis_label(self._view, self._name))
+
+    def _blank_unquotable(self, pcolormesh: Callable[..., Any], unquotable: Bools) -> str:
+        """Sets those cells apart from the ones without a result, and returns the key."""
+        if not unquotable.any():
+            return ""
+        cmap = ListedColormap([UNQUOTABLE_COLOR])
+        pcolormesh(np.where(unquotable, 1.0, np.nan), cmap=cmap, rasterized=self._is_rasterized)
+        return UNQUOTABLE_KEY
 
     def _stipple(
         self, ax: Axes, x: Floats, y: Floats, arrange: Callable[[xr.DataArray], np.ndarray]
@@ -158,7 +180,8 @@ class MapPanel:
             mappable = map_axes.pcolormesh(geometry.arrange(self._values), **self._style(scale))
             map_axes.draw_basemap()
             x, y = map_axes.project(geometry.lon, geometry.lat)
-            key = self._stipple(ax, x, y, geometry.arrange)
+            blanks = self._blank_unquotable(map_axes.pcolormesh, geometry.arrange(self._unquotable))
+            key = join_words(self._stipple(ax, x, y, geometry.arrange), blanks, separator="; ")
         self._add_colorbar(ax, mappable, scale)
         label_axes(ax, self._title, boxed=True)
         return key
@@ -171,9 +194,9 @@ class MapPanel:
             return array.transpose(*self._plane).values[np.ix_(y_axis.order, x_axis.order)]
 
         ax.set_facecolor(NO_RESULT_COLOR)
-        mesh = ax.pcolormesh(
-            x_axis.edges, y_axis.edges, arrange(self._values), **self._style(scale)
-        )
+        pcolormesh = partial(ax.pcolormesh, x_axis.edges, y_axis.edges)
+        mesh = pcolormesh(arrange(self._values), **self._style(scale))
+        blanks = self._blank_unquotable(pcolormesh, arrange(self._unquotable))
         x_axis.set_ticks(ax)
         y_axis.set_ticks(ax)
         if box_aspect := plane_box_aspect(self._view, self._plane):
@@ -181,4 +204,4 @@ class MapPanel:
         self._add_colorbar(ax, mesh, scale)
         label_axes(ax, self._title, x_axis.label, y_axis.label, boxed=True)
         x, y = np.meshgrid(x_axis.centres, y_axis.centres)
-        return self._stipple(ax, x, y, arrange)
+        return join_words(self._stipple(ax, x, y, arrange), blanks, separator="; ")

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from xtrend.report.plots.styling import with_units
+from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
 _IN_DATA_UNITS = ("intercept", "value", "baseline", "coefficient", "fourier_cos", "fourier_sin")
@@ -53,6 +54,34 @@ def usable_values(view: View, name: str) -> xr.DataArray:
     values = view[name].astype(float)
     has_a_value_per_series = set(view.usable.dims) <= set(values.dims)
     return values.where(view.usable) if has_a_value_per_series else values
+
+
+def unquotable_dates(view: View, name: str) -> xr.DataArray:
+    """Tell where a variable is a date that the summary says not to quote.
+
+    Parameters
+    ----------
+    view : View
+    name : str
+        A variable of ``view``, whose dimensions the answer has.
+    """
+    values = usable_values(view, name)
+    presentation = presentation_of(view)
+    if name != presentation.dated:
+        return xr.zeros_like(values, dtype=bool)
+    return values.notnull() & presentation.unquotable(view)
+
+
+def quotable_values(view: View, name: str) -> xr.DataArray:
+    """Return the values that a map colours: the usable ones, less any ``unquotable_dates``.
+
+    Parameters
+    ----------
+    view : View
+    name : str
+        A variable of ``view``, whose dimensions the answer has.
+    """
+    return usable_values(view, name).where(~unquotable_dates(view, name))
 
 
 def is_uniform(view: View, name: str) -> bool:

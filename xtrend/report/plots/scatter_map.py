@@ -9,8 +9,9 @@ from matplotlib.collections import PathCollection
 from matplotlib.patheffects import withStroke
 
 from xtrend.arrays import Floats
+from xtrend.report.plots.colormaps import UNQUOTABLE_COLOR, UNQUOTABLE_KEY
 from xtrend.report.plots.lonlat_axes import LonLatAxes
-from xtrend.report.plots.quantities import usable_values
+from xtrend.report.plots.quantities import quotable_values, unquotable_dates
 from xtrend.report.plots.significance import significance
 from xtrend.report.plots.styling import BLACK, PLAIN_TEXT, size_in_inches
 from xtrend.report.view import View
@@ -62,7 +63,8 @@ def draw_points(
     map_axes.draw_basemap()
     located = geometry.has_position
     x, y = map_axes.project(geometry.lon[located], geometry.lat[located])
-    values = geometry.arrange(usable_values(view, name))[located]
+    values = geometry.arrange(quotable_values(view, name))[located]
+    unquotable = geometry.arrange(unquotable_dates(view, name))[located]
     has_value = np.isfinite(values)
     are_stations = len(values) <= _MAX_STATIONS
     area = _marker_area(ax, len(values))
@@ -85,9 +87,14 @@ def draw_points(
         dot = {"mfc": "black", "mec": "white", "mew": 0.4 if are_stations else 0}
         artists += ax.plot(x[dotted], y[dotted], "o", ms=0.35 * diameter, zorder=4, **dot)
         key.append(f"dots: {significant.rule}")
-    if are_stations and not has_value.all():
+    if unquotable.any():
+        blank = {"mfc": UNQUOTABLE_COLOR, "mec": "0.4", "mew": 0.5, "zorder": markers.zorder}
+        artists += ax.plot(x[unquotable], y[unquotable], "o", ms=diameter, **blank)
+        key.append(UNQUOTABLE_KEY)
+    no_result = ~has_value & ~unquotable
+    if are_stations and no_result.any():
         cross = {"color": "0.4", "ms": 0.6 * diameter, "zorder": 3}
-        artists += ax.plot(x[~has_value], y[~has_value], "x", **cross)
+        artists += ax.plot(x[no_result], y[no_result], "x", **cross)
         key.append("crosses: no result")
     if not located.all():
         key.append(f"{(~located).sum()} without a position")

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from xtrend.arrays import Floats
 from xtrend.report.plots.fans import fan_of
+from xtrend.report.plots.quantities import unquotable_dates
 from xtrend.report.plots.styling import (
     BLACK,
     BLUE,
@@ -191,29 +192,37 @@ class Timeline:
         color, label = (ORANGE, "significant rise") if rising else (GREEN, "significant fall")
         self.ax.axvspan(start, end, ymax=0.04, color=color, lw=0, label=self._label_once(label))
 
+    def _mark_year(self, year: float, label: str, **style: Any) -> None:
+        # Unlike axvline, add_artist lets no date outside a selected stretch widen the axis.
+        line = Line2D([year, year], [0, 1], lw=1.2, label=self._label_once(label), **style)
+        line.set_transform(self.ax.get_xaxis_transform())
+        self.ax.add_artist(line)
+
+    def _mark_interval(self, start: float, end: float, label: str, color: str) -> None:
+        span = Rectangle((start, 0), end - start, 1, color=color, alpha=0.15, lw=0, zorder=0)
+        span.set(label=self._label_once(label), transform=self.ax.get_xaxis_transform())
+        self.ax.add_artist(span)
+
     def mark_dates(self, name: str) -> None:
         series = self.series
         event = series.event(name)
-        # Unlike axvline, add_artist lets no date outside a selected stretch widen the axis.
-        style: dict[str, Any] = {
-            "color": GREEN if self._is_smooth else ORANGE,
-            "transform": self.ax.get_xaxis_transform(),
-        }
-        for year in series[name].values.flat:
-            if np.isfinite(year):
-                label = self._label_once(event)
-                self.ax.add_artist(Line2D([year, year], [0, 1], lw=1.2, label=label, **style))
+        color = GREEN if self._is_smooth else ORANGE
+        years = series[name].values.ravel()
+        unquotable = unquotable_dates(series, name).values.ravel()
+        for year in years[unquotable]:
+            self._mark_year(year, f"{event}, not to be quoted", color="0.4", ls=":")
+        quotable = np.isfinite(years) & ~unquotable
+        for year in years[quotable]:
+            self._mark_year(year, event, color=color)
 
         was_given = series.option(name.replace("_year", "_date"))
         if was_given or f"{name}_lower" not in series:
             return
-        lowers, uppers = series[f"{name}_lower"].values, series[f"{name}_upper"].values
-        for lower, upper in zip(lowers.flat, uppers.flat, strict=True):
-            if np.isfinite(lower):
-                label = self._label_once(f"{series.level} interval of the {event}")
-                span = Rectangle((lower, 0), upper - lower, 1, alpha=0.15, lw=0, zorder=0, **style)
-                span.set_label(label)
-                self.ax.add_artist(span)
+        starts = series[f"{name}_lower"].values.ravel()[quotable]
+        ends = series[f"{name}_upper"].values.ravel()[quotable]
+        for start, end in zip(starts, ends, strict=True):
+            if np.isfinite(start):
+                self._mark_interval(start, end, f"{series.level} interval of the {event}", color)
 
 
 def draw_series(ax: Axes, series: View, title: str) -> None:

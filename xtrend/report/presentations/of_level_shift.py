@@ -1,5 +1,7 @@
 from collections.abc import Iterator
 
+import xarray as xr
+
 from xtrend.models.shift_search import CLEAR_ADVANTAGE
 from xtrend.report.columns import AT_EDGE, FDR, INTERCEPT, P_VALUE, Column, Layout, dated, slopes
 from xtrend.report.presentation import Cautions, Presentation
@@ -45,6 +47,14 @@ class LevelShiftPresentation(Presentation):
             "may only stand in for a trend or a bend; try broken_trend.",
             view["step_advantage"] < -CLEAR_ADVANTAGE,
         )
+
+    def unquotable(self, view: View) -> xr.DataArray:
+        unquotable = super().unquotable(view)
+        if "unsearched_shift_year" in view:
+            unquotable = unquotable | view["unsearched_shift_year"].notnull()
+        if "p_value" in view and not view.option("shift_date"):
+            unquotable = unquotable | (view["p_value"] > view.alpha)
+        return unquotable
 
     def headline(self, series: View) -> str:
         size = f"{_SHIFT.text(series)} {series.units('value')}".strip()
