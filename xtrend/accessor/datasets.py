@@ -12,6 +12,7 @@ from xtrend.accessor.signatures import check_call
 from xtrend.inputs.checks import CHECKS
 from xtrend.inputs.measured import measured_variables
 from xtrend.inputs.time_bounds import Redating
+from xtrend.results.georeference import with_georeference
 from xtrend.results.labelling import one_report
 
 _PER_VARIABLE = ("sigma", "baseline")
@@ -44,7 +45,10 @@ def _for_each_variable(method: Callable[..., Any]) -> Callable[..., Any]:
             ds, options = redating.applied(ds), redating.applied(options)
         note = {"left_out": ", ".join(map(str, left_out))} if left_out else {}
         with one_report():
-            results = {n: method(TrendAccessor(ds[n]), **_own_options(n, options)) for n in names}
+            results = {
+                n: method(TrendAccessor(with_georeference(ds, n)), **_own_options(n, options))
+                for n in names
+            }
         if all(isinstance(each, xr.DataArray) for each in results.values()):
             return xr.Dataset(results, attrs=ds.attrs | note)
         children = {str(name).replace("/", "_"): each for name, each in results.items()}

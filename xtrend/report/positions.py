@@ -15,14 +15,15 @@ from xtrend.status import Status
 Plane = tuple[Hashable, ...]
 """The dimensions that one map covers: along y and x for a grid, and fewer for stations."""
 
-_FEWEST_IN_SECTION = 13
-_MOST_PROFILES = 30
-_MOST_STATIONS = 100
+_FEWEST_IN_SECTION = 13  # series; up to twelve get a panel each
+_MOST_PROFILES = 30  # side by side in a section: as many names as fit along it
+_MOST_STATIONS = 100  # by judgement: more points without names are the cells of a mesh
 _OWN_Y = {"y", "rlat", "grid_latitude", "projection_y_coordinate"}
 _OWN_X = {"x", "rlon", "grid_longitude", "projection_x_coordinate"}
 _ROTATED = {"rlat", "rlon", "grid_latitude", "grid_longitude"}
-_NORTH = re.compile(r"degrees?_?n(orth)?|(.*_|geo|[a-z])?lat(itude)?s?(_[a-z0-9]{1,3})?")
-_EAST = re.compile(r"degrees?_?e(ast)?|(.*_|geo|[a-z])?lon(g|gitude)?s?(_[a-z0-9]{1,3})?")
+_SUFFIX = r"(_[a-z0-9]{1,3}|_?(cell|edge|vertex|node|face|elem(ent)?)s?)?"  # lat_rho, latCell
+_NORTH = re.compile(r"degrees?_?n(orth)?|(.*_|geo|[a-z])?lat(itude)?s?" + _SUFFIX)
+_EAST = re.compile(r"degrees?_?e(ast)?|(.*_|geo|[a-z])?lon(g|gitude)?s?" + _SUFFIX)
 _ANGLE = re.compile(r"(.*deg|rad|\N{DEGREE SIGN}).*|")
 _PRESSURE_UNITS = re.compile(r"(h|k|hecto|kilo)?pa(scals?)?|(m|milli)?bars?|mb|atm|torr")
 _PRESSURE = re.compile(

@@ -22,6 +22,7 @@ from xtrend.inputs.request import Request
 from xtrend.inputs.time_units import CALENDAR_YEARS
 from xtrend.models.calendars import DECIMAL, GREGORIAN, dates_of
 from xtrend.options import ValidRange
+from xtrend.results.georeference import grid_mapping_of
 from xtrend.results.naming import alias, making_room
 from xtrend.status import EXPLANATIONS, Status, UnusableSeriesError, UnusableSeriesWarning
 
@@ -141,6 +142,8 @@ def _attrs(variable: Variable, request: Request) -> dict[str, Any]:
     attrs: dict[str, Any] = {"long_name": variable.long_name.replace("{}", _subject(data))}
     if units:
         attrs["units"] = units
+    if grid_mapping := grid_mapping_of(data):
+        attrs["grid_mapping"] = str(grid_mapping)
     if variable.name == "status":
         attrs["flag_values"] = np.array(list(Status), np.int8)
         attrs["flag_meanings"] = " ".join(each.name.lower() for each in Status)

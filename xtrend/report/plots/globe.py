@@ -18,6 +18,7 @@ from xtrend.report.plots.styling import BLACK
 __all__ = ["ProjectedAxes", "choose_projection"]
 
 _MAX_STRAIGHT_SIDE = 2.0  # degrees; by eye, a longer side shows as straight where it should curve
+_N_PIXELS = 800  # along each side of a map that is drawn by pixel: about those of a panel
 _HALF_TURN = 180 - 1e-6  # so that no edge is rounded to the far side of the map
 
 
@@ -36,9 +37,38 @@ class ProjectedAxes(LonLatAxes):
         if self.geometry.is_regular:
             params = self.ax.projection.proj4_params
             central_longitude = float(params.get("lon_0", 0)) + float(params.get("pm", 0))
-            lon, lat, values = _subdivide(lon, lat, values, central_longitude)
+            lon, lat, pieces = _subdivide(lon, lat, values, central_longitude)
+            if self._tears(lon + central_longitude, lat):
+                return self._pcolormesh_by_pixel(values, **style)
+            values = pieces
         transform = crs.PlateCarree(central_longitude)
         return self.ax.pcolormesh(lon, lat, values, transform=transform, **style)
+
+    def _tears(self, lon_edges: Floats, lat_edges: Floats) -> bool:
+        """Whether the map's edge runs through cells, as it does if the pole is rotated."""
+        x, _ = self.project(*np.meshgrid(lon_edges, lat_edges))
+        half_map = np.ptp(self.ax.projection.x_limits) / 2
+        return any((np.abs(np.diff(x, axis=axis)) > half_map).any() for axis in (0, 1))
+
+    def _pcolormesh_by_pixel(self, values: Floats, **style: Any) -> QuadMesh:
+        """Look up the cell of a regular grid under each pixel.
+
+        Cartopy can turn a torn cell inside out, and so paint the whole map in its colour.
+        """
+        assert self.geometry.corners is not None
+        lon_edges, lat_edges = self.geometry.corners
+        x_edges = np.linspace(*self.ax.get_xlim(), _N_PIXELS + 1)
+        y_edges = np.linspace(*self.ax.get_ylim(), _N_PIXELS + 1)
+        x, y = np.meshgrid((x_edges[1:] + x_edges[:-1]) / 2, (y_edges[1:] + y_edges[:-1]) / 2)
+        points = LON_LAT.transform_points(self.ax.projection, x, y)
+        points[~np.isfinite(points)] = np.nan
+        lon = lon_edges[0] + (points[..., 0] - lon_edges[0]) % 360
+        # Pixels off the grid, or off the Earth, fall in a border of NaN.
+        bordered = np.pad(values, 1, constant_values=np.nan)
+        rows = np.searchsorted(lat_edges, points[..., 1], side="right")
+        columns = np.searchsorted(lon_edges, lon, side="right")
+        style["rasterized"] = True
+        return self.ax.pcolormesh(x_edges, y_edges, bordered[rows, columns], **style)
 
     def draw_basemap(self) -> None:
         has_features = any(isinstance(artist, FeatureArtist) for artist in self.ax.get_children())

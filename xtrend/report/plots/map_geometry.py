@@ -13,6 +13,7 @@ from xtrend.report.plots.cell_edges import (
     unwrap_longitudes,
     wrap_longitudes,
 )
+from xtrend.report.plots.grid_mapping import mapped_positions
 from xtrend.report.positions import Plane, position_of
 from xtrend.report.view import View
 
@@ -171,10 +172,21 @@ def _curvilinear_corners(lon: Floats, lat: Floats) -> tuple[Floats, Floats] | No
     return middle + wrap_longitudes(corner_lon - middle), corner_lat
 
 
-def _in_degrees(coordinate: xr.DataArray, limit: float) -> xr.DataArray:
+def _are_radians(lat: xr.DataArray, lon: xr.DataArray) -> bool:
+    units = str(lat.attrs.get("units", "")).lower()
+    if units:
+        return units.startswith("rad")
+    # MPAS meshes are in radians, and often do not say so.
+    is_mpas = lat.name in ("latCell", "latEdge", "latVertex")
+    return is_mpas and bool(
+        abs(lat).max() <= np.pi / 2 + 1e-6 and abs(lon).max() <= 2 * np.pi + 1e-6
+    )
+
+
+def _in_degrees(coordinate: xr.DataArray, limit: float, *, radians: bool) -> xr.DataArray:
     """With NaN for fill values, which lie beyond ``limit``."""
     values = coordinate.astype(float)
-    if str(coordinate.attrs.get("units", "")).lower().startswith("rad"):
+    if radians:
         values = values * (180 / np.pi)
     return values.where(abs(values) <= limit + _DEGREE_TOLERANCE).clip(-limit, limit)
 
@@ -223,13 +235,15 @@ def geometry_of(view: View, plane: Plane) -> MapGeometry | None:
     Returns
     -------
     MapGeometry or None
-        None unless the series have positions along just those dimensions.
+        None unless the series have positions, or a grid mapping, along just those dimensions.
     """
     position = position_of(view)
     if position is None or {*position[0].dims, *position[1].dims} != set(plane):
-        return None
-    lat = _in_degrees(position[0], limit=90)
-    lon = _in_degrees(position[1], limit=720)
+        from_mapping = mapped_positions(view, plane)
+        return _curvilinear_grid_or_points(*from_mapping, plane) if from_mapping else None
+    radians = _are_radians(*position)
+    lat = _in_degrees(position[0], limit=90, radians=radians)
+    lon = _in_degrees(position[1], limit=720, radians=radians)
     if set(lat.dims) == set(lon.dims):
         cell_lon = np.atleast_1d(lon.transpose(*plane).values)
         cell_lat = np.atleast_1d(lat.transpose(*plane).values)

@@ -129,7 +129,8 @@ class MapPanel:
         if self._geometry is None and is_geoaxes(ax):
             raise CannotDraw(
                 "A GeoAxes needs the latitude and longitude of each series, in degrees; assign "
-                "them as coordinates, or pass plain Axes."
+                "them or the grid mapping as coordinates, as xr.open_dataset(..., "
+                "decode_coords='all') does, or pass plain Axes."
             )
         if not np.isfinite(self._values).any():
             lacking = f"a value of {self._name}"

@@ -20,6 +20,8 @@ _GRATICULE: dict[str, Any] = {"color": "0.5", "linewidth": 0.3, "alpha": 0.6}
 _MIN_WIDTH_ROUND_WORLD = 270  # degrees of longitude: three quarters of a turn
 _MIN_HEIGHT_OF_WORLD = 120  # degrees of latitude; 60S to 60N, or less, reads better as a band
 _MAX_CAP_RADIUS = 66  # degrees from the centre of a round map: from a pole to its tropic
+# A grid centred nearer a pole than this is a polar one: the sea-ice grids are within 3 degrees.
+_MIN_POLAR_LATITUDE = 80
 _EQUAL_EARTH_BOX_ASPECT = 0.49  # a property of that projection
 # How much fuller of results the dateline must be than Greenwich for a map to be centred on it.
 # Above 1, so that a few missing cells do not turn the map.
@@ -79,9 +81,18 @@ def _is_pacific(geometry: MapGeometry, has_value: Bools) -> bool:
     return at_dateline > _PACIFIC_RATIO * at_greenwich
 
 
+def _upright_longitude(geometry: MapGeometry) -> Floats:
+    """The central longitude, nearest Greenwich, that sets a grid around a pole square on the page."""
+    vectors = to_unit_vectors(geometry.lon, geometry.lat)
+    along_columns, _ = to_lon_lat((vectors[-1] - vectors[0]).mean(axis=0))
+    return (along_columns + 45) % 90 - 45
+
+
 def _oblique(geometry: MapGeometry, centre: Floats) -> MapProjection:
     assert geometry.corners is not None
     centre_lon, centre_lat = to_lon_lat(centre)
+    if abs(centre_lat) > _MIN_POLAR_LATITUDE:
+        centre_lon, centre_lat = _upright_longitude(geometry), np.sign(centre_lat) * 90
     projection = crs.LambertAzimuthalEqualArea(float(centre_lon), float(centre_lat))
     x, y, _ = projection.transform_points(LON_LAT, *geometry.corners).T
 
