@@ -111,6 +111,75 @@ def test_a_curvilinear_grid_over_the_pole(laid_out):
     assert (plain.get_xlabel(), plain.get_ylabel()) == ("i", "j")
 
 
+ROTATED = {
+    "grid_mapping_name": "rotated_latitude_longitude",
+    "grid_north_pole_longitude": -162.0,
+    "grid_north_pole_latitude": 39.25,
+}
+CONIC = {
+    "grid_mapping_name": "lambert_conformal_conic",
+    "standard_parallel": [33.0, 45.0],
+    "longitude_of_central_meridian": -97.0,
+    "latitude_of_projection_origin": 40.0,
+    "false_easting": 500.0,
+}
+
+
+@pytest.mark.parametrize(
+    ("mapping", "units", "step", "source", "scale"),
+    [
+        (ROTATED, "degrees", 5, crs.RotatedPole(-162, 39.25), 1),
+        (CONIC, "km", 400, crs.LambertConformal(-97, 40, 5e5), 1000),
+        ({"crs_wkt": crs.NorthPolarStereo(-45).to_wkt()}, "m", 7e5, crs.NorthPolarStereo(-45), 1),
+    ],
+    ids=["rotated", "conic", "polar"],
+)
+def test_a_grid_mapping_places_the_cells(mapping, units, step, source, scale, tmp_path):
+    x, y, years = step * np.arange(-3.0, 4), step * np.arange(-2.0, 4), np.arange(1990, 2010)
+    values = np.arange(1.0, 43).reshape(6, 7, 1) * (years - 1990)
+    ds = xr.Dataset(
+        {"t": (("y", "x", "year"), values, {"grid_mapping": "crs"}), "crs": ((), 0, mapping)},
+        {"y": ("y", y, {"units": units}), "x": ("x", x, {"units": units}), "year": years},
+    )
+    ds.awb.linear_trend(n_boot=0)["t"].to_dataset().to_netcdf(tmp_path / "fit.nc")
+    fit = xr.load_dataset(tmp_path / "fit.nc")
+    assert fit.slope.grid_mapping == "crs"
+    ax = fit.awb.plot().axes[0]
+    points = DEGREES.transform_points(source, *np.meshgrid(scale * x, scale * y))
+    fit = fit.assign(lon=(("y", "x"), points[..., 0]), lat=(("y", "x"), points[..., 1]))
+    assert_coloured_in_place(ax, fit, [(0, 0), (1, 3), (5, 6), (4, 1)])
+
+
+def test_a_broken_grid_mapping_is_named(laid_out):
+    broken = {"grid_mapping_name": "rotated_latitude_longitude"}
+    fit = laid_out(rlat=[0.0, 1], rlon=[0.0, 1], pole=((), 0, broken))
+    with pytest.raises(ValueError, match=r"drop_vars\('pole'\)"):
+        fit.awb.plot()
+    assert fit.drop_vars("pole").awb.plot().axes[0].get_xlabel() == "rlon"
+
+
+def test_axes_with_a_rotated_pole_are_painted_only_where_the_grid_is(laid_out):
+    from matplotlib import pyplot
+
+    fit = laid_out(lat=np.arange(-50, 51, 20), lon=np.arange(0, 360, 30))
+    ax = pyplot.figure().add_subplot(projection=crs.RotatedPole(177.5, 37.5))
+    fit.awb.plot(ax=ax)
+    assert_coloured_in_place(ax, fit, [(0, 1), (2, 4), (5, 8), (3, 11)])
+    x, y = ax.transData.transform(xy(ax, 0, 80)).astype(int)
+    pixel = np.asarray(ax.figure.canvas.buffer_rgba())[::-1][y, x]
+    np.testing.assert_allclose(pixel / 255, ax.get_facecolor(), atol=0.01)
+
+
+@pytest.mark.usefixtures("without_cartopy")
+@pytest.mark.parametrize("attrs", [{"units": "radians"}, {}])
+def test_a_mesh_is_mapped_from_the_variables_of_its_dataset(attrs):
+    lat, years = np.linspace(-1, 1, 50), np.arange(1990, 2010)
+    positions = {"latCell": ("nCells", lat, attrs), "lonCell": ("nCells", lat + 1, attrs)}
+    ds = xr.Dataset({"t": (("nCells", "year"), np.outer(lat + 2, years)), **positions})
+    ax = ds.assign_coords(year=years).awb.linear_trend(n_boot=0).awb.plot().axes[0]
+    np.testing.assert_allclose(ax.collections[0].get_offsets(), np.degrees(np.c_[lat + 1, lat]))
+
+
 def test_the_projection_suits_the_grid(laid_out):
     lon = np.arange(5, 360, 10)
     world = laid_out(lat=np.arange(-80, 81, 20), lon=lon)

@@ -162,11 +162,19 @@ def test_a_map_without_dots_keeps_its_size(grid, run):
     assert min(ax.get_position().width for ax in panels(figure)) > 0.35  # two to a row
 
 
-def test_a_fine_map_says_that_its_dots_are_thinned(grid, run):
-    fine = run(grid, "linear_trend").isel(lon=np.arange(200) % 8).assign_coords(lon=np.arange(200))
-    (ax,) = panels(fine.awb.plot())
-    assert "1 cell in 3" in " ".join(ax.get_title().split())
-    assert set(np.diff(np.unique(ax.lines[0].get_xdata()))) == {3}
+def test_a_fine_map_loses_no_discovery_and_inflates_none(grid, run):
+    one = run(grid, "linear_trend", components=False).isel(lat=0, lon=0, drop=True)
+    fine = one.expand_dims(lat=np.arange(-89.5, 90), lon=np.arange(0.5, 360))
+    p_values = np.ones((180, 360))
+    p_values[7::31, 5::37] = p_values[100:130, 50:70] = 0.01
+    (ax,) = panels(fine.assign(p_value=(("lat", "lon"), p_values)).awb.plot())
+    assert "one for up to 9 cells" in " ".join(ax.get_title().split())
+    dots = ax.collections[1]
+    found = np.argwhere(p_values < 1)[:, ::-1] + [0.5, -89.5]
+    distances = abs(found[:, None] - np.asarray(dots.get_offsets())).max(axis=-1)
+    assert distances.min(axis=1).max() <= 2  # each discovery has a dot in its block
+    assert distances.min(axis=0).max() == 0  # and each dot lies on a discovery
+    assert dots.get_sizes()[0] < dots.get_sizes().max() / 3
 
 
 def test_a_map_across_the_prime_meridian_is_in_one_piece(grid, run):
@@ -196,7 +204,7 @@ def test_a_tree_of_several_variables(north, run):
     assert [title.split(":")[0] for title in titles] == list(groups)
 
 
-@pytest.mark.parametrize("name", ["linear_trend", "compare_trends", "analyze"])
+@pytest.mark.parametrize("name", ["linear_trend", "season_trends", "compare_trends", "analyze"])
 def test_users_text_stays_text(stations, run, name):
     awkward = r"_a $\nosuch{$ <b>"
     da = stations.assign_coords(station=[awkward, "b"])
@@ -248,5 +256,6 @@ def test_wrong_arguments(stations, run):
 
 def test_the_real_polar_night_and_long_gap(shared):
     ozone = xr.load_dataset(shared / "data/records/ozone_dobson.nc").o3.sel(station="Barrow")
-    line = drawn(ozone.awb.broken_trend(n_boot=0).awb.plot().axes[0], "seasonal fit")
+    fit = ozone.awb.broken_trend(n_boot=0).sel(time=slice("1980", "2003"))
+    line = drawn(fit.awb.plot().axes[0], "seasonal fit")
     assert [crosses(line, year) for year in (1984.5, 2000.0, 2000.4)] == [False, False, True]

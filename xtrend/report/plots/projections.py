@@ -82,7 +82,7 @@ def _is_pacific(geometry: MapGeometry, has_value: Bools) -> bool:
 
 
 def _upright_longitude(geometry: MapGeometry) -> Floats:
-    """The central longitude, nearest Greenwich, that sets a grid around a pole square on the page."""
+    """The central longitude, nearest Greenwich, that sets a polar grid square on the page."""
     vectors = to_unit_vectors(geometry.lon, geometry.lat)
     along_columns, _ = to_lon_lat((vectors[-1] - vectors[0]).mean(axis=0))
     return (along_columns + 45) % 90 - 45
