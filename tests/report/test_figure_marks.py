@@ -31,14 +31,14 @@ def sides(band, year):
 @pytest.mark.parametrize("name", ["linear_trend", "sen_trend"])
 def test_a_fan_holds_the_slopes_of_the_interval(north, run, name, per):
     fit = run(north, name).drop_vars(["trend_lower", "trend_upper"], errors="ignore")
-    fan = legend(fit.awb.per(per).awb.plot().axes[0])["95% interval of the slope, about mid-record"]
+    fan = legend(fit.awb.per(per).awb.plot().axes[0])["95% interval of the slope (fan)"]
     slopes = (sides(fan, 2020) - sides(fan, 2000)[::-1]) / float(fit.last_year - fit.first_year)
     np.testing.assert_allclose(slopes, [fit.slope_lower, fit.slope_upper])
 
 
 def test_each_piece_of_a_broken_line_has_its_own_fan(north, run):
     fit = run(north, "broken_trend").drop_vars(["trend_lower", "trend_upper"], errors="ignore")
-    label = "95% interval of the slope, about the middle of each piece"
+    label = "95% interval of the slope (fan)"
     fan = legend(fit.awb.plot().axes[0])[label]
     for side, end in (("before", fit.first_year), ("after", fit.last_year)):
         width = fit[f"slope_{side}_upper"] - fit[f"slope_{side}_lower"]
@@ -118,6 +118,8 @@ def test_colour_keywords_mean_what_they_do_in_xarray(grid, run):
     assert mesh(levels=5, vmin=-1, vmax=1).norm.boundaries.tolist() == [-1, -0.5, 0, 0.5, 1]
     stepped = mesh(levels=np.array([-0.5, -0.1, 0.1, 0.5]))
     assert stepped.colorbar.extend == "max"
+    uneven = mesh(levels=[0, 0.01, 0.5, 3000]).colorbar
+    assert [text.get_text() for text in uneven.ax.get_yticklabels()] == ["0", "0.01", "0.5", "3000"]
     assert min(stepped.to_rgba(0.0)) > 0.95  # white, though only one end has an arrow
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator, ScalarFormatter
 
 from xtrend.arrays import Floats
 from xtrend.inputs.checks import refuse
@@ -124,9 +124,12 @@ def _boundaries(vmin: float, vmax: float, options: ColorOptions) -> tuple[float,
     if options.levels is None or vmin == vmax:
         return ()
     if options.vmin is not None and options.vmax is not None:
-        return tuple(np.linspace(vmin, vmax, options.levels))
-    locator = MaxNLocator(options.levels - 1, symmetric=vmin == -vmax)
-    return tuple(locator.tick_values(vmin, vmax))
+        boundaries = np.linspace(vmin, vmax, options.levels)
+    else:
+        locator = MaxNLocator(options.levels - 1, symmetric=vmin == -vmax)
+        boundaries = np.asarray(locator.tick_values(vmin, vmax))
+    boundaries[np.abs(boundaries) < 1e-9 * (vmax - vmin)] = 0  # lest rounding label it 1e-17
+    return tuple(boundaries)
 
 
 def _extend(values: Floats, vmin: float, vmax: float) -> str:
@@ -180,6 +183,9 @@ def add_colorbar(ax: Axes, mappable: ScalarMappable, scale: ColorScale, label: s
         bar.set_ticks([scale.vmin])
     line_length = max(int(11 * height), 20)  # characters that fit along the bar
     bar.set_label(textwrap.fill(label, line_length), fontsize="small", **PLAIN_TEXT)
-    bar.formatter = ScalarFormatter(useOffset=False)
+    if scale.boundaries:  # they may be uneven, so that no one number of decimals suits them all
+        bar.formatter = FuncFormatter(lambda value, _: Formatter.fix_minus(f"{value:.6g}"))
+    else:
+        bar.formatter = ScalarFormatter(useOffset=False)
     bar.ax.tick_params(labelsize="small")
     bar.ax.yaxis.get_offset_text().set(fontsize="small", ha="left")

@@ -56,7 +56,7 @@ def fan_of(series: View, years: Floats) -> Fan | None:
     first, last = series.value("first_year"), series.value("last_year")
     if "acceleration_lower" in series:
         from_middle = (years - (first + last) / 2) / years_per_unit
-        label = f"{series.level} interval of the acceleration, about mid-record"
+        label = f"{series.level} interval of the acceleration (fan)"
         return _fan(_deviations(series, ("acceleration",)), from_middle**2 / 2, label)
 
     names = ("slope_before", "slope_after") if "slope_before" in series else ("slope",)
@@ -75,6 +75,5 @@ def fan_of(series: View, years: Floats) -> Fan | None:
     middles = (bounds[1:] + bounds[:-1]) / 2
     piece = np.searchsorted(dates, years, side="right")
     from_middle = (years - middles[piece]) / years_per_unit
-    about = "the middle of each piece" if len(dates) else "mid-record"
-    label = f"{series.level} interval of the slope, about {about}"
+    label = f"{series.level} interval of the slope (fan)"
     return _fan(deviations[:, piece], from_middle, label)

@@ -82,10 +82,10 @@ def _is_pacific(geometry: MapGeometry, has_value: Bools) -> bool:
 
 
 def _upright_longitude(geometry: MapGeometry) -> Floats:
-    """The central longitude, nearest Greenwich, that sets a polar grid square on the page."""
+    """The central longitude, nearest Greenwich, that sets a polar grid's columns upright."""
     vectors = to_unit_vectors(geometry.lon, geometry.lat)
     along_columns, _ = to_lon_lat((vectors[-1] - vectors[0]).mean(axis=0))
-    return (along_columns + 45) % 90 - 45
+    return (along_columns + 90) % 180 - 90
 
 
 def _oblique(geometry: MapGeometry, centre: Floats) -> MapProjection:

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.patheffects import withStroke
+from scipy.spatial import KDTree
 
 from xtrend.arrays import Floats
 from xtrend.report.plots.colormaps import UNQUOTABLE_COLOR, UNQUOTABLE_KEY
@@ -22,6 +23,9 @@ _MAX_STATIONS = 300  # more points are drawn as a field: close, without outlines
 _MAX_MARKER_AREA = 70.0  # square points
 _SHARE_COVERED_BY_FIELD = 0.6  # of the axes' area
 _SHARE_COVERED_BY_STATIONS = 0.1
+# A mesh's marker, over the distance to the next cell: it closes the gaps, and covers no centre.
+_DIAMETER_PER_SPACING = 1.6
+_MAX_GROWTH = 3  # of that diameter over the usual one, so that a lone point paints no region
 
 
 def _marker_area(ax: Axes, n_points: int) -> float:
@@ -29,6 +33,17 @@ def _marker_area(ax: Axes, n_points: int) -> float:
     width, height = size_in_inches(ax)
     share = _SHARE_COVERED_BY_STATIONS if n_points <= _MAX_STATIONS else _SHARE_COVERED_BY_FIELD
     return min(_MAX_MARKER_AREA, share * 72**2 * width * height / n_points)
+
+
+def _areas_that_tile(ax: Axes, x: Floats, y: Floats, usual_area: float) -> Floats:
+    """(n,) marker areas that grow where a mesh is coarse, so that its colours are not diluted."""
+    ax.apply_aspect()
+    points = ax.transData.transform(np.column_stack([x, y])) * 72 / ax.figure.dpi
+    on_map = np.isfinite(points).all(axis=1)
+    spacing = np.zeros(len(x))
+    distances, _ = KDTree(points[on_map]).query(points[on_map], k=2)
+    spacing[on_map] = distances[:, 1]  # the nearest is the point itself
+    return np.clip((_DIAMETER_PER_SPACING * spacing) ** 2, usual_area, _MAX_GROWTH**2 * usual_area)
 
 
 def _write_names(ax: Axes, names: list[str], x: Floats, y: Floats) -> None:
@@ -73,7 +88,7 @@ def draw_points(
     markers = ax.scatter(
         x[has_value],
         y[has_value],
-        s=area,
+        s=area if are_stations else _areas_that_tile(ax, x, y, area)[has_value],
         c=values[has_value],
         zorder=3 if are_stations else 1,
         edgecolors="0.4",

@@ -109,7 +109,13 @@ class Timeline:
         times = np.bincount(year_of_value, self._years) / counts
         means = np.bincount(year_of_value, values) / counts
         shown = counts >= usual_count / 2  # the mean of a few values would pass for an odd year
-        style: dict[str, Any] = {"ms": 3.5, "mew": 0, "color": BLUE, "zorder": 2.5}
+        style: dict[str, Any] = {
+            "ms": 4.5,
+            "mew": 0.4,
+            "mec": "white",
+            "color": BLUE,
+            "zorder": 2.5,
+        }
         self.ax.plot(times[shown], means[shown], "o", label="annual means", **style)
 
     def _draw_data_and_seasonal_fit(self) -> None:
@@ -153,7 +159,7 @@ class Timeline:
         if self._is_smooth:
             self._draw_bands("trend")
         else:
-            self._draw_line_uncertainty(BLACK, alpha=0.25)
+            self._draw_line_uncertainty(BLACK, alpha=0.2)
         self.ax.plot(*self._curves("trend"), color=BLACK, lw=1.4, label="trend", zorder=3)
         if "null_trend" in self.series:
             years, null = self._curves("null_trend")
