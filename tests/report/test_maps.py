@@ -180,6 +180,17 @@ def test_a_mesh_is_mapped_from_the_variables_of_its_dataset(attrs):
     np.testing.assert_allclose(ax.collections[0].get_offsets(), np.degrees(np.c_[lat + 1, lat]))
 
 
+@pytest.mark.usefixtures("without_cartopy")
+def test_a_lone_discovery_shows_on_a_fine_mesh(laid_out):
+    lon, lat = (axis.ravel() for axis in np.meshgrid(np.arange(300.0), np.arange(-75.0, 75)))
+    found = (lat > 50) | ((lon == 20) & (lat == 0))
+    fit = laid_out(lon=("cell", lon), lat=("cell", lat))
+    (dots,) = fit.assign(p_value=("cell", np.where(found, 0.01, 1))).awb.plot().axes[0].lines
+    assert [20, 0] in dots.get_xydata().tolist()
+    assert dots.get_markersize() >= 1
+    assert len(dots.get_xdata()) < found.sum()
+
+
 def test_the_projection_suits_the_grid(laid_out):
     lon = np.arange(5, 360, 10)
     world = laid_out(lat=np.arange(-80, 81, 20), lon=lon)

@@ -14,6 +14,7 @@ from xtrend.report.plots.colormaps import UNQUOTABLE_COLOR, UNQUOTABLE_KEY
 from xtrend.report.plots.lonlat_axes import LonLatAxes
 from xtrend.report.plots.quantities import quotable_values, unquotable_dates
 from xtrend.report.plots.significance import significance
+from xtrend.report.plots.stippling import DOT_SHARE_OF_MARKER, page_positions, stipple_points
 from xtrend.report.plots.styling import BLACK, PLAIN_TEXT, size_in_inches
 from xtrend.report.view import View
 
@@ -25,7 +26,7 @@ _SHARE_COVERED_BY_FIELD = 0.6  # of the axes' area
 _SHARE_COVERED_BY_STATIONS = 0.1
 # A mesh's marker, over the distance to the next cell: it closes the gaps, and covers no centre.
 _DIAMETER_PER_SPACING = 1.6
-_MAX_GROWTH = 3  # of that diameter over the usual one, so that a lone point paints no region
+_MAX_GROWTH = 2  # of that diameter over the usual one, so that a lone point paints no region
 
 
 def _marker_area(ax: Axes, n_points: int) -> float:
@@ -37,8 +38,7 @@ def _marker_area(ax: Axes, n_points: int) -> float:
 
 def _areas_that_tile(ax: Axes, x: Floats, y: Floats, usual_area: float) -> Floats:
     """(n,) marker areas that grow where a mesh is coarse, so that its colours are not diluted."""
-    ax.apply_aspect()
-    points = ax.transData.transform(np.column_stack([x, y])) * 72 / ax.figure.dpi
+    points = page_positions(ax, x, y)
     on_map = np.isfinite(points).all(axis=1)
     spacing = np.zeros(len(x))
     distances, _ = KDTree(points[on_map]).query(points[on_map], k=2)
@@ -99,9 +99,13 @@ def draw_points(
     key = []
     if significant := significance(view, name):
         dotted = geometry.arrange(significant.mask)[located]
-        dot = {"mfc": "black", "mec": "white", "mew": 0.4 if are_stations else 0}
-        artists += ax.plot(x[dotted], y[dotted], "o", ms=0.35 * diameter, zorder=4, **dot)
-        key.append(f"dots: {significant.rule}")
+        if are_stations:
+            dot = {"ms": DOT_SHARE_OF_MARKER * diameter, "mfc": "black", "mec": "white", "mew": 0.4}
+            dots, remark = ax.plot(x[dotted], y[dotted], "o", zorder=4, **dot), ""
+        else:
+            dots, remark = stipple_points(ax, x[dotted], y[dotted], diameter)
+        artists += dots
+        key.append(f"dots: {significant.rule}{remark}")
     if unquotable.any():
         blank = {"mfc": UNQUOTABLE_COLOR, "mec": "0.4", "mew": 0.5, "zorder": markers.zorder}
         artists += ax.plot(x[unquotable], y[unquotable], "o", ms=diameter, **blank)

@@ -1,9 +1,11 @@
 """The dots that mark a grid's significant cells. No such cell goes unmarked."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from xtrend.arrays import Bools, Floats
 
@@ -13,15 +15,34 @@ _BLOCK_SIZE = 4.0  # of the blocks of smaller cells that share a dot
 _MIN_DOT = 1.0  # still shows in print
 _MAX_DOT = 4.0
 _DOT_SHARE = 0.5  # of the distance between dots, which leaves four fifths of the colour
+DOT_SHARE_OF_MARKER = 0.35  # of a round marker's diameter, which leaves a ring of colour
 _MIN_DOT_WITH_RIM = 2.0  # a white rim shows a dot on dark colours, but swallows a small one
+
+
+def page_positions(ax: Axes, x: Floats, y: Floats) -> Floats:
+    """Return where positions fall on the page, before the figure is laid out.
+
+    Parameters
+    ----------
+    ax : Axes
+    x, y : (n,) array
+        In data coordinates.
+
+    Returns
+    -------
+    (n, 2) array
+        In points.
+    """
+    ax.apply_aspect()
+    return ax.transData.transform(np.column_stack([x, y])) * 72 / ax.figure.dpi
 
 
 def _cell_size(ax: Axes, x: Floats, y: Floats) -> list[float]:
     """The usual distance in points between rows, and between columns, within the map's limits."""
-    ax.apply_aspect()
-    pixels = ax.transData.transform(np.column_stack([x.ravel(), y.ravel()]))
-    in_view = ((pixels >= ax.bbox.min) & (pixels <= ax.bbox.max)).all(axis=1)
-    points = np.where(in_view[:, None], pixels * 72 / ax.figure.dpi, np.nan).reshape(*x.shape, 2)
+    points = page_positions(ax, x.ravel(), y.ravel())
+    lower_left, upper_right = ax.bbox.get_points() * 72 / ax.figure.dpi
+    in_view = ((points >= lower_left) & (points <= upper_right)).all(axis=1)
+    points = np.where(in_view[:, None], points, np.nan).reshape(*x.shape, 2)
     sizes = []
     for axis in (0, 1):
         distances = np.linalg.norm(np.diff(points, axis=axis), axis=-1)
@@ -42,6 +63,33 @@ def _one_cell_per_block(
     _, first, counts = np.unique(block[order], return_index=True, return_counts=True)
     chosen = order[first]
     return (rows[chosen], columns[chosen]), counts / (height * width)
+
+
+def stipple_points(ax: Axes, x: Floats, y: Floats, diameter: float) -> tuple[list[Line2D], str]:
+    """Dot the significant cells of a mesh. Where they are too small, close ones share a dot.
+
+    Parameters
+    ----------
+    ax : Axes
+        With its final limits.
+    x, y : (n,) array
+        The significant cells, in data coordinates.
+    diameter : float
+        Of a usual cell, in points.
+
+    Returns
+    -------
+    dots : list of Line2D
+    remark : str
+        For the key, if cells share dots.
+    """
+    kept = np.arange(len(x))
+    if diameter < _MIN_CELL_FOR_OWN_DOT:
+        blocks = page_positions(ax, x, y) // _MIN_CELL_FOR_OWN_DOT
+        _, kept = np.unique(blocks, axis=0, return_index=True)
+    size = max(DOT_SHARE_OF_MARKER * diameter, _MIN_DOT)
+    dots = ax.plot(x[kept], y[kept], "o", ms=size, mfc="black", mew=0, zorder=4)
+    return dots, " (close cells share one)" if len(kept) < len(x) else ""
 
 
 def stipple(ax: Axes, x: Floats, y: Floats, significant: Bools) -> str:
@@ -71,7 +119,7 @@ def stipple(ax: Axes, x: Floats, y: Floats, significant: Bools) -> str:
     diameter = min(_DOT_SHARE * spacing, _MAX_DOT)
     if block_shape == [1, 1]:
         rim = 0.15 * diameter if diameter >= _MIN_DOT_WITH_RIM else 0
-        style = {"ms": diameter, "mew": rim, "mfc": "black", "mec": "white"}
+        style: dict[str, Any] = {"ms": diameter, "mew": rim, "mfc": "black", "mec": "white"}
         ax.plot(x[significant], y[significant], "o", scalex=False, scaley=False, **style)
         return ""
 
