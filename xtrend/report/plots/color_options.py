@@ -79,4 +79,6 @@ def checked_color_options(
         refuse("vmin", vmin, f"a number below vmax={vmax:g}")
     if not (robust is None or isinstance(robust, bool | np.bool_)):
         refuse("robust", robust, "True or False")
-    return ColorOptions(cmap, vmin, vmax, _checked_levels(levels), robust)
+    return ColorOptions(
+        cmap, vmin, vmax, _checked_levels(levels), None if robust is None else bool(robust)
+    )

@@ -57,7 +57,8 @@ class ProjectedAxes(LonLatAxes):
         """
         assert self.geometry.corners is not None
         lon_edges, lat_edges = self.geometry.corners
-        left, right, bottom, top = (*self.ax.get_xlim(), *self.ax.get_ylim())
+        left, right = self.ax.get_xlim()
+        bottom, top = self.ax.get_ylim()
         x_edges = np.linspace(left, right, _N_PIXELS + 1)
         y_edges = np.linspace(bottom, top, _N_PIXELS + 1)
         x, y = np.meshgrid((x_edges[1:] + x_edges[:-1]) / 2, (y_edges[1:] + y_edges[:-1]) / 2)
