@@ -68,6 +68,8 @@ def label(value: Any) -> str:
     if isinstance(value, bytes):
         value = value.decode(errors="replace")
     if isinstance(value, float | np.floating):
+        if 1e4 <= abs(value) < 1e9:  # eastings and northings, to the centimetre
+            return np.format_float_positional(value, precision=2, trim="-")
         return f"{value:.6g}"
     if isinstance(value, np.datetime64):
         return str(np.datetime_as_string(value, unit="auto"))

@@ -93,7 +93,7 @@ def _methods(results: Mapping[str, Sequence[View]]) -> list[str]:
 
 
 def _body(results: Mapping[str, xr.Dataset | xr.DataTree], notes: Sequence[str]) -> Iterator[str]:
-    from xtrend.report.plots.sheets import needs_curves
+    from xtrend.report.plots.kinds import needs_curves
 
     views: dict[str, View] = {}
     named: dict[str, dict[str, str]] = {}  # of each result, its analyses' paths by their keys

@@ -11,6 +11,7 @@ from xtrend.analyses.variables import Quantity
 from xtrend.inputs.record import as_years
 from xtrend.inputs.time_units import YearScale
 from xtrend.report import as_text
+from xtrend.results.georeference import grid_mapping_of
 from xtrend.results.labelling import FORMAT_VERSION
 from xtrend.results.naming import as_computed
 
@@ -215,7 +216,9 @@ class View:
         scalars = [
             each
             for name, each in self.data.coords.items()
-            if not each.ndim and not str(name).endswith("units")
+            if not each.ndim
+            and not str(name).endswith("units")
+            and name != grid_mapping_of(self.data)
         ]
         scalars.sort(key=lambda each: not _holds_text(each))
         selected = ", ".join(
