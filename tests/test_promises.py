@@ -50,9 +50,7 @@ def test_a_series_is_the_same_alone_and_with_its_gaps_dropped(analysis, method, 
         if "time" in expected.dims:
             expected = expected.sel(time=alone.time)
         result = analyse_quietly(alone, analysis, **options, **extras(da, weighted, seed))
-        assert_same(
-            result, expected, ignore=["completeness"]
-        )  # it is of the array's period
+        assert_same(result, expected, ignore=["completeness"])  # it is of the array's period
     assert not batch.status.all()
 
 

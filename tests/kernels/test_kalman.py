@@ -58,6 +58,8 @@ def test_rebuilding_and_its_adjoint_give_each_innovation_its_factor(t, filters, 
 def test_expected_powers(t, carry, rng):
     directions = rng.normal(size=(len(t), 4))
     directions /= np.linalg.norm(directions, axis=0)
-    for powers, shares in zip(spectra.carried_powers(carry, 5, directions), np.eye(6), strict=True):
+    for powers, shares in zip(
+        spectra.component_powers(carry, 5, directions), np.eye(6), strict=True
+    ):
         covariance = noise_covariance(t, MEMORIES, shares, PERIOD, FADING)
         assert_close(powers, np.diag(directions.T @ covariance @ directions))

@@ -9,20 +9,22 @@ import numpy as np
 from xtrend.analyses.variables import NULL_PROBABILITIES, Variable, common_variables
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods import METHODS
+from xtrend.methods.errors import Errors, Generator, PairedGenerator
 from xtrend.methods.inference import p_value, quantiles
-from xtrend.methods.method import Generator
-from xtrend.methods.multipliers import Multipliers
-from xtrend.methods.streams import Errors
+from xtrend.methods.method import ErrorSource
+from xtrend.methods.multipliers import multipliers_of
+from xtrend.methods.streams import Batch
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
 from xtrend.models.sampling import Series
 from xtrend.options import Options
 
+# Of the candidates, at each end. A date so near the limit of a search may well lie beyond it.
 EDGE_SHARE = 0.02
 
 
 def at_edge(candidates: Ints, chosen: int) -> bool:
-    """Whether ``chosen`` is in the outer 2% of the sorted candidates, or is the first or last."""
+    """Whether the row ``chosen`` is in the outer 2% of the sorted candidates, or at an end."""
     place, count = np.searchsorted(candidates, chosen), len(candidates)
     return bool(min(place, count - 1 - place) < max(EDGE_SHARE * count, 1))
 
@@ -30,19 +32,18 @@ def at_edge(candidates: Ints, chosen: int) -> bool:
 class Analysis(ABC):
     """One analysis of one series. Constructing it is the fit.
 
-    The fit raises ``UnusableSeriesError`` or sets the attributes below. The later steps do not
-    change it, so that several tasks can share it.
+    ``fit`` raises ``UnusableSeriesError`` or sets the attributes below. The later steps do not
+    change the object, so that several tasks can share it.
 
     Attributes
     ----------
     noise
-        For a generator that models the noise. Its model also gives the covariates' coefficients.
+        For a method that models the noise. Its model also gives the covariates' coefficients.
     residuals
-        For a generator that resamples them as they are.
+        (n,) or (n, series), for a method that resamples them as they are.
     """
 
     name: ClassVar[str]
-    stackable: ClassVar[bool] = False
     batch_copies: ClassVar[int] = 24
     """At most how many arrays the size of a batch it holds; a long series gets narrower ones."""
     labels: ClassVar[dict[str, Sequence[Any]]] = {}
@@ -53,14 +54,29 @@ class Analysis(ABC):
 
     def __init__(self, series: Series, options: Options) -> None:
         self.series, self.sampling, self.options = series, series.sampling, options
-        self.method = METHODS[options.method](options)
-        self.multipliers = Multipliers.of(self.sampling, options)
+        self.method_class = METHODS[options.method]
+        self.multipliers = multipliers_of(self.sampling, options)
         self.fit()
-        if options.n_boot:
-            self.generator = self.make_generator()
+        self.method = self.method_class(self.error_source(), options)
+        self.generator = self._generator() if options.n_boot else None
 
-    def make_generator(self) -> Generator:
-        return self.method.generator(self.series, self.noise, self.residuals)
+    def error_source(self) -> ErrorSource:
+        """What the errors of its intervals are made from."""
+        return ErrorSource(self.series, self.noise, self.residuals)
+
+    def test_source(self) -> ErrorSource | None:
+        """What those of its test are made from, if they differ. They come as ``PairedErrors``."""
+        return None
+
+    def _generator(self) -> Generator:
+        generator, for_test = self.method.generator(), self.test_source()
+        if for_test is None:
+            return generator
+        return PairedGenerator(generator, self.method_class(for_test, self.options).generator())
+
+    def errors(self, batch: Batch) -> Errors:
+        assert self.generator, "there are no replicates"
+        return self.generator(batch)
 
     @abstractmethod
     def fit(self) -> None: ...
@@ -84,7 +100,7 @@ class Analysis(ABC):
     @classmethod
     def stacks(cls, options: Options) -> bool:
         """Whether it takes a stack of series, and gives results with the stack first."""
-        return cls.stackable
+        return False
 
     @classmethod
     def stacks_gaps(cls, options: Options) -> bool:
@@ -129,7 +145,15 @@ class Analysis(ABC):
 
 
 def verdict(statistic: Any, draws: Floats, options: Options) -> Named:
-    """The results of a test that rejects for large values."""
+    """The results of a test that rejects for large values.
+
+    Parameters
+    ----------
+    statistic
+        (...) values from the data.
+    draws
+        (..., replicate) values under the null hypothesis.
+    """
     levels = quantiles(draws, 1 - options.alpha, *NULL_PROBABILITIES)
     return {
         "critical_value": levels[0],

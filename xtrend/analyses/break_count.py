@@ -10,7 +10,8 @@ class NextBreakTest(BreakTest):
     """Takes slow terms out of the noise, lest breaks not yet fitted pass for persistence."""
 
     @property
-    def spare_cosines(self) -> int:
+    def n_slow_cosines(self) -> int:
+        # Two for each of the five breaks that may be sought, less those that are fitted.
         return 2 * max(5 - self.options.n_breaks, 1)
 
 

@@ -1,5 +1,6 @@
 """Algorithm 1: is a line with one more break better than without it?"""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,22 +16,33 @@ from xtrend.analyses.variables import (
     hypothesis_test,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
+from xtrend.methods.method import ErrorSource
+from xtrend.methods.searches import SearchVariance, searched_gains
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import (
-    BreakYardstick,
     best_breaks,
     hinge,
     search_beside,
     searched_years,
 )
-from xtrend.models.memo import cached_property
+from xtrend.models.memo import cached_property, memoised
 from xtrend.models.noise import Noise
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Sampling
 from xtrend.models.shift_search import step_advantage_over
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
-_USED_UP = np.arange(3)
+# Choosing and fitting the k-th break takes power mostly from the cosines 2k to 2k + 2: a hinge
+# has most of its own there. The noise model must not read their loss as a lack of slow noise.
+_N_ABSORBED_COSINES = 3
+
+
+@memoised
+def _with_absorbed_cosines(model: Regression, sampling: Sampling, n_breaks: int) -> Regression:
+    numbers = 2 * n_breaks + np.arange(_N_ABSORBED_COSINES)
+    return model.extended(*np.cos(np.pi * np.outer(numbers, sampling.x)))
 
 
 class BreakTest(Analysis):
@@ -61,36 +73,38 @@ class BreakTest(Analysis):
         self.search = search = search_beside(sampling, others, options.trim)
         sampling.require(search.model.design.shape[1] + 1)
         null_residuals = series.residuals(search.model)
-        self.exact = ~null_residuals.any(axis=0)
-        if self.exact.all():
+        self.is_exact = ~null_residuals.any(axis=0)
+        if self.is_exact.all():
             raise UnusableSeriesError(Status.EXACT_FIT)
+
         found = search.best(null_residuals.reshape(sampling.n, -1))
         self.row: Any
-        self.row, change, self.statistic = (each.reshape(self.exact.shape) for each in found)
+        self.row, change, self.statistic = (part.reshape(self.is_exact.shape) for part in found)
         kink = search.model.residuals(hinge(sampling.x, sampling.x[self.row]))
-        self.left = series.significant(null_residuals - kink * change)
-        wide = search.model.shared("any break", lambda: search.model.extended(*self._used_up))
-        self.noise = Noise.left_by(series, wide, options.max_memory, self.left, self.spare_cosines)
-        self.noise.rescaled = bool(options.covariates)  # the statistic has its own studentising
-        self.residuals = null_residuals if options.residuals == "null" else self.left
+        self.broken_residuals = series.significant(null_residuals - kink * change)
+        self.noise = self._noise(_with_absorbed_cosines(search.model, sampling, options.n_breaks))
+        self.residuals = null_residuals if options.residuals == "null" else self.broken_residuals
         if options.covariates or options.components:
             self.broken = sampling.checked(search.model.extended(search.regressor(self.row)))
 
-    @property
-    def _used_up(self) -> Floats:
-        """About the directions of the noise that choosing and fitting a break absorbs."""
-        return np.cos(np.pi * np.outer(2 * self.options.n_breaks + _USED_UP, self.sampling.x))
+    def _noise(self, model: Regression) -> Noise:
+        residuals, max_memory = self.broken_residuals, self.options.max_memory
+        return Noise.left_by(self.series, model, max_memory, residuals, self.n_slow_cosines)
 
     @property
-    def spare_cosines(self) -> int:
+    def n_slow_cosines(self) -> int:
         """Slow terms to take out of the noise."""
         return 0
 
+    def error_source(self) -> ErrorSource:
+        # The statistic has its own studentising, so only the covariates need rescaled errors.
+        return replace(super().error_source(), rescaled=bool(self.options.covariates))
+
     @cached_property
-    def _yardstick(self) -> BreakYardstick:
-        return BreakYardstick(
-            self.series, self.search, self.left, self.options.max_memory, self.spare_cosines
-        )
+    def _variance(self) -> SearchVariance | None:
+        if not self.method.studentises:
+            return None
+        return SearchVariance(self._noise(self.search.model), self.search)
 
     @property
     def covariate_solver(self) -> Floats:
@@ -98,9 +112,9 @@ class BreakTest(Analysis):
 
     def estimates(self) -> Named:
         results = {"statistic": self.statistic, "break_year": self.sampling.t[self.row]}
-        results["status"] = np.where(self.exact, Status.EXACT_FIT, Status.OK)
+        results["status"] = np.where(self.is_exact, Status.EXACT_FIT, Status.OK)
         results["misfit"] = self.noise.misfit()
-        results["step_advantage"] = step_advantage_over(self.series, self.left)
+        results["step_advantage"] = step_advantage_over(self.series, self.broken_residuals)
         results |= searched_years(self.sampling.t, self.options.trim)
         if self.options.components:
             coefficients, knots = (
@@ -111,11 +125,8 @@ class BreakTest(Analysis):
         return results
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        rows, changes, gains = self.search.best_of(errors.factored(), errors.project)
-        ratio = self.method.scaling(
-            lambda: self._yardstick.variance_ratio_of(errors.project, rows, changes)
-        )
-        tally.keep("statistic", gains * ratio)
+        gains = searched_gains(errors, self.search, self._variance, self.is_exact.shape)
+        tally.keep("statistic", gains)
 
     def summarise(self, tally: Tally) -> Named:
         return verdict(self.statistic, tally["statistic"], self.options)

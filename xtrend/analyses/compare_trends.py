@@ -1,6 +1,7 @@
 """Differences between the linear trends of several series, and a test of one common slope."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,13 +16,25 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.methods.inference import p_value
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
+from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
+from xtrend.models.studentising import damping, variance_ratio
 from xtrend.options import Options
 
-_FREQUENCIES = np.arange(1, 25)
-_MEMORY = 0.2  # spans
+# The cosines of the long-run variance. A member with a shorter span sees fewer of their waves,
+# so there are twice as many as for one line.
+_N_COSINES = 24
+# As a share of the span: that of the seasons, whose differences are studentised in the same way.
+_MEMORY_SHARE = 0.2
+# Relative to the largest. It keeps a series that a line fits exactly from infinite weight.
+_LEAST_VARIANCE = 1e-12
+
+
+class _Member(LinearTrend):
+    def error_source(self) -> ErrorSource:
+        # Scaling each series by its own factor would spoil what they share.
+        return replace(super().error_source(), rescaled=False)
 
 
 class CompareTrends(PanelAnalysis):
@@ -33,7 +46,7 @@ class CompareTrends(PanelAnalysis):
     """
 
     name = "compare_trends"
-    member = LinearTrend
+    member = _Member
 
     @classmethod
     def variables(cls, options: Options) -> list[Variable]:
@@ -54,62 +67,77 @@ class CompareTrends(PanelAnalysis):
 
     @classmethod
     def tally_bytes(cls, options: Options, n_members: int) -> float:
-        return 8.0 * n_members * len(_FREQUENCIES) * options.n_boot
+        return 8.0 * n_members * _N_COSINES * options.n_boot
 
     def fit(self) -> None:
-        members = self.members
-        self.rows = [self._rows(member) for member in members]
-        fitted = np.array(
-            [rows @ m.series.values for rows, m in zip(self.rows, members, strict=True)]
-        )
+        self.rows = [self._rows(member) for member in self.members]
+        pairs = list(zip(self.rows, self.members, strict=True))
+        fitted = np.array([rows @ member.series.values for rows, member in pairs])
         self.slopes, self.coefficients, self.cosines = self._split(fitted)
-        variances = np.array(
-            [rows[0] ** 2 @ m.residuals**2 for rows, m in zip(self.rows, members, strict=True)]
-        )
-        self.weights = 1 / np.maximum(variances, 1e-12 * variances.max() or 1.0)
-        for member in members:
-            member.noise.rescaled = False
+        # Those that the slopes would have if the residuals were independent.
+        variances = np.array([rows[0] ** 2 @ member.residuals**2 for rows, member in pairs])
+        self.weights = 1 / np.maximum(variances, _LEAST_VARIANCE * variances.max() or 1.0)
 
     def _rows(self, member: Analysis) -> Floats:
-        """What turns values into the slope, the covariates' coefficients and the cosines."""
-        sampling = member.sampling
+        """(1 + covariates + cosines, n) rows: the slope, the coefficients and the slow products."""
+        sampling, noise = member.sampling, member.noise
         slope = sampling.line.solver[1] / sampling.span
+        # The cosines run over the whole panel's span, from beyond those that max_memory counts as
+        # trend, so that they are alike for every member.
         x = (sampling.t - self.t[0]) / (self.t[-1] - self.t[0])
-        noise = member.noise
-        # Beyond those that max_memory counts as trend, alike for every member.
-        fitted = max(len(m.noise.model.solver) - len(m.sampling.line.solver) for m in self.members)
-        numbers = max(fitted - 2, 0) + _FREQUENCIES
+        n_slow_terms = max(
+            len(other.noise.model.solver) - len(other.sampling.line.solver)
+            for other in self.members
+        )
+        numbers = max(n_slow_terms - 2, 0) + np.arange(1, _N_COSINES + 1)
         waves = np.cos(np.pi * np.outer(x, numbers)) / np.sqrt(sampling.weights)[:, None]
         cosines = sampling.weights * noise.model.residuals(waves).T
+        # To the size of the slope's error, so that members count as they do in a difference.
         cosines *= np.sqrt(slope**2 @ (1 / sampling.weights) / sampling.n)
-        memory = min(_MEMORY, noise.longest_memory / sampling.span)
-        cosines /= np.hypot(1, np.pi * memory * numbers)[:, None]
+        memory_share = min(_MEMORY_SHARE, noise.longest_memory / sampling.span)
+        cosines *= damping(numbers, memory_share)[:, None]
         return np.vstack([slope, member.covariate_solver, cosines])
 
-    def _split(self, projected: Floats) -> tuple[Floats, Floats, Floats]:
+    def _split(self, products: Floats) -> tuple[Floats, Floats, Floats]:
+        """(member, ...) slopes, (member, covariate, ...) coefficients and (member, cosine, ...)."""
         end = 1 + len(self.options.covariates)
-        return projected[:, 0], projected[:, 1:end], projected[:, end:]
+        return products[:, 0], products[:, 1:end], products[:, end:]
 
-    def _spread(self, values: Floats) -> Floats:
-        """The weighted sum of squares about the weighted mean, along the first axis."""
+    def _about_the_mean(self, values: Floats) -> Floats:
+        """(member, ...) values less their weighted mean, times the root of their weights."""
         values = values - values[0]  # so that equal ones give exactly zero
-        mean = np.average(values, axis=0, weights=self.weights)
-        return np.tensordot(self.weights, (values - mean) ** 2, 1)
+        centred = values - np.average(values, axis=0, weights=self.weights)
+        return (centred.T * np.sqrt(self.weights)).T
 
-    def _ratio(self, data: Floats, replicates: Floats) -> Floats:
-        """The data's long-run variance over each replicate's, if the method studentises."""
-        ratio = np.divide(data, replicates, out=np.zeros_like(replicates), where=replicates > 0)
-        return np.broadcast_to(self.method.scaling(lambda: ratio), ratio.shape)
+    def _spread(self, slopes: Floats) -> Floats:
+        return (self._about_the_mean(slopes) ** 2).sum(axis=0)
 
-    def _root_ratio(self, data: Floats, replicates: Floats) -> Floats:
-        return np.sqrt(self._ratio((data**2).sum(axis=1)[:, None], (replicates**2).sum(axis=1)))
+    def _scale(self, observed: Floats, replicated: Floats) -> Floats:
+        """(series, replicate) factors, from (series, k) and (series, k, replicate) products."""
+        if not self.method.studentises:
+            return np.ones((len(replicated), 1))
+        return np.sqrt(variance_ratio(observed.T, replicated.swapaxes(0, 1)))
 
     def replicate(self, errors: Iterable[Errors], tally: Tally) -> None:
-        projected = [each.project(rows) for each, rows in zip(errors, self.rows, strict=True)]
-        tally.keep("projected", np.stack(projected))
+        products = [one.project(rows) for one, rows in zip(errors, self.rows, strict=True)]
+        tally.keep("products", np.stack(products))
+
+    def _test(self, moves: Floats, cosines: Floats) -> Named:
+        """Of one common slope, from the replicates' slopes and slow products."""
+        observed = self._about_the_mean(self.cosines).reshape(1, -1)
+        replicated = self._about_the_mean(cosines).reshape(1, observed.size, -1)
+        (scale,) = self._scale(observed, replicated)
+        return verdict(self._spread(self.slopes), self._spread(moves) * scale**2, self.options)
+
+    def _differences_from(self, member: int, moves: Floats, cosines: Floats) -> Named:
+        differences = self.slopes[member] - self.slopes
+        scale = self._scale(self.cosines[member] - self.cosines, cosines[member] - cosines)
+        deviations = (moves[member] - moves) * scale
+        results = self.method.interval("slope_difference", differences, deviations)
+        return results | {"difference_p_value": self.method.p_value(differences, deviations)}
 
     def results(self, tally: Tally) -> Named:
-        options, slopes = self.options, self.slopes
+        slopes = self.slopes
         results: Named = {
             "slope": slopes,
             "coefficient": self.coefficients,
@@ -118,21 +146,14 @@ class CompareTrends(PanelAnalysis):
             "statistic": self._spread(slopes),
             **self.multiplier_results(),
         }
-        if not options.n_boot:
+        if not self.options.n_boot:
             return results
-        moves, coefficient_moves, cosines = self._split(tally["projected"])
-        scale = self._root_ratio(self.cosines, cosines)
+        moves, coefficient_moves, cosines = self._split(tally["products"])
+        scale = self._scale(self.cosines, cosines)
         results |= self.method.interval("slope", slopes, moves * scale)
         results |= self.method.interval(
             "coefficient", self.coefficients, coefficient_moves * scale[:, None]
         )
-        ratio = self._ratio(self._spread(self.cosines).sum(), self._spread(cosines).sum(axis=0))
-        results |= verdict(results["statistic"], self._spread(moves) * ratio, options)
-
-        pairs = []
-        for i, differences in enumerate(results["slope_difference"]):
-            scale = self._root_ratio(self.cosines[i] - self.cosines, cosines[i] - cosines)
-            deviations = (moves[i] - moves) * scale
-            pair = self.method.interval("slope_difference", differences, deviations)
-            pairs.append(pair | {"difference_p_value": p_value(abs(differences), abs(deviations))})
+        results |= self._test(moves, cosines)
+        pairs = [self._differences_from(member, moves, cosines) for member in range(len(slopes))]
         return results | {name: np.stack([pair[name] for pair in pairs]) for name in pairs[0]}

@@ -3,9 +3,9 @@
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import TIME, Variable
 from xtrend.arrays import Named
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.seasonal import Adjustment, flexible_noise
+from xtrend.models.seasonal import adjustment_of, flexible_noise
 from xtrend.options import Options
 
 
@@ -13,7 +13,7 @@ class SeasonalAnalysis(Analysis):
     """An analysis of the adjusted data that has nothing of its own to bootstrap."""
 
     def fit(self) -> None:
-        self.adjustment = Adjustment.of(self.sampling, self.options.seasonal)
+        self.adjustment = adjustment_of(self.sampling, self.options.seasonal)
         self.noise = flexible_noise(self.series, self.sampling.line, self.options.max_memory)
         self.residuals = self.noise.residuals
 

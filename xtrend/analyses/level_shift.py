@@ -1,7 +1,7 @@
 """A line, or a constant, that jumps to a new level at an estimated or a given date."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,11 +17,12 @@ from xtrend.analyses.variables import (
 )
 from xtrend.arrays import Floats, Named
 from xtrend.methods.break_dates import EstimatedBreak
+from xtrend.methods.errors import Errors, PairedErrors
 from xtrend.methods.inference import p_value
-from xtrend.methods.method import Generator
-from xtrend.methods.streams import Batch, Errors
+from xtrend.methods.method import ErrorSource
+from xtrend.methods.searches import SearchVariance, searched_gains
 from xtrend.methods.tally import Tally
-from xtrend.models.break_search import BreakYardstick, search_beside
+from xtrend.models.break_search import search_beside
 from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.shift_search import (
@@ -31,37 +32,9 @@ from xtrend.models.shift_search import (
     step_advantage,
     unshifted_model,
 )
+from xtrend.models.stamps import SAME_TIME
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
-
-_SAME_TIME = 1e-9  # years
-
-
-@dataclass
-class _Errors:
-    """Those about the shifted fit, for the intervals, and those of the test's ``null``."""
-
-    fitted: Errors
-    null: Errors
-
-    @property
-    def values(self) -> Floats:
-        return self.fitted.values
-
-    def project(self, rows: Floats) -> Floats:
-        return self.fitted.project(rows)
-
-    def factored(self) -> Iterator[tuple[Floats, Floats]]:
-        return self.fitted.factored()
-
-
-@dataclass
-class _Generators:
-    fitted: Generator
-    null: Generator
-
-    def __call__(self, batch: Batch) -> _Errors:
-        return _Errors(self.fitted(batch), self.null(batch))
 
 
 class LevelShift(ParametricTrend):
@@ -102,7 +75,7 @@ class LevelShift(ParametricTrend):
             search = shift_search(sampling, options.trim, with_slope=options.with_slope)
             (self.row,), _, (self.gain,) = search.best(self.null_residuals[:, None])
         else:
-            self.row = np.searchsorted(sampling.t, year - _SAME_TIME)
+            self.row = np.searchsorted(sampling.t, year - SAME_TIME)
             if not 2 <= self.row <= sampling.n - 2:
                 raise UnusableSeriesError(Status.BREAK_OUTSIDE_RECORD)
         self.model = sampling.checked(unshifted.extended(*self.bends(sampling.x)))
@@ -111,20 +84,27 @@ class LevelShift(ParametricTrend):
         self.residuals = series.residuals(self.model)
         self.noise = Noise.left_by(series, self.model, options.max_memory, self.residuals)
         if year is None:
-            self.noise.rescaled = bool(options.covariates)  # the searches studentise themselves
-            self.date = self.method.break_date(
+            self.date = self.method_class.break_date(
                 series, self.model, self.residuals, search, self.row, 0, options
             )
 
-    def make_generator(self) -> Generator:
-        fitted = super().make_generator()
+    def error_source(self) -> ErrorSource:
+        # A search studentises for itself, so then only the covariates need rescaled errors.
+        rescaled = not self.date or bool(self.options.covariates)
+        return replace(super().error_source(), rescaled=rescaled)
+
+    def test_source(self) -> ErrorSource | None:
         if not self.date:
-            return fitted
+            return None
         # The best step takes up the reddest part of the noise, so the test cannot do without it.
-        series, residuals = self.series, self.null_residuals
-        noise = Noise.left_by(series, self.date.search.model, self.options.max_memory, residuals)
-        noise.rescaled = False  # the statistic has its own studentising
-        return _Generators(fitted, self.method.generator(series, noise, residuals))
+        noise = self._noise_beside_search(self.null_residuals)
+        return ErrorSource(self.series, noise, self.null_residuals, rescaled=False)
+
+    def _noise_beside_search(self, residuals: Floats) -> Noise:
+        assert self.date
+        return Noise.left_by(
+            self.series, self.date.search.model, self.options.max_memory, residuals
+        )
 
     def bends(self, x: Floats) -> Floats:
         return (x >= self.sampling.x[self.row]).astype(float)[np.newaxis]
@@ -155,27 +135,21 @@ class LevelShift(ParametricTrend):
         return super().estimates() | results
 
     @cached_property
-    def _yardstick(self) -> BreakYardstick:
-        assert self.date
-        return BreakYardstick(
-            self.series, self.date.search, self.residuals, self.options.max_memory
-        )
+    def _variance(self) -> SearchVariance | None:
+        if not (self.date and self.method.studentises):
+            return None
+        return SearchVariance(self._noise_beside_search(self.residuals), self.date.search)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         if not self.date:
             tally.keep("terms", self.terms_at_given_date(errors, tally, self.row))
             return
-        assert isinstance(errors, _Errors)
+        assert isinstance(errors, PairedErrors)
         self.date.replicate(errors, tally)
-        project = errors.null.project
-        rows, shifts, gains = self.date.search.best_of(errors.null.factored(), project)
-        ratio = self.method.scaling(
-            lambda: self._yardstick.variance_ratio_of(project, rows, shifts)
-        )
-        tally.keep("gain", gains * ratio)
+        tally.keep("gain", searched_gains(errors.for_test, self.date.search, self._variance, ()))
 
     def deviations(self, tally: Tally) -> Named:
-        return self.terms(tally["terms 0" if self.date else "terms"])
+        return self.terms(self.date.term_deviations(tally) if self.date else tally["terms"])
 
     def summarise(self, tally: Tally) -> Named:
         results, t = super().summarise(tally), self.sampling.t

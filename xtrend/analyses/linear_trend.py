@@ -8,7 +8,7 @@ import numpy as np
 from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.variables import Variable, bootstrapped
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
 from xtrend.options import Options
@@ -18,9 +18,12 @@ SLOPE = Variable("slope", "slope of {}", "slope")
 
 class LinearTrend(ParametricTrend):
     name = "linear_trend"
-    stackable = True
     slopes = ("slope",)
     tests: ClassVar[Mapping[str, tuple[str, int]]] = {"slope": ("p_value", 1)}
+
+    @classmethod
+    def stacks(cls, options: Options) -> bool:
+        return True
 
     @classmethod
     def stacks_gaps(cls, options: Options) -> bool:

@@ -10,7 +10,7 @@ from xtrend.analyses.smooth_analysis import SmoothAnalysis
 from xtrend.analyses.variables import BANDWIDTH, PERIOD, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
 from xtrend.kernels.pairs import steepest_descents
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.smoother import FEWEST_IN_WINDOW, window_bounds
 from xtrend.options import Options
@@ -73,15 +73,11 @@ class MonotonicityTest(SmoothAnalysis):
     def replicate(self, errors: Errors, tally: Tally) -> None:
         # A flat trend is the least favourable null.
         statistics = self._statistics(self.curves.readjusted(errors.values), 0.0)
-
-        def spread_ratio() -> Floats:
-            """Signs ignore the scaling that studentises the errors. U1 goes with the long-run
-            variance over the plain one, so it is the plain one that remains to be matched."""
-            weights, own = self.sampling.weights, self.noise.model.residuals(errors.values)
-            return np.sqrt(weights @ own**2 / (weights @ self.noise.residuals**2))
-
-        if self.noise.residuals.any():
-            statistics[0] *= self.method.scaling(spread_ratio)
+        if self.method.studentises and self.noise.residuals.any():
+            # Signs ignore the scaling that studentises the errors. U1 goes with the long-run
+            # variance over the plain one, so it is the plain one that remains to be matched.
+            weights, replicated = self.sampling.weights, self.noise.model.residuals(errors.values)
+            statistics[0] *= np.sqrt(weights @ replicated**2 / (weights @ self.noise.residuals**2))
         tally.keep("statistic", statistics)
 
     def summarise(self, tally: Tally) -> Named:

@@ -9,8 +9,8 @@ import numpy as np
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import Variable
 from xtrend.arrays import Named
+from xtrend.methods.errors import Errors
 from xtrend.methods.multipliers import Multipliers
-from xtrend.methods.streams import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.sampling import Series
 from xtrend.options import Options
@@ -38,7 +38,7 @@ class PanelAnalysis(ABC):
         if len(series) < 2:
             raise UnusableSeriesError(Status.NOTHING_TO_COMPARE)
         self.options = options
-        self.members = [self.member(each, options) for each in series]
+        self.members = [self.member(one, options) for one in series]
         self.method = self.members[0].method
         self.t = np.unique(np.concatenate([each.sampling.t for each in series]))
         self.places = [np.searchsorted(self.t, each.sampling.t) for each in series]

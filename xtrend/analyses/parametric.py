@@ -9,7 +9,7 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
 from xtrend.analyses.variables import MISFIT, Variable, components, with_interval
 from xtrend.arrays import GOLDEN_RATIO, Floats, Named
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import hinge
 from xtrend.models.memo import cached_property
@@ -31,11 +31,16 @@ def padded(values: Floats, size: int) -> Floats:
 
 
 def seasonal_parts(series: Series, fourier: Floats, covariates: Floats) -> Named:
-    """The ``seasonal`` and ``covariate_effect`` components that these coefficients give."""
+    """The ``seasonal`` and ``covariate_effect`` components, along the grid.
+
+    Parameters
+    ----------
+    fourier, covariates
+        The coefficients of each, along the first axis; a stack trails.
+    """
     sampling = series.sampling
-    terms = sampling.shared("grid terms", lambda: sampling.cycles_at(sampling.grid))
     return {
-        "seasonal": fourier.T @ terms.T,
+        "seasonal": fourier.T @ sampling.cycles_on_grid.T,
         "covariate_effect": sampling.on_grid(covariates.T @ sampling.covariates.T),
     }
 
@@ -46,7 +51,17 @@ def trend_components(
     residuals: Floats,
     bends: Callable[[Floats], Floats] | None = None,
 ) -> Named:
-    """The components of a fit to the line's design, then to the rows that ``bends`` makes of x."""
+    """The trend, the cycle, the covariates' effect and the residuals, along the grid.
+
+    Parameters
+    ----------
+    coefficients
+        (p,) or (p, series): those of the line's design, then those of the bends.
+    residuals
+        (n,) or (n, series).
+    bends
+        Turns (m,) values of x into a row for each term of the trend beyond the line.
+    """
     sampling = series.sampling
     x = (sampling.grid - sampling.t[0]) / sampling.span
     shape = np.vstack([np.ones(len(x)), x, *(bends(x) if bends else ())])

@@ -9,17 +9,33 @@ from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.variables import Variable, bootstrapped, with_interval
 from xtrend.arrays import Floats, Named
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
+from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Sampling
 from xtrend.options import Options
+
+
+def _bow(x: Floats) -> Floats:
+    """Zero at the start and flat in the middle, so the line keeps that level and this slope."""
+    return x * (x - 1)
+
+
+@memoised
+def _parabola(sampling: Sampling) -> Regression:
+    return sampling.checked(sampling.line.extended(_bow(sampling.x)))
 
 
 class QuadraticTrend(ParametricTrend):
     name = "quadratic_trend"
-    stackable = True
     slopes = ("slope",)
     tests: ClassVar[Mapping[str, tuple[str, int]]] = {"acceleration": ("p_value", 2)}
+
+    @classmethod
+    def stacks(cls, options: Options) -> bool:
+        return True
 
     @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
@@ -35,14 +51,10 @@ class QuadraticTrend(ParametricTrend):
         ]
 
     def bends(self, x: Floats) -> Floats:
-        # Zero at the start and flat in the middle, so the line keeps that level and this slope.
-        return (x * (x - 1))[np.newaxis]
+        return _bow(x)[np.newaxis]
 
     def fit(self) -> None:
-        sampling = self.sampling
-        self.model = sampling.shared(
-            "parabola", lambda: sampling.checked(sampling.line.extended(*self.bends(sampling.x)))
-        )
+        self.model = _parabola(self.sampling)
         self.residuals = self.series.residuals(self.model)
         self.noise = Noise.left_by(self.series, self.model, self.options.max_memory, self.residuals)
 

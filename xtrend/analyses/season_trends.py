@@ -9,23 +9,55 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages, slope_variables
 from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
 from xtrend.arrays import Floats, Named
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.memo import cached_property
+from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise
+from xtrend.models.regression import Regression
+from xtrend.models.sampling import Sampling
 from xtrend.models.season_contrasts import SeasonContrasts
 from xtrend.models.season_lines import Season, SeasonLines
-from xtrend.options import Options
+from xtrend.models.studentising import damping, variance_ratio
+from xtrend.options import Options, Seasons
 
 _SEASON = ("season",)
-_HALF_WAVES = np.arange(2, 14)  # the first is all but a line
-_MEMORY = 0.2  # spans
-# The noise model knows nothing of a wandering seasonal cycle, so only the slowest waves may judge.
+# The cosines of each season's long-run variance. The first is all but a line, and is fitted.
+_COSINES = np.arange(2, 14)
+# As a share of the span. Twice a line's, since a season has a quarter of the values or fewer.
+_MEMORY_SHARE = 0.2
+# The noise model knows nothing of a wandering seasonal cycle, so only the slowest cosines may
+# judge the differences: as many as give about this many squares.
 _SQUARES_OF_DIFFERENCES = 9
 
 
-def _ratio(data: Floats, replicates: Floats) -> Floats:
-    return np.divide(data, replicates, out=np.zeros_like(replicates), where=replicates > 0)
+@memoised
+def _lines_and_contrasts(sampling: Sampling, by: Seasons) -> tuple[SeasonLines, SeasonContrasts]:
+    lines = SeasonLines(sampling, by)
+    return lines, SeasonContrasts(sampling, lines)
+
+
+@memoised
+def _long_run_projections(
+    model: Regression, sampling: Sampling, by: Seasons, memory_share: float
+) -> tuple[Floats, Floats]:
+    """(cosine, season, n) rows for each season, and (k, n) rows for the differences.
+
+    The first are blind to the noise's ``model``, and the second to that of the contrasts.
+    """
+    lines, contrasts = _lines_and_contrasts(sampling, by)
+    waves = np.cos(np.pi * np.outer(sampling.x, _COSINES)) * damping(_COSINES, memory_share)
+    in_season = lines.places[:, None] == lines.reported
+    season_means = in_season / (sampling.weights @ in_season)
+
+    def blind_to(fit: Regression, waves: Floats, means: Floats) -> Floats:
+        columns = (waves[:, :, None] * means[:, None]).reshape(sampling.n, -1)
+        return np.ascontiguousarray(sampling.weights * fit.residuals(columns).T)
+
+    count = -(-_SQUARES_OF_DIFFERENCES // max(len(contrasts.mix), 1))
+    return (
+        blind_to(model, waves, season_means).reshape(len(_COSINES), -1, sampling.n),
+        blind_to(contrasts.model, waves[:, :count], season_means @ contrasts.mix.T),
+    )
 
 
 class SeasonTrends(Analysis):
@@ -64,13 +96,12 @@ class SeasonTrends(Analysis):
 
     def fit(self) -> None:
         series, sampling, options = self.series, self.sampling, self.options
-        self.lines = sampling.shared(options.by, lambda: SeasonLines(sampling, options))
+        self.lines, self.contrasts = _lines_and_contrasts(sampling, options.by)
         model = self.lines.model
         self.coefficients = model.solver @ series.values
         self.slopes = self.lines.slope_rows @ series.values
         self.residuals = series.residuals(model)
         self.noise = Noise.left_by(series, model, options.max_memory, self.residuals)
-        self.contrasts = model.shared("contrasts", lambda: SeasonContrasts(sampling, self.lines))
 
     @property
     def covariate_solver(self) -> Floats:
@@ -112,45 +143,26 @@ class SeasonTrends(Analysis):
             "misfit": self.noise.misfit(),
         }
 
-    @cached_property
-    def _yardstick(self) -> Floats:
-        """Rows, blind to the models, for the slow cosines of each season and their differences."""
-        sampling, lines, noise = self.sampling, self.lines, self.noise
-
-        def make() -> Floats:
-            memory = min(_MEMORY, noise.longest_memory / sampling.span)
-            waves = np.cos(np.pi * np.outer(sampling.x, _HALF_WAVES))
-            waves /= np.hypot(1, np.pi * memory * _HALF_WAVES)
-            members = lines.places[:, None] == lines.reported
-            means = members / (sampling.weights @ members)
-            of_seasons = (means[:, :, None] * waves[:, None]).reshape(sampling.n, -1)
-            count = -(-_SQUARES_OF_DIFFERENCES // max(len(lines.reported) - 1, 1))
-            mixed = means @ self.contrasts.mix.T
-            of_differences = (mixed[:, :, None] * waves[:, None, :count]).reshape(sampling.n, -1)
-            columns = np.hstack(
-                [noise.model.residuals(of_seasons), self.contrasts.model.residuals(of_differences)]
-            )
-            return np.ascontiguousarray(sampling.weights * columns.T)
-
-        return noise.model.shared(("seasons", noise.longest_memory), make)
-
-    def _long_run_variances(self, products: Floats) -> Floats:
-        """Of each season and then of their differences, from the yardstick's products."""
-        of_seasons, of_differences = np.split(products**2, [len(self.slopes) * len(_HALF_WAVES)])
-        of_seasons = of_seasons.reshape(len(self.slopes), len(_HALF_WAVES), -1)
-        return np.vstack([of_seasons.sum(axis=1), of_differences.sum(axis=0)])
-
-    def _variance_ratios(self, errors: Errors) -> Floats:
-        data = self._long_run_variances(self._yardstick @ self.residuals)
-        return _ratio(data, self._long_run_variances(errors.project(self._yardstick)))
+    def _scale(self, errors: Errors, projection: Floats) -> Floats:
+        """(..., replicate) factors that studentise by a (k, ..., n) projection."""
+        products = errors.project(projection.reshape(-1, self.sampling.n))
+        replicated = products.reshape(*projection.shape[:-1], -1)
+        return np.sqrt(variance_ratio(projection @ self.residuals, replicated))
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        moves = errors.project(self.lines.slope_rows)
-        ratios = self.method.scaling(lambda: self._variance_ratios(errors))
-        scales = np.broadcast_to(np.sqrt(ratios), (len(moves) + 1, moves.shape[1]))
-        tally.keep("slope", moves * scales[:-1])
-        if len(moves) > 1:
-            tally.keep("contrast", errors.project(self.contrasts.rows) * scales[-1])
+        slopes = errors.project(self.lines.slope_rows)
+        contrasts = errors.project(self.contrasts.rows) if len(slopes) > 1 else None
+        if self.method.studentises:
+            memory_share = min(_MEMORY_SHARE, self.noise.longest_memory / self.sampling.span)
+            of_seasons, of_differences = _long_run_projections(
+                self.noise.model, self.sampling, self.options.by, memory_share
+            )
+            slopes *= self._scale(errors, of_seasons)
+            if contrasts is not None:
+                contrasts *= self._scale(errors, of_differences)
+        tally.keep("slope", slopes)
+        if contrasts is not None:
+            tally.keep("contrast", contrasts)
 
     def summarise(self, tally: Tally) -> Named:
         rounding = self.series.rounding / self.sampling.span

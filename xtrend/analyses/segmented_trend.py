@@ -8,7 +8,7 @@ from xtrend.analyses.parametric import ParametricTrend, padded
 from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.methods.break_dates import EstimatedBreak
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import (
     best_breaks,
@@ -41,8 +41,8 @@ class SegmentedTrend(ParametricTrend):
         ]
 
     def fit(self) -> None:
-        own = self.series.parameter("n_breaks")
-        count = self.options.n_breaks if own is None else int(own)
+        chosen = self.series.parameter("n_breaks")
+        count = self.options.n_breaks if chosen is None else int(chosen)
         rows = best_breaks(self.series, count, self.options.trim)
         self.fit_knots(self.sampling.t[list(rows)], movable_breaks(self.sampling.x, rows)[count:])
         self.breaks = [self._searched_again(rows, place) for place in range(count)]
@@ -51,7 +51,7 @@ class SegmentedTrend(ParametricTrend):
         """Break ``place``, while the others move a little."""
         row, others, options = rows[place], rows[:place] + rows[place + 1 :], self.options
         search = search_beside(self.sampling, others, options.trim, near=row)
-        return self.method.break_date(
+        return self.method_class.break_date(
             self.series, self.model, self.residuals, search, row, place, options
         )
 
@@ -98,7 +98,7 @@ class SegmentedTrend(ParametricTrend):
         if not self.breaks:
             return super().deviations(tally)
         # Each break's search moves the terms in its own way: take the largest move.
-        searches = [self.terms(tally[f"terms {each.place}"]) for each in self.breaks]
+        searches = [self.terms(each.term_deviations(tally)) for each in self.breaks]
         largest = searches[0]
         for terms in searches[1:]:
             for name, move in terms.items():

@@ -5,7 +5,7 @@ import numpy as np
 from xtrend.analyses.deseasonalize import SeasonalAnalysis
 from xtrend.analyses.variables import BANDWIDTH, Variable
 from xtrend.arrays import Named
-from xtrend.models.smooth_fit import best_candidate, cross_validation
+from xtrend.models.smooth_fit import Smoothing, best_candidate, cross_validation
 from xtrend.options import Options
 
 
@@ -26,7 +26,7 @@ class SelectBandwidth(SeasonalAnalysis):
 
     def fit(self) -> None:
         super().fit()
-        self.criterion = cross_validation(self.series, self.options)
+        self.criterion = cross_validation(self.series, Smoothing.of(self.options))
 
     def estimates(self) -> Named:
         criterion, best = self.criterion, best_candidate(self.criterion)

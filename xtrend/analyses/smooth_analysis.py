@@ -7,21 +7,20 @@ from xtrend.analyses.parametric import seasonal_parts
 from xtrend.arrays import Ints, Named
 from xtrend.models.sampling import FEWEST_OBSERVATIONS
 from xtrend.models.seasonal import flexible_noise
+from xtrend.models.stamps import SAME_TIME
 from xtrend.status import Status, UnusableSeriesError
 
-_SAME_TIME = 1e-9  # years
-_SHORTEST_PERIOD_AFTER_EXTREMUM = 0.05  # spans
+# In spans. An extremum nearer the end leaves nothing after it but the smoother's edge.
+_SHORTEST_PERIOD_AFTER_EXTREMUM = 0.05
 
 
 class SmoothAnalysis(Analysis):
     """An analysis of the smooth trend over ``rows``, the observations of the period."""
 
     def fit(self) -> None:
-        self.curves = self.method.curves(self.series, self.options)
-        self.fitted, self.noise = (
-            self.curves.fitted,
-            flexible_noise(self.series, self.sampling.line, self.options.max_memory),
-        )
+        self.curves = self.method_class.curves(self.series, self.options)
+        self.fitted = self.curves.fitted
+        self.noise = flexible_noise(self.series, self.sampling.line, self.options.max_memory)
         self.residuals = self.fitted.adjusted - self.fitted.pilot
         self.rows = self._period_rows()
 
@@ -34,9 +33,9 @@ class SmoothAnalysis(Analysis):
             if t[-1] - start < _SHORTEST_PERIOD_AFTER_EXTREMUM * self.sampling.span:
                 raise UnusableSeriesError(Status.PERIOD_TOO_SHORT)
         if start is not None:
-            rows = rows[t[rows] >= start - _SAME_TIME]
+            rows = rows[t[rows] >= start - SAME_TIME]
         if end is not None:
-            rows = rows[t[rows] <= end + _SAME_TIME]
+            rows = rows[t[rows] <= end + SAME_TIME]
         if len(rows) < FEWEST_OBSERVATIONS:
             raise UnusableSeriesError(Status.PERIOD_TOO_SHORT)
         return rows

@@ -1,6 +1,7 @@
 """Algorithm 3: the smooth trend with pointwise intervals and a simultaneous band."""
 
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.methods.streams import Errors
+from xtrend.methods.errors import Errors
+from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
 from xtrend.models.seasonal import flexible_model
 from xtrend.options import Options
@@ -57,7 +59,10 @@ class BandedCurve(SmoothAnalysis):
     def fit(self) -> None:
         super().fit()
         self.noise = self.curves.band_noise(self.resolution)
-        self.bands = self.method.bands(self.options.n_boot, self.options.alpha)
+        self.bands = self.method_class.bands(self.options.n_boot, self.options.alpha)
+
+    def error_source(self) -> ErrorSource:
+        return replace(super().error_source(), variance_window=self.curves.variance_window)
 
     @property
     def resolution(self) -> float:

@@ -1,20 +1,18 @@
 """From a chunk of raw arrays to clean series, grouped by when they were observed."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints, Named
+from xtrend.engine.groups import Group, Placement, alike, gappy_stacks
 from xtrend.engine.shared_times import SharedTimes
 from xtrend.fills import holds_suspect_fill
-from xtrend.methods.multipliers import Multipliers
+from xtrend.methods.multipliers import multipliers_of
 from xtrend.models.completeness import coverage
 from xtrend.models.directions import unwrapped_rows
-from xtrend.models.gappy import GappySampling, stackable_gaps
 from xtrend.models.outliers import far_outliers
-from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling, Series
+from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -23,48 +21,10 @@ FIRST_MONTH, LAST_MONTH = "first month", "last month"
 COVARIATE, PARAMETER, HEIGHT = "covariate ", "parameter ", "height "
 """Names, and prefixes of names, of the arrays of a chunk."""
 
-_STACK_ELEMENTS = 2**17
-_FEWEST_STACKED = 8
 _LARGEST_VALUE = 1e100  # beyond it, or its inverse, sums of squares overflow or vanish
 
 Chunk = Mapping[str, Floats]
 """Arrays that broadcast against the values, which have time on their last axis."""
-
-
-@dataclass
-class Placement:
-    """Where a result along a series' grid goes on the input's time axis."""
-
-    positions: Ints
-    of_grid: Ints
-    spanned: Bools | None = None
-    """For a stack with gaps of its own: which ``positions`` are within each series' span."""
-
-
-def stack_size(n_time: int, options: Options) -> int:
-    return max(_STACK_ELEMENTS // max(n_time, options.n_boot), 1)
-
-
-@dataclass
-class Group:
-    """Series with the same times, weights and covariates; ``rows`` number them in the chunk."""
-
-    rows: Ints
-    sampling: Sampling
-    placement: Placement
-    values: Floats
-    parameters: Mapping[str, Floats]
-
-    def series(self, which: int | slice) -> Series:
-        """One series or, for a slice, a stack. Stacks take no options of their own."""
-        values = self.values[which]
-        level = self.sampling.mean(values.T)
-        own = {} if isinstance(which, slice) else self.parameters
-        parameters = {name: float(column[self.rows[which]]) for name, column in own.items()}
-        centred = np.subtract(values.T, level, order="C")
-        if isinstance(self.sampling, GappySampling):
-            centred *= self.sampling.weights
-        return Series(self.sampling, centred, level, parameters, uncentred=values.T)
 
 
 class Cleaner:
@@ -101,13 +61,13 @@ class Cleaner:
         return SharedTimes(years, self._options.calendar, self._options.time_zone)
 
     def __iter__(self) -> Iterator[Group]:
-        own = SIGMA in self._arrays or any(
+        one_by_one = SIGMA in self._arrays or any(
             len(array) > 1
             for name, array in self._arrays.items()
             if name == YEARS or name.startswith(COVARIATE)
         )
         shared_axis = self._axis(self._arrays[YEARS][0]) if len(self._arrays[YEARS]) == 1 else None
-        step = 1 if own else max(self.n_series, 1)
+        step = 1 if one_by_one else max(self.n_series, 1)
         for first in range(0, self.n_series, step):
             rows = slice(first, first + step)
             yield from self._groups(rows, shared_axis or self._axis(self._of(YEARS, rows)[0]))
@@ -161,24 +121,21 @@ class Cleaner:
         record["status"][:] = np.select(list(faults.values()), list(faults))
         record["outlier"][:] = far_outliers(raw)
 
-        by_gaps = defaultdict(list)
         # At a repeated time, a series' covariate is the mean over its own rows.
-        patterns = np.packbits(present if self._options.covariates else observed, axis=1)
-        for row in np.flatnonzero(record["status"] == Status.OK):
-            by_gaps[patterns[row].tobytes()].append(row)
+        usable = np.flatnonzero(record["status"] == Status.OK)
+        sets = alike(present if self._options.covariates else observed, usable)
+        is_stacked = np.zeros(len(values), bool)
         if self._stacks_gaps:
-            lonely = [row for own in by_gaps.values() if len(own) < _FEWEST_STACKED for row in own]
-            for members, stack in self._gappy_stacks(np.array(lonely), axis, observed):
+            for members, stack in gappy_stacks(axis.times, observed, sets, self._options):
+                is_stacked[members] = True
                 self._record(record, members, stack)
-                for row in members:
-                    by_gaps[patterns[row].tobytes()].remove(row)
                 placement = Placement(axis.order, axis.place, stack.spanned[:, axis.place])
-                chosen = np.where(stack.known, values[members], 0.0)
+                chosen = np.where(stack.present, values[members], 0.0)
                 yield Group(rows.start + members, stack, placement, chosen, self._parameters)
-        for own in filter(None, by_gaps.values()):
-            members, times = np.array(own), np.flatnonzero(observed[own[0]])
+        for members in (each[~is_stacked[each]] for each in sets if not is_stacked[each].all()):
+            times = np.flatnonzero(observed[members[0]])
             try:
-                sampling = self._sampling(rows, axis, times, weights[own[0]])
+                sampling = self._sampling(rows, axis, times, weights[members[0]])
             except UnusableSeriesError as error:
                 record["status"][members] = error.status
                 continue
@@ -197,28 +154,12 @@ class Cleaner:
         short = np.zeros(len(observed), bool) if least is None else covered.is_incomplete(least)
         return covered.whole, short
 
-    def _gappy_stacks(
-        self, rows: Ints, axis: SharedTimes, observed: Bools
-    ) -> Iterator[tuple[Ints, GappySampling]]:
-        n, size = len(axis.times), stack_size(len(axis.times), self._options)
-        if min(len(rows), size) < _FEWEST_STACKED:
-            return
-        try:
-            whole = Sampling(axis.times, np.arange(n), np.ones(n), np.empty((n, 0)), self._options)
-        except UnusableSeriesError:
-            return
-        for first in range(0, len(rows), size):
-            members = rows[first : first + size]
-            members = members[stackable_gaps(whole, observed[members], self._options)]
-            if members.size:
-                yield members, GappySampling(whole, observed[members])
-
     def _record(self, record: Named, members: Ints, sampling: Sampling) -> None:
         record["harmonics"][members] = sampling.annual.harmonics
         record["months_observed"][members] = sampling.months_observed
         record["hours_change"][members] = sampling.hours_change
         record["daily_harmonics"][members] = sampling.daily.harmonics
-        multipliers = Multipliers.of(sampling, self._options)
+        multipliers = multipliers_of(sampling, self._options)
         record["gamma"][members], record["step"][members] = multipliers.gamma, multipliers.step
 
     def _mixes_heights(self, rows: slice, present: Bools) -> Bools:

@@ -12,7 +12,8 @@ from xtrend.analyses.variables import TIME, Variable, coordinates
 from xtrend.arrays import Named
 from xtrend.engine.allocator import reusing_freed_memory
 from xtrend.engine.blas import single_threaded_blas
-from xtrend.engine.cleaning import VALUES, Chunk, Cleaner, Group, Placement, stack_size
+from xtrend.engine.cleaning import VALUES, Chunk, Cleaner
+from xtrend.engine.groups import Group, Placement, stack_size
 from xtrend.methods import METHODS
 from xtrend.methods.streams import Batch, Draws
 from xtrend.methods.tally import Tally
@@ -157,9 +158,8 @@ class _SeriesUnit(Unit):
     def add_batch(self, batch: Batch, tallies: Tallies) -> None:
         previous = None
         for name, analysis in self._analyses.items():
-            if analysis.generator is not previous:
-                previous = analysis.generator
-                errors = previous(batch)
+            if analysis.generator is not previous:  # successive analyses may share their errors
+                previous, errors = analysis.generator, analysis.errors(batch)
             analysis.add_batch(errors, tallies[name])
 
     def write(self, tallies: Tallies, outputs: Outputs) -> None:
@@ -205,8 +205,7 @@ class SeriesJob(Job):
 
     def _selections(self, group: Group) -> Iterable[int | slice]:
         count, options = len(group.rows), self.options
-        stackable = all(kind.stacks(own) for kind, own in self._analyses.values())
-        if not (stackable and METHODS[options.method].stacks):
+        if not all(kind.stacks(its_options) for kind, its_options in self._analyses.values()):
             return range(count)
         size = stack_size(group.sampling.n, options)
         return (slice(first, first + size) for first in range(0, count, size))

@@ -22,7 +22,7 @@ class _PanelUnit(Unit):
 
     def add_batch(self, batch: Batch, tallies: Tallies) -> None:
         errors = (
-            member.generator(MemberBatch(batch, places, self._panel.multipliers, self.n_draws))
+            member.errors(MemberBatch(batch, places, self._panel.multipliers, self.n_draws))
             for member, places in zip(self._panel.members, self._panel.places, strict=True)
         )
         self._panel.replicate(errors, tallies[self._part.analysis])

@@ -1,8 +1,11 @@
 """Noise of unit variance made of five exponential memories, an oscillation and a white share.
 
-It is a state-space model of seven states, the last two of which turn together. ``carry[c, i]``
-takes a state from observation i - 1 to i. Model m uses the rows ``parts[m]`` of it, the last two
-being the oscillation's damped cosine and sine, and ``shares[m]`` of the variance go to its states.
+It is a state-space model of seven states, the last two of which turn together. The arrays are:
+
+- ``transitions``, (component, n): what takes a state from observation i - 1 to i;
+- ``states_of``, (model, 7): each model's rows of it, the last two being the oscillation's damped
+  cosine and sine;
+- ``variances``, (model, 6): the shares of the variance that go to its states.
 """
 
 import numpy as np
@@ -17,16 +20,16 @@ _ROWS = 8
 
 
 @kernel
-def filter_gains(carry: Floats, parts: Ints, shares: Floats) -> Floats:
+def filter_gains(transitions: Floats, states_of: Ints, variances: Floats) -> Floats:
     """(model, observation, state) gains of the Kalman filter."""
-    n = carry.shape[1]
-    gains = np.empty((len(parts), n, STATES))
+    n = transitions.shape[1]
+    gains = np.empty((len(states_of), n, STATES))
     keep, link = np.empty(STATES), np.empty(STATES)
-    for m in range(len(parts)):
+    for m in range(len(states_of)):
         known = np.zeros((STATES, STATES))  # covariance of the filtered states, lower triangle
         for i in range(n):
             for a in range(STATES):
-                keep[a] = carry[parts[m, a], i]
+                keep[a] = transitions[states_of[m, a], i]
             c, s = keep[5], keep[6]
             for a in range(5):
                 for b in range(a + 1):
@@ -44,7 +47,7 @@ def filter_gains(carry: Floats, parts: Ints, shares: Floats) -> Floats:
                     total += known[max(a, b), min(a, b)]
                 link[a] = -total
                 if a < _SEEN:
-                    link[a] += shares[m, a]
+                    link[a] += variances[m, a]
                     variance -= total
             inverse = 1.0 / max(variance, 1e-12)
             for a in range(STATES):
@@ -56,14 +59,20 @@ def filter_gains(carry: Floats, parts: Ints, shares: Floats) -> Floats:
 
 @kernel
 def innovations(
-    carry: Floats, parts: Ints, gains: Floats, models: Ints, series: Ints, values: Floats
+    transitions: Floats, states_of: Ints, gains: Floats, models: Ints, series: Ints, values: Floats
 ) -> Floats:
     """Row k holds the one-step prediction errors of ``values[series[k]]`` under ``models[k]``."""
     out = np.empty((len(models), values.shape[1]))
     for k in range(len(models)):
-        p, gain, own = parts[models[k]], gains[models[k]], values[series[k]]
-        c0, c1, c2, c3, c4 = carry[p[0]], carry[p[1]], carry[p[2]], carry[p[3]], carry[p[4]]
-        cosine, sine = carry[p[5]], carry[p[6]]
+        p, gain, own = states_of[models[k]], gains[models[k]], values[series[k]]
+        c0, c1, c2, c3, c4 = (
+            transitions[p[0]],
+            transitions[p[1]],
+            transitions[p[2]],
+            transitions[p[3]],
+            transitions[p[4]],
+        )
+        cosine, sine = transitions[p[5]], transitions[p[6]]
         s0 = s1 = s2 = s3 = s4 = x = y = 0.0
         for i in range(len(own)):
             s0, s1, s2, s3, s4 = c0[i] * s0, c1[i] * s1, c2[i] * s2, c3[i] * s3, c4[i] * s4
@@ -77,7 +86,7 @@ def innovations(
 
 @kernel
 def rebuild(
-    carry: Floats, parts: Ints, gains: Floats, models: Ints, shocks: Floats,
+    transitions: Floats, states_of: Ints, gains: Floats, models: Ints, shocks: Floats,
     blocks: Ints, factors: Floats, signs_only: bool, scale: Floats, out: Floats,
 ) -> None:  # fmt: skip
     """The filter's inverse on ``shocks[k]`` times the columns ``blocks[k]`` of ``factors``.
@@ -90,14 +99,19 @@ def rebuild(
     states = np.zeros((len(models) * tiles, STATES * _TILE))
     for start in range(0, len(out), _ROWS):  # a few whole rows at a time, for the cache's sake
         for k in range(len(models)):
-            p, gain = parts[models[k]], gains[models[k]]
+            p, gain = states_of[models[k]], gains[models[k]]
             for first in range(blocks[k, 0], blocks[k, 1], _TILE):
                 last = min(first + _TILE, blocks[k, 1])
                 state = states[k * tiles + (first - blocks[k, 0]) // _TILE]
                 for i in range(start, min(start + _ROWS, len(out))):
-                    c0, c1, c2, c3 = carry[p[0], i], carry[p[1], i], carry[p[2], i], carry[p[3], i]
+                    c0, c1, c2, c3 = (
+                        transitions[p[0], i],
+                        transitions[p[1], i],
+                        transitions[p[2], i],
+                        transitions[p[3], i],
+                    )
                     g0, g1, g2, g3 = gain[i, 0], gain[i, 1], gain[i, 2], gain[i, 3]
-                    c4, g4, size, factor = carry[p[4], i], gain[i, 4], shocks[k, i], scale[i]
+                    c4, g4, size, factor = transitions[p[4], i], gain[i, 4], shocks[k, i], scale[i]
                     draws, row = factors[i, first:last], out[i, first:last]
                     for j in range(min(len(row), _TILE)):
                         shock = size * (np.copysign(1.0, draws[j]) if signs_only else draws[j])
@@ -112,7 +126,12 @@ def rebuild(
                         state[j + 4 * _TILE] = s4 + g4 * shock
                     if p[5] == p[6]:  # no oscillation
                         continue
-                    cosine, sine, g5, g6 = carry[p[5], i], carry[p[6], i], gain[i, 5], gain[i, 6]
+                    cosine, sine, g5, g6 = (
+                        transitions[p[5], i],
+                        transitions[p[6], i],
+                        gain[i, 5],
+                        gain[i, 6],
+                    )
                     for j in range(min(len(row), _TILE)):
                         shock = size * (np.copysign(1.0, draws[j]) if signs_only else draws[j])
                         x, y = state[j + 5 * _TILE], state[j + 6 * _TILE]
@@ -123,7 +142,7 @@ def rebuild(
 
 @summing_kernel
 def rebuilt_products(
-    carry: Floats, parts: Ints, gains: Floats, models: Ints, series: Ints, shocks: Floats,
+    transitions: Floats, states_of: Ints, gains: Floats, models: Ints, series: Ints, shocks: Floats,
     blocks: Ints, factors: Floats, columns: Floats,
 ) -> Floats:  # fmt: skip
     """(column, series, replicate) products of ``columns`` with what ``rebuild`` would give.
@@ -139,13 +158,18 @@ def rebuilt_products(
     for k in range(len(models)):
         if blocks[k, 0] == blocks[k, 1]:
             continue
-        p, gain = parts[models[k]], gains[models[k]]
+        p, gain = states_of[models[k]], gains[models[k]]
         fresh, pulled_for = pulled_for != models[k], models[k]
         for first in range(0, count if fresh else 0, _TILE):
             state = np.zeros(STATES * _TILE)
             for i in range(n - 1, -1, -1):
-                c0, c1, c2, c3 = carry[p[0], i], carry[p[1], i], carry[p[2], i], carry[p[3], i]
-                c4, cosine, sine = carry[p[4], i], carry[p[5], i], carry[p[6], i]
+                c0, c1, c2, c3 = (
+                    transitions[p[0], i],
+                    transitions[p[1], i],
+                    transitions[p[2], i],
+                    transitions[p[3], i],
+                )
+                c4, cosine, sine = transitions[p[4], i], transitions[p[5], i], transitions[p[6], i]
                 g0, g1, g2, g3 = gain[i, 0], gain[i, 1], gain[i, 2], gain[i, 3]
                 g4, g5, g6, row = gain[i, 4], gain[i, 5], gain[i, 6], columns[i, first:]
                 for j in range(min(len(row), _TILE)):

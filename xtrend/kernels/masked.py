@@ -10,7 +10,7 @@ from xtrend.kernels.jit import kernel
 
 
 @kernel
-def own_decay(t: Floats, observed: Bools, memory: Floats) -> Floats:
+def masked_decay(t: Floats, observed: Bools, memory: Floats) -> Floats:
     """exp(-gap / memory) before each observation; 0 before the first, and 1 in the gaps."""
     out = np.ones(observed.shape)
     for s in range(len(observed)):
@@ -23,7 +23,7 @@ def own_decay(t: Floats, observed: Bools, memory: Floats) -> Floats:
 
 
 @kernel
-def own_decayed_products(decay: Floats, values: Floats) -> Floats:
+def masked_decayed_products(decay: Floats, values: Floats) -> Floats:
     """Per series, the sum over all pairs of its values, 0 in the gaps, times the decay between."""
     total = np.zeros(len(values))
     for s in range(len(values)):
@@ -58,7 +58,7 @@ def weights_of_draws(decay: Floats, observed: Bools, values: Floats, design: Flo
 
 
 @kernel
-def own_cosine_products(observed: Bools, values: Floats, count: int) -> Floats:
+def masked_cosine_products(observed: Bools, values: Floats, count: int) -> Floats:
     """(cosine, series) products with the orthonormal cosines 1 to ``count`` of each series."""
     out = np.empty((count, len(values)))
     for s in range(len(values)):

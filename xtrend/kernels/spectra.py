@@ -39,25 +39,28 @@ def orthonormal_mix(gram: Floats, least: float, most: int) -> tuple[Ints, Floats
 
 
 @kernel
-def carried_powers(carry: Floats, n_memories: int, directions: Floats) -> Floats:
+def component_powers(transitions: Floats, n_memories: int, directions: Floats) -> Floats:
     """(component, direction) variances of the products of unit noises with unit ``directions``.
 
-    The first rows of ``carry`` are exponential memories, and the rest pairs that oscillate.
+    The first rows of ``transitions`` are exponential memories, and the rest pairs that oscillate.
     """
     n, width = directions.shape
-    out = np.zeros(((len(carry) + n_memories) // 2, width))
+    out = np.zeros(((len(transitions) + n_memories) // 2, width))
     for c in range(len(out)):
         total, x, y = out[c], np.zeros(width), np.zeros(width)
         if c < n_memories:
             for i in range(n):
-                keep, row = carry[c, i], directions[i]
+                keep, row = transitions[c, i], directions[i]
                 for j in range(width):
                     past = keep * x[j]
                     total[j] += past * row[j]
                     x[j] = past + row[j]
         else:
             for i in range(n):
-                cosine, sine = carry[2 * c - n_memories, i], carry[2 * c - n_memories + 1, i]
+                cosine, sine = (
+                    transitions[2 * c - n_memories, i],
+                    transitions[2 * c - n_memories + 1, i],
+                )
                 row = directions[i]
                 for j in range(width):
                     past = cosine * x[j] - sine * y[j]
@@ -82,7 +85,7 @@ def cosine_columns(n: int, count: int) -> Floats:
 
 
 @kernel
-def carries(t: Floats, memories: Floats, periods: Floats, fading: float) -> Floats:
+def state_transitions(t: Floats, memories: Floats, periods: Floats, fading: float) -> Floats:
     """Over the gap before each time: each memory's decay, then each period's damped turn."""
     out = np.empty((len(memories) + 2 * len(periods), len(t)))
     for i in range(len(t)):

@@ -1,4 +1,12 @@
-"""The conventional interval: least squares, with an effective sample size (Santer et al. 2008)."""
+"""The conventional interval: least squares, with an effective sample size.
+
+With r the residuals' lag-one autocorrelation, at least 0, and k coefficients,
+
+    n_e = n (1 - r) / (1 + r),    s^2 = sum(residuals^2) / (n_e - k),
+
+and quantiles are Student's with n_e - k degrees of freedom (Santer et al. 2008, International
+Journal of Climatology 28, 1703-1722).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,20 +15,31 @@ from typing import Any, ClassVar
 import numpy as np
 
 from xtrend.arrays import Floats, Named
-from xtrend.methods.method import Generator, Method
-from xtrend.methods.multipliers import Multipliers
+from xtrend.methods.errors import FactoredErrors, Generator
+from xtrend.methods.method import ErrorSource, Method
+from xtrend.methods.multipliers import multipliers_of
 from xtrend.methods.streams import Batch
-from xtrend.models.noise import Noise
-from xtrend.models.sampling import Series
+from xtrend.models.regression import Regression
+from xtrend.options import Options
 from xtrend.status import Status
+
+# In steps: the gaps that round to one. Months are 0.92 to 1.02 of a step.
+_NEIGHBOURS = (0.5, 1.5 - 1e-6)
+# With under one degree of freedom, Student's quantiles run to astronomical sizes.
+_LEAST_FREEDOM = 1
 
 
 @dataclass
 class _RootOfCovariance:
-    """Stands in for replicates: the squares of a row's products sum to its variance."""
+    """Stands in for replicates: the squares of a row's products sum to its variance.
 
-    basis: Floats
-    weights: Floats
+    Attributes
+    ----------
+    size
+        () or (series,) values of s.
+    """
+
+    model: Regression
     size: Floats
 
     def __call__(self, batch: Batch) -> "_RootOfCovariance":
@@ -28,18 +47,17 @@ class _RootOfCovariance:
 
     @property
     def values(self) -> Floats:
-        return self.basis * self.size
+        return self.model.basis * self.size
 
-    def factored(self) -> Iterator[tuple[Floats, Floats]]:
-        return ((np.full(len(self.basis), size), self.basis) for size in self.size.flat)
+    def by_series(self) -> Iterator[FactoredErrors]:
+        basis = self.model.basis
+        return (FactoredErrors(np.full(len(basis), size), basis) for size in self.size.flat)
 
     def project(self, rows: Floats) -> Floats:
-        within = rows @ self.basis
+        within = rows @ self.model.basis
         # One more column holds the length of what lies outside the model, for each row alone.
-        outside = np.linalg.norm(
-            (rows - within @ self.basis.T * self.weights) / self.weights**0.5, axis=1
-        )
-        products = np.column_stack([within, outside])
+        outside = (rows - within @ self.model.dual) / np.sqrt(self.model.weights)
+        products = np.column_stack([within, np.linalg.norm(outside, axis=1)])
         return np.moveaxis(np.multiply.outer(self.size, products), -2, 0)
 
 
@@ -48,51 +66,58 @@ class Conventional(Method):
         "least-squares standard errors, widened for the residuals' lag-one autocorrelation by an "
         "effective sample size (Santer et al. 2008)"
     )
-    stacks, draws = True, False
+    draws = False
     diagnostics: ClassVar[dict[str, str]] = {
         "autocorrelation": "lag-one autocorrelation of the residuals, at least 0",
         "n_effective": "effective number of observations",
     }
 
-    def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
+    def __init__(self, source: ErrorSource, options: Options) -> None:
         from scipy.special import stdtrit
 
-        sampling, rank = series.sampling, noise.model.basis.shape[1]
-        steps = np.diff(sampling.t) / Multipliers.of(sampling, self.options).step
-        neighbours = (steps >= 0.5) & (steps < 1.5 - 1e-6)
-        weights, values = sampling.weights, noise.residuals
-        squares = np.einsum("i,i...,i...->...", weights, values, values)
-        pairs = neighbours * np.sqrt(weights[1:] * weights[:-1])
-        products = np.einsum("i,i...,i...->...", pairs, values[1:], values[:-1])
+        super().__init__(source, options)
+        sampling, residuals = source.series.sampling, source.noise.residuals
+        steps = np.diff(sampling.t) / multipliers_of(sampling, options).step
+        neighbours = (steps >= _NEIGHBOURS[0]) & (steps < _NEIGHBOURS[1])
+        weights = sampling.weights
+        squares = np.einsum("i,i...,i...->...", weights, residuals, residuals)
+        pair_weights = neighbours * np.sqrt(weights[1:] * weights[:-1])
+        products = np.einsum("i,i...,i...->...", pair_weights, residuals[1:], residuals[:-1])
         products = products * (sampling.n - 1) / max(neighbours.sum(), 1)  # as if without gaps
-        self._r = np.divide(products, squares, out=np.zeros_like(squares), where=squares > 0).clip(
-            0, 1
-        )
-        self._n_effective = sampling.n * (1 - self._r) / (1 + self._r)
-        # With under one degree of freedom, Student's quantiles run to astronomical sizes.
-        self._usable = (self._n_effective >= rank + 1) & neighbours.any()
-        self.freedom = np.where(self._usable, self._n_effective - rank, np.nan)
-        self._quantile = stdtrit(self.freedom, 1 - self.options.alpha / 2)
-        return _RootOfCovariance(noise.model.basis, weights, np.sqrt(squares / self.freedom))
+        r = np.divide(products, squares, out=np.zeros_like(squares), where=squares > 0).clip(0, 1)
+
+        self._autocorrelation, self._n_effective = r, sampling.n * (1 - r) / (1 + r)
+        freedom = self._n_effective - source.noise.model.basis.shape[1]
+        self._usable = (freedom >= _LEAST_FREEDOM) & neighbours.any()
+        self._freedom = np.where(self._usable, freedom, np.nan)
+        self._size = np.sqrt(squares / self._freedom)
+        self._student = stdtrit(self._freedom, 1 - options.alpha / 2)
+
+    def generator(self) -> Generator:
+        return _RootOfCovariance(self.source.noise.model, self._size)
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
-        reach = (np.linalg.norm(deviations, axis=-1).T * self._quantile).T
-        return estimate - reach, estimate + reach
+        # A stack is the first axis, so transposing brings it to the last.
+        half_width = (np.linalg.norm(deviations, axis=-1).T * self._student).T
+        return estimate - half_width, estimate + half_width
 
     def p_value(self, estimate: Any, deviations: Floats) -> Floats:
         from scipy.special import stdtr
 
         with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = np.where(estimate == 0, 0, abs(estimate) / np.linalg.norm(deviations, axis=-1))
-        return 2 * stdtr(self.freedom, -ratio.T).T
+            t = np.where(estimate == 0, 0, abs(estimate) / np.linalg.norm(deviations, axis=-1))
+        return 2 * stdtr(self._freedom, -t.T).T
 
     def joint_p_value(self, estimates: Floats, deviations: Floats) -> Floats:
         from scipy.special import fdtrc
 
         with np.errstate(divide="ignore"):
-            ratio = estimates @ estimates / (deviations**2).sum() if estimates.any() else 0.0
-        return fdtrc(len(estimates), self.freedom, ratio)
+            f = estimates @ estimates / (deviations**2).sum() if estimates.any() else 0.0
+        return fdtrc(len(estimates), self._freedom, f)
 
     def report(self) -> Named:
-        status = np.where(self._usable, Status.OK, Status.TOO_PERSISTENT)
-        return {"autocorrelation": self._r, "n_effective": self._n_effective, "status": status}
+        return {
+            "autocorrelation": self._autocorrelation,
+            "n_effective": self._n_effective,
+            "status": np.where(self._usable, Status.OK, Status.TOO_PERSISTENT),
+        }

@@ -1,4 +1,11 @@
-"""The autoregressive wild bootstrap: residuals times AR(1) multipliers."""
+"""The autoregressive wild bootstrap of Friedrich et al. (2020, Climatic Change 162, 105-125).
+
+A replicate's errors are the residuals, left in place, times correlated normal multipliers:
+
+    u*_i = xi_i u_i.
+
+``multipliers.py`` makes the xi. Intervals are basic, and nothing is studentised.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,62 +18,55 @@ from xtrend.arrays import Floats
 from xtrend.methods.bands import RankBands
 from xtrend.methods.break_dates import FixedBreak
 from xtrend.methods.curves import PilotCurves
+from xtrend.methods.errors import FactoredErrors, Generator
 from xtrend.methods.inference import basic_interval
-from xtrend.methods.method import Generator, Method
-from xtrend.methods.multipliers import Multipliers, OwnMultipliers
-from xtrend.methods.phases import PhaseRows
+from xtrend.methods.method import Method
+from xtrend.methods.multipliers import GappyMultipliers, Multipliers, multipliers_of
+from xtrend.methods.own_gaps import GappyWildErrors
 from xtrend.methods.streams import Batch
 from xtrend.models.memo import cached_property
-from xtrend.models.noise import Noise
-from xtrend.models.sampling import Sampling, Series
-
-_FEWEST_FOR_PHASES = 8
 
 
 @dataclass
 class _WildErrors:
-    sampling: Sampling
+    """Of (n,) or (n, series) residuals. The series of a stack share their multipliers."""
+
     residuals: Floats
     process: Multipliers
     batch: Batch
 
     @cached_property
-    def multipliers(self) -> Floats:
+    def _multipliers(self) -> Floats:
         return self.batch.multipliers(self.process, len(self.residuals))
 
     @cached_property
     def values(self) -> Floats:
-        return self.residuals[:, None] * self.multipliers
+        return self.residuals[:, None] * self._multipliers
 
-    def factored(self) -> Iterator[tuple[Floats, Floats]]:
-        return ((own, self.multipliers) for own in np.array(self.residuals.T, ndmin=2, order="C"))
+    @property
+    def _residuals_by_series(self) -> Floats:
+        return np.array(self.residuals.T, ndmin=2, order="C")
 
-    def _phased(self, rows: Floats) -> PhaseRows | None:
-        sampling = self.sampling
-        dense = np.vstack([sampling.x, sampling.covariates.T])
-        return sampling.shared(rows.tobytes(), lambda: PhaseRows.of(rows, sampling.t, dense))
+    def by_series(self) -> Iterator[FactoredErrors]:
+        return (FactoredErrors(row, self._multipliers) for row in self._residuals_by_series)
 
-    def project(self, rows: Any) -> Floats:
-        if isinstance(self.process, OwnMultipliers):
-            return self.process.project(rows, self.residuals, self.batch.normals)
-        if self.residuals[0].size >= _FEWEST_FOR_PHASES and (phased := self._phased(rows)):
-            return phased.project(self.residuals, self.multipliers)
-        stack = self.residuals.shape[1:]
+    def project(self, rows: Floats) -> Floats:
         # Folding the residuals into the rows makes a whole stack one matrix product.
-        folded = rows[:, None, :] * np.ascontiguousarray(np.atleast_2d(self.residuals.T))
-        product = folded.reshape(-1, rows.shape[1]) @ self.multipliers
-        return product.reshape(len(rows), *stack, -1)
+        folded = rows[:, None, :] * self._residuals_by_series
+        products = folded.reshape(-1, rows.shape[1]) @ self._multipliers
+        return products.reshape(len(rows), *self.residuals.shape[1:], -1)
 
 
 class Wild(Method):
     description = "the paper's autoregressive wild bootstrap"
-    stacks = stacks_gaps = True
+    stacks_gaps = True
     bands, break_date, curves = RankBands, FixedBreak, PilotCurves
 
-    def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
-        return partial(
-            _WildErrors, series.sampling, residuals, Multipliers.of(series.sampling, self.options)
-        )
+    def generator(self) -> Generator:
+        process = multipliers_of(self.source.series.sampling, self.options)
+        if isinstance(process, GappyMultipliers):
+            return partial(GappyWildErrors, self.source.residuals, process)
+        return partial(_WildErrors, self.source.residuals, process)
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
         return basic_interval(estimate, deviations, self.options.alpha)

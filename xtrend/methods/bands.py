@@ -1,4 +1,13 @@
-"""Pointwise intervals and simultaneous bands from the tails of bootstrap deviations."""
+"""Pointwise intervals and simultaneous bands, from the tails of the replicates' deviations D(t).
+
+The paper's band (Friedrich et al. 2020, Algorithm 3) is the pointwise basic interval at the level
+for which 1 - alpha of the replicates stay inside at every time. The calibrated one is a sup-t band
+(Montiel Olea and Plagborg-Møller 2019, Journal of Applied Econometrics 34, 1-17):
+
+    centre(t) -+ c q(t),    c = the 1 - alpha quantile of max_t |D(t)| / q(t),
+
+where q(t) is the pointwise 1 - alpha quantile of |D(t)|.
+"""
 
 from dataclasses import dataclass
 
@@ -8,12 +17,21 @@ from xtrend.arrays import Bools, Floats, Ints
 from xtrend.methods.inference import rank_of
 from xtrend.methods.tally import Tally
 
+# Keeps the scaled tails of a long record to 8 MB at a time, at the default n_boot.
 _TIMES_AT_ONCE = 20_000
+# With fewer replicates beyond the band, its factor is little more than their maximum.
+_FEWEST_BEYOND = 5
 
 
 @dataclass
 class Band:
-    """How far the interval and the band reach from their centre, and what the band achieved."""
+    """How far the interval and the band reach from their centre, and what the band achieved.
+
+    Attributes
+    ----------
+    pointwise, simultaneous
+        (time,) distances to the lower limit, which are negative, and to the upper.
+    """
 
     pointwise: tuple[Floats, Floats]
     simultaneous: tuple[Floats, Floats]
@@ -30,11 +48,13 @@ class RankBands:
     alpha: float
 
     def keep(self, deviations: Floats, tally: Tally) -> None:
+        """Tally what the band needs of (time, replicate) ``deviations``, which it overwrites."""
         size = min(max(int(self.alpha * self.n_boot / 2 + 1e-9) + 1, 2), self.n_boot)
         tally.keep_largest("high", deviations, size)
         tally.keep_largest("low", np.negative(deviations, out=deviations), size)
 
     def band(self, tally: Tally, period: Bools) -> Band:
+        """The band that holds at all the times that the (time,) mask ``period`` marks."""
         count = self.n_boot
         # A level of j / B leaves out (j - 1) // 2 replicates below and j // 2 above.
         levels = np.arange(1, max(int(self.alpha * count + 1e-9), 1) + 1)
@@ -79,9 +99,11 @@ class ScaledBands:
         return self.n_boot - rank_of(1 - self.alpha, self.n_boot) + 1
 
     def keep(self, deviations: Floats, tally: Tally) -> None:
+        """Tally what the band needs of (time, replicate) ``deviations``, which it overwrites."""
         tally.keep_largest("size", np.abs(deviations, out=deviations), self._size)
 
     def band(self, tally: Tally, period: Bools) -> Band:
+        """The band that holds at all the times that the (time,) mask ``period`` marks."""
         tail = tally.tails["size"]
         reach = tail.values.min(axis=1)
         used = np.flatnonzero(period & (reach > 0))
@@ -99,5 +121,5 @@ class ScaledBands:
             simultaneous=(-factor * reach, factor * reach),
             pointwise_alpha=outside / max(len(used), 1) / self.n_boot,
             coverage=float(np.mean(largest <= factor)),
-            too_few_replicates=self.alpha * (self.n_boot + 1) < 5,
+            too_few_replicates=self.alpha * (self.n_boot + 1) < _FEWEST_BEYOND,
         )

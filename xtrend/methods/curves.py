@@ -1,7 +1,16 @@
-"""How each bootstrap treats a smooth trend: its bias, its extremum and its null shapes."""
+"""How each bootstrap treats a smooth trend: its bias, its extremum and its null shapes.
+
+With the smoother S_h and the wider pilot S_g, the paper (Friedrich et al. 2020, Algorithms 3 to 5)
+takes S_g y as the replicates' truth, so that S_h S_g y - S_g y shows the bias. The calibrated
+method centres its intervals on
+
+    S_g y + S_h (y - S_g y),
+
+and bootstraps that whole correction, as Calonico, Cattaneo and Farrell (2018, JASA 113, 767-779)
+advise.
+"""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +21,17 @@ from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
-from xtrend.models.seasonal import FLEXIBLE_COSINES, Adjustment, flexible_noise
-from xtrend.models.smooth_fit import SmoothFit
+from xtrend.models.seasonal import adjustment_of, flexible_noise
+from xtrend.models.slow_terms import FLEXIBLE_COSINES
+from xtrend.models.smooth_fit import Smoothing, smooth_fit
 from xtrend.options import Options
 
+# Of a band's flexible trend. More would leave little of the 48 slow directions to learn from.
 _MOST_COSINES = 40
-_MEMORY_OF_CURVES = 0.5  # bandwidths, unless max_memory is given
-_VARIANCE_WINDOW = 0.4  # bandwidths
+# In bandwidths, unless max_memory is given. What varies more slowly, the curve itself follows.
+_MEMORY_OF_CURVES = 0.5
+# In bandwidths. Chosen on the study's simulated designs, for bands that cover at least 90%.
+_VARIANCE_WINDOW = 0.4
 
 
 class Curves(ABC):
@@ -29,15 +42,20 @@ class Curves(ABC):
     def __init__(self, series: Series, options: Options) -> None:
         self.series, self.options = series, options
         degree = max(options.degree, self.least_pilot_degree)
-        self.fitted = series.shared(SmoothFit, lambda: SmoothFit(series, options, degree))
+        self.fitted = smooth_fit(series, Smoothing.of(options), degree)
 
     def readjusted(self, values: Floats) -> Floats:
-        """Replicates after their own seasonal stage."""
+        """(n, replicate) ``values`` after their own seasonal stage."""
         return self.fitted.adjustment(values)
 
     def band_noise(self, resolution: float) -> Noise:
         """For a curve whose wiggles at the bandwidth ``resolution`` count as trend."""
         return flexible_noise(self.series, self.series.sampling.line, None)
+
+    @property
+    def variance_window(self) -> float | None:
+        """For a band: within how many years of each time the noise's size is judged, if at all."""
+        return None
 
     @abstractmethod
     def centre(self) -> Floats:
@@ -96,8 +114,11 @@ class CorrectedCurves(Curves):
         half_window = self.fitted.bandwidth * series.sampling.span
         longest = self.options.max_memory or _MEMORY_OF_CURVES * half_window
         count = int(np.clip(round(0.5 / resolution), FLEXIBLE_COSINES, _MOST_COSINES))
-        noise = flexible_noise(series, line, longest, count)
-        return replace(noise, window=_VARIANCE_WINDOW * half_window)
+        return flexible_noise(series, line, longest, count)
+
+    @property
+    def variance_window(self) -> float | None:
+        return _VARIANCE_WINDOW * (self.fitted.bandwidth * self.series.sampling.span)
 
     def centre(self) -> Floats:
         corrected = self.deviations(self.series.values)
@@ -105,7 +126,7 @@ class CorrectedCurves(Curves):
 
     def deviations(self, errors: Floats) -> Floats:
         """The pilot plus the smooth of what it leaves, which is linear in the values."""
-        adjusted = Adjustment.of(self.series.sampling, "joint")(errors)
+        adjusted = adjustment_of(self.series.sampling, "joint")(errors)
         pilot = self.fitted.pilot_on_grid(adjusted)
         left = pilot[self.series.sampling.observed]
         pilot += self.fitted.smooth_on_grid(np.subtract(adjusted, left, out=left))
@@ -119,6 +140,6 @@ class CorrectedCurves(Curves):
     def null_truth(self, rows: Ints, null: Floats, shape: Regression) -> Floats:
         """Free of the smoother's bias, and continued smoothly outside the period."""
         sampling, pilot = self.series.sampling, self.fitted.pilot
-        values = Adjustment.of(sampling, "joint")(self.series.values)[rows]
+        values = adjustment_of(sampling, "joint")(self.series.values)[rows]
         inside = values - shape.residuals(values)
         return pilot + np.interp(sampling.t, sampling.t[rows], inside - pilot[rows])

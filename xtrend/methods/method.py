@@ -1,7 +1,8 @@
-"""What an analysis may ask of its method: errors, scaling, intervals and bands."""
+"""What an analysis may ask of its method: errors, studentising, intervals and p-values."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,24 +11,51 @@ from xtrend.arrays import Floats, Named
 from xtrend.methods.bands import RankBands, ScaledBands
 from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.curves import Curves
+from xtrend.methods.errors import Generator
 from xtrend.methods.inference import p_value
-from xtrend.methods.streams import Batch, Errors
 from xtrend.models.noise import Noise
 from xtrend.models.sampling import Series
 from xtrend.options import Options
 
-Generator = Callable[[Batch], Errors]
+
+@dataclass(frozen=True, eq=False)
+class ErrorSource:
+    """What a fit hands to its method, to make errors from.
+
+    Attributes
+    ----------
+    noise
+        For a method that models the noise.
+    residuals
+        (n,) or (n, series), for a method that resamples them as they are.
+    rescaled
+        Whether a method that studentises should scale each replicate's errors to the noise's
+        long-run variance. Not if the analysis studentises its own statistic.
+    variance_window
+        For a band, which rests on the noise's size near each time: how near, in years.
+    """
+
+    series: Series
+    noise: Noise
+    residuals: Floats
+    rescaled: bool = True
+    variance_window: float | None = None
 
 
 class Method(ABC):
-    """Serves one analysis of one series or, if it ``stacks``, of a stack of them."""
+    """Serves one fit of one series, or of a stack of them.
+
+    In what follows, ``estimate`` has any shape, and ``deviations`` has that shape and then the
+    replicates: each replicate's estimate less its own truth.
+    """
 
     description: ClassVar[str]
-    stacks: ClassVar[bool] = False
     stacks_gaps: ClassVar[bool] = False
     """Whether the series of a stack may have gaps of their own."""
     draws: ClassVar[bool] = True
     """If not, it makes one pass and serves only fits that are linear in the data."""
+    studentises: ClassVar[bool] = False
+    """Whether it scales each replicate to the long-run variance of the data."""
     models_memory: ClassVar[bool] = False
     """Whether it takes ``max_memory``."""
     diagnostics: ClassVar[Mapping[str, str]] = {}
@@ -37,26 +65,26 @@ class Method(ABC):
     break_date: ClassVar[type[EstimatedBreak]]
     curves: ClassVar[type[Curves]]
 
-    def __init__(self, options: Options) -> None:
-        self.options = options
+    def __init__(self, source: ErrorSource, options: Options) -> None:
+        self.source, self.options = source, options
 
     @abstractmethod
-    def generator(self, series: Series, noise: Noise, residuals: Floats) -> Generator:
-        """From the ``noise`` to model, or the ``residuals`` to resample as they are."""
+    def generator(self) -> Generator:
+        """What turns draws into errors. This is the costly part, and only replicates need it."""
 
     @abstractmethod
-    def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]: ...
-
-    def scaling(self, ratio: Callable[[], Floats]) -> Floats | float:
-        """A factor for each replicate: ``ratio()`` if the method studentises."""
-        return 1.0
+    def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
+        """The lower and the upper limit, shaped like ``estimate``."""
 
     def p_value(self, estimate: Any, deviations: Floats) -> Floats:
         """Two-sided, of a true value of zero."""
         return p_value(np.abs(estimate), np.abs(deviations))
 
     def joint_p_value(self, estimates: Floats, deviations: Floats) -> Floats:
-        """Of true values that are all zero. White noise must leave them uncorrelated and alike."""
+        """Of k true values that are all zero. White noise must leave them uncorrelated and alike.
+
+        ``estimates`` is (k,), and ``deviations`` (k, replicate).
+        """
         return p_value(estimates @ estimates, np.einsum("kb,kb->b", deviations, deviations))
 
     def report(self) -> Named:
@@ -64,7 +92,7 @@ class Method(ABC):
         return {}
 
     def interval(self, name: str, estimate: Any, deviations: Floats) -> Named:
-        """The bounds and replicates of ``name``, from deviations along the last axis."""
+        """The result variables that hold the limits of ``name`` and, on request, its replicates."""
         lower, upper = self.limits(estimate, deviations)
         results = {f"{name}_lower": lower, f"{name}_upper": upper}
         if self.options.keep_replicates:

@@ -1,4 +1,8 @@
-"""What is kept of the replicates between making them and summarising them."""
+"""What is kept of the replicates between making them and summarising them.
+
+It computes nothing but unions: the k largest of a union are among the k largest of its parts, so
+tallies from different tasks merge exactly.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,6 +17,11 @@ class Tail:
     """At each time, the largest few values over the replicates and whose they are.
 
     Bands need no more than this, and it is a small part of the whole.
+
+    Attributes
+    ----------
+    values, replicates
+        (time, size) values, in no order, and the numbers of their replicates.
     """
 
     def __init__(self, n_time: int, size: int) -> None:

@@ -1,34 +1,56 @@
-"""The least-squares search for breaks in a line."""
+"""The least-squares search for breaks in a line.
 
-import itertools
+A break at x_r adds the hinge h_r = max(x - x_r, 0) to a model. With M the projection that removes
+the model, and W the weights, its coefficient and the fall in squared error are
+
+    change = h_r' W M y / |M h_r|^2,    gain = (h_r' W M y)^2 / |M h_r|^2
+
+(Frisch, Waugh and Lovell's theorem). Running sums give both at every row in O(n). The search for
+the best row is that of Friedrich et al. (2020), section 3.
+"""
+
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.kernels.hinges import best_hinge, best_hinge_set
-from xtrend.models.memo import cached_property
-from xtrend.models.noise import Noise
+from xtrend.models.memo import cached_property, memoised
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
 from xtrend.status import Status, UnusableSeriesError
 
+# Sets of dates on the first grid of a search for several breaks: about 10 ms of work.
 _MOST_SETS = 3_000_000
+# Of that grid. Their matrix of products then takes 3 MB.
 _MOST_CANDIDATES = 600
+# A regressor of which the model leaves a smaller share is collinear with it, to rounding.
+_LEAST_SHARE_LEFT = 1e-9
+
+
+class Breaks(NamedTuple):
+    """For each of some series: the best break's row, its coefficient, and the fall in error."""
+
+    rows: Ints
+    changes: Floats
+    gains: Floats
 
 
 def shortest_segment(n: int, trim: float) -> int:
+    """The fewest of ``n`` observations that may lie before, between or after breaks."""
     return max(int(trim * n + 1e-9), 1)
 
 
 def searched_years(t: Floats, trim: float) -> Named:
+    """The first and the last of the (n,) times ``t`` that may be a break."""
     margin = shortest_segment(len(t), trim)
     return {"search_start_year": t[margin], "search_end_year": t[-1 - margin]}
 
 
 def hinge(x: Floats, knot: Floats | float) -> Floats:
-    """max(x - knot, 0), with a column for each knot if there are several."""
+    """max(x - knot, 0): (n,) for (n,) ``x`` and one knot, or (n, k) for k of them."""
     rise = np.subtract.outer(x, knot)
     return np.maximum(rise, 0, out=rise)
 
@@ -54,13 +76,26 @@ def _hinge_tables(x: Floats, weights: Floats, basis: Floats) -> tuple[Floats, Fl
 
 
 class BreakSearch:
-    """The one break that most improves ``model``, which must hold a line, in O(n)."""
+    """The one break that most improves ``model``, which must hold a line, in O(n).
+
+    Parameters
+    ----------
+    x
+        (n,) times from 0 to 1.
+    candidates
+        The rows to try.
+
+    Attributes
+    ----------
+    inverse_norms
+        (n,) 1 / |M h_r|^2 at the candidates, and 0 elsewhere.
+    """
 
     def __init__(self, x: Floats, model: Regression, candidates: Ints) -> None:
         self.x, self.model = x, model
         whole, parts = self.projections()
         norms = whole - np.einsum("ij,ij->i", parts, parts)
-        self.candidates = candidates[norms[candidates] > 1e-9 * whole[candidates]]
+        self.candidates = candidates[norms[candidates] > _LEAST_SHARE_LEFT * whole[candidates]]
         if not self.candidates.size:
             raise UnusableSeriesError(Status.TOO_SHORT)
         self.inverse_norms = np.zeros(len(x))
@@ -86,69 +121,79 @@ class BreakSearch:
 
     @cached_property
     def _padded(self) -> tuple[Floats, Floats]:
-        spare = -len(self.model.dual) % 4
-        return np.pad(self.model.basis, ((0, 0), (0, spare))), np.pad(
-            self.model.dual, ((0, spare), (0, 0))
-        )
+        """The model's basis and dual, with zeros up to a multiple of four terms, for the kernel."""
+        extra = -len(self.model.dual) % 4
+        basis = np.pad(self.model.basis, ((0, 0), (0, extra)))
+        return basis, np.pad(self.model.dual, ((0, extra), (0, 0)))
 
     def scan(self, sizes: Floats, values: Floats, fitted: Floats) -> tuple[Ints, Floats]:
         """Per column of ``sizes * values`` less its fit: the best row, and its product."""
         weights, (basis, _) = self.model.weights, self._padded
         return best_hinge(self.x, weights, self.inverse_norms, sizes, values, basis, fitted)
 
-    def best(self, values: Floats) -> tuple[Ints, Floats, Floats]:
-        """Per column, once the model is taken out: the break's row, change of slope and gain."""
-        factored = [(np.ones(len(values)), np.ascontiguousarray(values))]
-        return self.best_of(factored, lambda rows: rows @ values)
+    def best(self, values: Floats, sizes: Floats | None = None) -> Breaks:
+        """The best break in each column, once the model is taken out.
 
-    def best_of(
-        self, factored: Iterable[tuple[Floats, Floats]], project: Callable[[Floats], Floats]
-    ) -> tuple[Ints, Floats, Floats]:
-        """``best`` for values that are never formed, of one series or of a stack."""
+        Parameters
+        ----------
+        values
+            (n, column) values.
+        sizes
+            (n,) factors by which the rows are to be multiplied first. That product is not formed.
+        """
+        sizes = np.ones(len(values)) if sizes is None else sizes
         _, dual = self._padded
-        pairs = iter(factored)
-        first, fitted = next(pairs), project(dual)
-        each_fit = fitted.reshape(len(dual), -1, fitted.shape[-1]).swapaxes(0, 1)
-        found = [
-            self.scan(*pair, own.copy())
-            for pair, own in zip(itertools.chain([first], pairs), each_fit, strict=True)
-        ]
-        rows, products = (np.reshape(each, fitted.shape[1:]) for each in zip(*found, strict=True))
+        rows, products = self.scan(sizes, np.ascontiguousarray(values), (dual * sizes) @ values)
         changes = products * self.inverse_norms[rows]
-        return rows, changes, changes * products
+        return Breaks(rows, changes, changes * products)
 
     def gains(self, residuals: Floats) -> Floats:
-        """The fall in squared error at every candidate, for one series."""
+        """The fall in squared error at every candidate, for (n,) residuals of the model."""
         products = self.products((self.model.weights * residuals)[:, None])[:, 0]
         return (products**2 * self.inverse_norms)[self.candidates]
 
 
 def movable_breaks(x: Floats, rows: Sequence[int]) -> list[Floats]:
-    """Regressors for breaks at estimated dates: the hinges, then their derivatives by date."""
+    """(n,) regressors for breaks estimated at ``rows``: hinges, then their derivatives by date."""
     return [*(hinge(x, x[row]) for row in rows), *((x > x[row]).astype(float) for row in rows)]
 
 
 def search_beside(
     sampling: Sampling, others: tuple[int, ...], trim: float, near: int | None = None
 ) -> BreakSearch:
-    """The search for one more break, clear of ``others``; within the segment ``near`` a row."""
+    """The search for one more break.
 
-    def make() -> BreakSearch:
-        n, shortest = sampling.n, shortest_segment(sampling.n, trim)
-        sampling.require(sampling.line.design.shape[1] + 2 * len(others) + 1)
-        rows = np.arange(shortest, n - shortest)
-        for other in others:
-            rows = rows[np.abs(rows - other) >= shortest]
-            if near is not None:
-                rows = rows[(rows > other) == (near > other)]
-        model = sampling.line.extended(*movable_breaks(sampling.x, others))
-        return BreakSearch(sampling.x, model, rows)
+    Parameters
+    ----------
+    others
+        The rows of the other breaks, which it keeps clear of and lets move a little.
+    near
+        A row, within whose segment the search is to stay.
+    """
+    return _search(sampling, others, trim, near) if others else _first_search(sampling, trim)
 
-    return make() if others else sampling.shared(("break search", trim), make)
+
+def _search(
+    sampling: Sampling, others: tuple[int, ...], trim: float, near: int | None
+) -> BreakSearch:
+    n, shortest = sampling.n, shortest_segment(sampling.n, trim)
+    sampling.require(sampling.line.design.shape[1] + 2 * len(others) + 1)
+    rows = np.arange(shortest, n - shortest)
+    for other in others:
+        rows = rows[np.abs(rows - other) >= shortest]
+        if near is not None:
+            rows = rows[(rows > other) == (near > other)]
+    model = sampling.line.extended(*movable_breaks(sampling.x, others))
+    return BreakSearch(sampling.x, model, rows)
+
+
+@memoised
+def _first_search(sampling: Sampling, trim: float) -> BreakSearch:
+    return _search(sampling, (), trim, None)
 
 
 def best_breaks(series: Series, count: int, trim: float) -> tuple[int, ...]:
-    """Rows of the ``count`` breaks with the least squared error."""
+    """Rows of the ``count`` breaks that leave one series the least squared error."""
     if count == 0:
         return ()
     sampling = series.sampling
@@ -198,29 +243,3 @@ def _best_break_set(
         else:
             refining, stride = stride > 1, max(stride // reach, 1)
     return tuple(int(row) for row in best)
-
-
-class BreakYardstick:
-    """Studentises replicates that search for a break: like the data, by what their own leaves."""
-
-    def __init__(
-        self,
-        series: Series,
-        search: BreakSearch,
-        residuals: Floats,
-        max_memory: float | None,
-        least_cosines: int = 0,
-    ) -> None:
-        self._noise = Noise.left_by(series, search.model, max_memory, residuals, least_cosines)
-        self._search = search
-
-    def variance_ratio(self, values: Floats, rows: Ints, changes: Floats) -> Floats:
-        return self.variance_ratio_of(lambda yardstick: yardstick @ values, rows, changes)
-
-    def variance_ratio_of(
-        self, project: Callable[[Floats], Floats], rows: Ints, changes: Floats
-    ) -> Floats:
-        yardstick = self._noise.yardstick
-        key = (type(self._search).__name__, self._noise.longest_memory, self._noise.flexible)
-        hinges = self._noise.model.shared(key, lambda: self._search.products(yardstick.T).T.copy())
-        return self._noise.variance_ratio(project(yardstick) - hinges[:, rows] * changes)

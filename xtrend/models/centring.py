@@ -8,7 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.models.sampling import Series
+from xtrend.models.sampling import ROUNDING_OF_LEVEL, Series
+
+# Relative to a typical value: ten times the allowance for the largest of an ordinary series.
+_ROUNDING_OF_TYPICAL = 1e-10
 
 
 def typical_size(values: Floats, tolerance: Floats | float) -> float:
@@ -30,6 +33,6 @@ def about_the_median(series: Series) -> Series:
     uncentred = series.values + series.level if series.uncentred is None else series.uncentred
     median = np.asarray(np.median(uncentred))
     values = uncentred - median
-    of_level = 4e-16 * abs(median)  # two units in the last place
-    rounding = 1e-10 * typical_size(values, of_level) + of_level
+    of_level = ROUNDING_OF_LEVEL * abs(median)
+    rounding = _ROUNDING_OF_TYPICAL * typical_size(values, of_level) + of_level
     return replace(series, values=values, level=median, tolerance=float(rounding))

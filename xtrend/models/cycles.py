@@ -1,4 +1,10 @@
-"""The annual and the daily cycle, as far as a series' times identify them."""
+"""The annual and the daily cycle, as far as a series' times identify them.
+
+    cycle(t) = sum_{j=1..J} a_j cos(2 pi j t) + b_j sin(2 pi j t)
+
+(Friedrich et al. 2020, equation 2), with t in years or in days. "The model" in docs/methods.md
+says which terms are kept.
+"""
 
 import functools
 from dataclasses import dataclass
@@ -14,20 +20,23 @@ from xtrend.status import Status, UnusableSeriesError
 # The least singular value of the design, 1 when the year is evenly covered. Seven months of
 # each year give 0.04 for three harmonics; six give 0.01, and 0.07 for two.
 LEAST_CONDITION = 0.02
+# In years: twelve monthly values span 0.92. On less, a cycle cannot be told from the trend.
 _SHORTEST_SEASONAL_SPAN = 0.9
 _LONGEST_STEP_WITH_SEASONS = 0.9  # years: just under one, which rounded ages may miss
+# Of the line's variance, what a partial cycle must leave: the slope's error grows 4.5 times.
 _LEAST_SHARE_LEFT_TO_LINE = 0.05
 # As shares of a cycle. Monthly stamps are 28 to 31 days apart.
 _WIDEST_COVERED_GAP = 0.09
 _SAME_PHASE = 0.07
 
+# Parts of the record whose hours are compared: enough to see a change near one end.
 _N_ERAS = 6
 _LEAST_CHANGE_OF_HOURS = 0.1  # in the mean of a unit vector on the clock
 _LONGEST_STEP_WITH_HOURS = 10 / 365  # values further apart are means, whose hour is a convention
 
 
 def fourier_terms(phase: Floats, harmonics: int) -> Floats:
-    """Columns cos(2 pi j phase), sin(2 pi j phase) for j = 1, 2, ..."""
+    """(n, 2 harmonics) columns cos(2 pi j phase), sin(2 pi j phase) of (n,) phases in cycles."""
     powers = np.empty((len(phase), harmonics), complex)
     turns = power = np.exp(2j * np.pi * (phase - np.floor(phase)))
     for j in range(harmonics):
@@ -140,18 +149,29 @@ def is_seasonless(median_gap: Floats | float, options: Options) -> Bools:
     return np.greater(median_gap, _LONGEST_STEP_WITH_SEASONS) & automatic_on_ages
 
 
+def condition_of(gram: Floats) -> Floats:
+    """The least singular value of a standardised design: 1 if the year is evenly covered.
+
+    Parameters
+    ----------
+    gram
+        (..., p, p) products of the columns: a constant, a line, and then Fourier terms.
+    """
+    means = gram / gram[..., :1, :1]
+    line_mean = means[..., 0, 1]
+    line_spread = np.sqrt(means[..., 1, 1] - line_mean**2)
+    standardise = np.broadcast_to(np.sqrt(2) * np.eye(gram.shape[-1]), gram.shape).copy()
+    standardise[..., 0, 0] = 1
+    standardise[..., 1, 0], standardise[..., 1, 1] = -line_mean / line_spread, 1 / line_spread
+    least = np.linalg.eigvalsh(standardise @ means @ standardise.swapaxes(-1, -2))[..., 0]
+    return np.sqrt(np.maximum(least, 0))
+
+
 def _whole_pairs(terms: Floats, x: Floats, count: int) -> int:
     """How many of the first ``count`` can be told from a constant, a line and each other."""
-    design, line = np.ones((2 + 2 * count, len(x))), x - x.sum() / len(x)
-    design[1], design[2:] = (
-        line * np.sqrt(len(x) / (line @ line)),
-        np.sqrt(2) * terms.T[: 2 * count],
-    )
-    gram = design @ design.T / len(x)
-    while count:
-        size = 2 + 2 * count
-        if np.linalg.eigvalsh(gram[:size, :size])[0] >= LEAST_CONDITION**2:
-            break
+    design = np.column_stack([np.ones(len(x)), x, terms[:, : 2 * count]])
+    gram = design.T @ design
+    while count and condition_of(gram[: 2 + 2 * count, : 2 + 2 * count]) < LEAST_CONDITION:
         count -= 1
     return count
 

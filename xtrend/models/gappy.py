@@ -1,7 +1,11 @@
 """Series that share their times but not their gaps, as one stack with no weight in the gaps.
 
-Only series that would get the same terms on their own are stacked, so that their results do not
-depend on it. Values are (time, series), and 0 in the gaps.
+With the common design X, and W_s the 0-1 weights of series s, each has its own normal equations
+
+    coefficients_s = (X' W_s X)^-1 X' y_s,
+
+where y_s is 0 in the gaps. All the X' W_s X come from one matrix product. Only series that would
+get the same terms on their own are stacked, so that their results do not depend on it.
 """
 
 from dataclasses import dataclass
@@ -10,121 +14,139 @@ from typing import Any
 import numpy as np
 
 from xtrend.arrays import Bools, Floats
-from xtrend.kernels.masked import own_cosine_products
-from xtrend.models.cycles import LEAST_CONDITION, hours_vary, is_seasonless
+from xtrend.kernels.masked import masked_cosine_products
+from xtrend.models.cycles import LEAST_CONDITION, condition_of, hours_vary, is_seasonless
+from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
-from xtrend.models.spacing import gap_between_visits, has_long_gaps
+from xtrend.models.spacing import Spacing, spacing_of_rows
 from xtrend.models.spectrum import N_SLOW
 from xtrend.options import Options
 
-_LEAST_SHARE_OF_SPAN = 0.25  # keeps the normal equations well conditioned
+# Of the stack's span. A series on less of it would leave the normal equations ill conditioned.
+_LEAST_SHARE_OF_SPAN = 0.25
+# A series this near to losing a harmonic goes alone, so that rounding cannot decide otherwise.
+_MARGIN_OF_CONDITION = 10
 
 
 @dataclass
-class OwnRows:
-    """Rows of each series' own solver: ``mix`` (series, row, column) times the design's columns."""
+class GappyRows:
+    """Rows of each series' own solver.
+
+    Attributes
+    ----------
+    mix
+        (series, row, p) combinations of the design's columns.
+    design
+        (time, p) regressors.
+    """
 
     mix: Floats
     design: Floats
 
-    def __getitem__(self, rows: slice) -> "OwnRows":
-        return OwnRows(self.mix[:, rows], self.design)
+    def __getitem__(self, rows: Any) -> "GappyRows":
+        return GappyRows(self.mix[:, rows], self.design)
 
     def __matmul__(self, values: Floats) -> Floats:
+        """(row, series) products with (time, series) values."""
         return np.einsum("src,cs->rs", self.mix, self.design.T @ values)
 
 
-def _grams(design: Floats, observed: Bools) -> Floats:
+def _grams(design: Floats, present: Bools) -> Floats:
+    """The (series, p, p) matrices X' W_s X."""
     size = design.shape[1]
     products = (design[:, :, None] * design[:, None]).reshape(len(design), -1)
-    return (observed @ products).reshape(-1, size, size)
+    return (present @ products).reshape(-1, size, size)
 
 
-class _OwnRegression(Regression):
+class _GappyRegression(Regression):
+    """It has no common basis: only a design, (time, series) weights, a solver and residuals."""
+
     solver: Any
 
-    def __init__(self, design: Floats, observed: Bools) -> None:
-        self.design, self.weights = design, np.ascontiguousarray(observed.T, float)
-        self.solver = OwnRows(np.linalg.inv(_grams(design, observed)), design)
+    def __init__(self, design: Floats, present: Bools) -> None:
+        self.design, self.weights = design, np.ascontiguousarray(present.T, float)
+        self.solver = GappyRows(np.linalg.inv(_grams(design, present)), design)
 
     def residuals(self, values: Floats) -> Floats:
         return values - self.weights * (self.design @ (self.solver @ values))
 
 
-def _own_gaps(t: Floats, observed: Bools) -> tuple[Floats, Floats]:
-    """Each series' gaps (series, time - 1), sorted and padded with infinity; and their median."""
-    latest = np.maximum.accumulate(np.where(observed, t, -np.inf), axis=1)
-    gaps = np.sort(np.where(observed[:, 1:], t[1:] - latest[:, :-1], np.inf), axis=1)
-    count = observed.sum(axis=1)
-    middles = np.column_stack([count - 1, count - 2]) // 2
-    return gaps, np.take_along_axis(gaps, middles, axis=1).mean(axis=1)
+def complete_sampling(t: Floats, options: Options) -> Sampling:
+    """That of a series with a value at each of the (n,) times ``t``, and no covariates."""
+    return Sampling(t, np.arange(len(t)), np.ones(len(t)), np.empty((len(t), 0)), options)
 
 
-def stackable_gaps(whole: Sampling, observed: Bools, options: Options) -> Bools:
-    """Which rows of ``observed`` would on their own have the terms of the gapless ``whole``."""
-    seasonless = whole.months_observed == 1 and not len(whole.annual)
-    all_year = whole.months_observed == 12 and len(whole.annual) == 2 * options.most_harmonics
-    if not (seasonless or all_year) or hours_vary(whole.t, np.diff(whole.t).min(), whole.calendar):
-        return np.zeros(len(observed), bool)
-    count, size = observed.sum(axis=1), whole.line.design.shape[1]
-    in_month = whole.stamps.months[:, None] % 12 == np.arange(12)
-    span = whole.t[-1 - observed[:, ::-1].argmax(axis=1)] - whole.t[observed.argmax(axis=1)]
-    able = np.count_nonzero(observed @ (1.0 * in_month), axis=1) == whole.months_observed
-    able &= (count > max(N_SLOW, 2 * size)) & (span > max(_LEAST_SHARE_OF_SPAN * whole.span, 1))
-    if len(whole.annual) and is_seasonless(whole.span, options):  # no gap is longer than the span
-        able &= ~is_seasonless(_own_gaps(whole.t, observed)[1], options)
+def stackable_gaps(complete: Sampling, present: Bools, options: Options) -> Bools:
+    """Which series would on their own have the terms of a series without gaps.
 
-    # The condition of the harmonics, with each series' own line standardised.
-    grams = _grams(whole.line.design, observed[able]) / count[able, None, None]
-    mean = grams[:, 0, 1]
-    spread = np.sqrt(grams[:, 1, 1] - mean**2)
-    change = np.tile(np.diag([1.0, 1.0, *[np.sqrt(2)] * (size - 2)]), (len(grams), 1, 1))
-    change[:, 1, 0], change[:, 1, 1] = -mean / spread, 1 / spread
-    least = np.linalg.eigvalsh(change @ grams @ change.swapaxes(1, 2))[:, 0]
-    able[able] = least > 100 * LEAST_CONDITION**2
-    return able
+    Parameters
+    ----------
+    complete
+        The sampling of that series.
+    present
+        (series, time) where each has a value.
+    """
+    t, n_terms = complete.t, complete.line.design.shape[1]
+    is_annual = complete.months_observed == 1 and not len(complete.annual)
+    all_year = complete.months_observed == 12 and len(complete.annual) == 2 * options.most_harmonics
+    if not (is_annual or all_year) or hours_vary(t, complete.sorted_gaps[0], complete.calendar):
+        return np.zeros(len(present), bool)
 
-
-class _Alone(Sampling):
-    """As much of one series' sampling as a model of its noise needs."""
-
-    def __init__(self, t: Floats, design: Floats, median_gap: float) -> None:
-        self.t, self.n, self.span, self.median_gap = t, len(t), t[-1] - t[0], median_gap
-        self.weights = np.ones(len(t))
-        self.line = Regression(design, self.weights)
+    count = present.sum(axis=1)
+    span = t[-1 - present[:, ::-1].argmax(axis=1)] - t[present.argmax(axis=1)]
+    in_month = complete.stamps.months[:, None] % 12 == np.arange(12)
+    stackable = np.count_nonzero(present @ (1.0 * in_month), axis=1) == complete.months_observed
+    stackable &= count > max(N_SLOW, 2 * n_terms)
+    stackable &= span > max(_LEAST_SHARE_OF_SPAN * complete.span, 1)
+    if len(complete.annual) and is_seasonless(complete.span, options):  # no gap exceeds the span
+        median_gap = spacing_of_rows(t, present[stackable]).median_gap
+        stackable[stackable] = ~is_seasonless(median_gap, options)
+    condition = condition_of(_grams(complete.line.design, present[stackable]))
+    stackable[stackable] = condition > _MARGIN_OF_CONDITION * LEAST_CONDITION
+    return stackable
 
 
 class GappySampling(Sampling):
-    """The times and terms of ``whole``, of which each series has those ``observed``."""
+    """The terms of a complete series at the times ``t``, of which each series has only some.
 
-    def __init__(self, whole: Sampling, observed: Bools) -> None:
-        vars(self).update(vars(whole), _kept={})
-        self.known, self.line = observed, _OwnRegression(whole.line.design, observed)
-        self.weights, self.count = self.line.weights, observed.sum(axis=1)
-        self._first = observed.argmax(axis=1)
-        first, last = self.t[self._first], self.t[-1 - observed[:, ::-1].argmax(axis=1)]
-        self.spanned = (first[:, None] <= self.t) & (self.t <= last[:, None])
-        self.own_span = last - first
-        gaps, median_gap = _own_gaps(self.t, observed)
-        self.median_gap: Any = median_gap
-        self.visit_gap: Any = median_gap.copy()
-        for row in np.flatnonzero(has_long_gaps(gaps, median_gap)):
-            own = gaps[row, : self.count[row] - 1]
-            self.visit_gap[row] = gap_between_visits(own, median_gap[row])
+    Values are (time, series), and 0 in the gaps.
 
-    def alone(self, place: int) -> Sampling:
-        known = self.known[place]
-        return _Alone(self.t[known], self.line.design[known], self.median_gap[place])
+    Attributes
+    ----------
+    present, spanned
+        (series, time) where each has a value, and where it has values on both sides.
+    spacing
+        Holds (series,) arrays.
+    """
+
+    def __init__(self, t: Floats, present: Bools, options: Options) -> None:
+        super().__init__(t, np.arange(len(t)), np.ones(len(t)), np.empty((len(t), 0)), options)
+        self.present = present
+        self.line = _GappyRegression(self.line.design, present)
+        self.weights = self.line.weights
+        self.spacing: Spacing = spacing_of_rows(t, present)
+        self._first = present.argmax(axis=1)
+        last = len(t) - 1 - present[:, ::-1].argmax(axis=1)
+        self.spanned = (t[self._first, None] <= t) & (t <= t[last, None])
+
+    def alone(self, series: int) -> tuple[ObservationTimes, Regression]:
+        """One series' own times, and its regression on the stack's terms."""
+        present = self.present[series]
+        times = ObservationTimes(self.t[present], np.ones(np.count_nonzero(present)))
+        return times, Regression(self.line.design[present], times.weights)
 
     def mean(self, values: Floats) -> Floats:
-        return np.einsum("is,is->s", self.weights, values) / self.count
+        return np.einsum("is,is->s", self.weights, values) / self.present.sum(axis=1)
+
+    def centred(self, values: Floats, level: Floats) -> Floats:
+        return super().centred(values, level) * self.weights
 
     def line_at_start(self, coefficients: Floats) -> Floats:
         return coefficients[0] + (coefficients[1].T * self.x[self._first]).T
 
     def on_grid(self, values: Floats) -> Floats:
-        return np.where(self.known, values, np.nan)
+        return np.where(self.present, values, np.nan)
 
     def slow_products(self, values: Floats) -> Floats:
-        return own_cosine_products(self.known, np.ascontiguousarray(values.T), N_SLOW)
+        return masked_cosine_products(self.present, np.ascontiguousarray(values.T), N_SLOW)

@@ -1,9 +1,11 @@
-"""Keeping what is costly to compute."""
+"""Keeping what is costly to compute, for as long as the object that it belongs to lives."""
 
+import functools
 from collections.abc import Callable, Hashable
-from typing import Any, Generic, TypeVar
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 T = TypeVar("T")
+P = ParamSpec("P")
 
 
 class cached_property(Generic[T]):
@@ -20,13 +22,43 @@ class cached_property(Generic[T]):
 
 
 class Memo:
-    """Keeps what is wanted by several analyses, or by several series."""
+    """An object on which ``memoised`` functions may keep their results."""
 
     @cached_property
-    def _kept(self) -> dict[Hashable, Any]:
+    def memoised_results(self) -> dict[Hashable, Any]:
         return {}
 
-    def shared(self, key: Hashable, make: Callable[[], T]) -> T:
-        if key not in self._kept:
-            self._kept[key] = make()
-        return self._kept[key]
+    @cached_property
+    def token(self) -> object:
+        """Stands for it in keys, where it would form a cycle that delays freeing its arrays."""
+        return object()
+
+
+Owner = TypeVar("Owner", bound=Memo)
+
+
+def memoised(function: Callable[Concatenate[Owner, P], T]) -> Callable[Concatenate[Owner, P], T]:
+    """Keep a function's result on its first argument, for each value of the others.
+
+    Several analyses of a series, and all series with the same times, then share it. The function
+    must be defined at the top of its module and depend on its arguments alone.
+
+    Examples
+    --------
+    >>> @memoised
+    ... def ramp(owner, n):
+    ...     return list(range(n))
+    >>> owner = Memo()
+    >>> ramp(owner, 3) is ramp(owner, 3), ramp(owner, 3) is ramp(Memo(), 3)
+    (True, False)
+    """
+
+    @functools.wraps(function)
+    def call(owner: Owner, /, *args: P.args, **keywords: P.kwargs) -> T:
+        tokens = (arg.token if isinstance(arg, Memo) else arg for arg in args)
+        results, key = owner.memoised_results, (call, *tokens, *keywords.items())
+        if key not in results:
+            results[key] = function(owner, *args, **keywords)
+        return results[key]
+
+    return call

@@ -1,124 +1,188 @@
-"""The noise models that the calibrated method weighs against each other."""
+"""The models of the noise that the calibrated method weighs against each other.
+
+Each has unit variance, and the correlation at a lag of s years
+
+    sum_{k=1..5} v_k exp(-s / tau_k) + v_6 exp(-s / (0.6 P)) cos(2 pi s / P),
+
+with the rest of the variance white. One memory tau gives AR(1) noise in continuous time. Five,
+with v_k proportional to tau_k^(beta - 1), give a spectrum that goes as frequency^-beta between
+them (Granger 1980, Journal of Econometrics 14, 227-238). The last term is a damped oscillation.
+
+A model is stated in years, so one that was learnt from some record can be run at any other times.
+"""
 
 import functools
 import itertools
 from collections.abc import Iterable, Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.spectra import carried_powers, carries, likelihood_terms
+from xtrend.kernels.spectra import component_powers, state_transitions
+from xtrend.models.memo import memoised
+from xtrend.models.noise_prior import NoisePrior, PowerLaw
+from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.spectrum import Spectrum
 
+# In even ratios up to the span. In 30 years of months each is 1.6 times the last.
 _N_MEMORIES = 16
-_STEPS = np.linspace(-1, 0, _N_MEMORIES)
-_SHORTEST_MEMORY = 0.25  # median gaps
-
-_PERIODS = (2.4, 3.5, 5.0)  # years: the QBO and ENSO
-_FADING = 0.6  # periods
-
-# The prior, tuned as docs/calibration.md describes. Each table gives relative weights.
-_OSCILLATION_SHARES = {0.25: 1.0, 0.55: 0.2, 0.85: 0.4, 0.97: 6.0}
-_EXPONENTS = {0.25: 1.0, 0.5: 0.9, 0.75: 0.6, 1.0: 0.35, 1.3: 0.12}
-_WHITE_SHARES = (0.1, 0.3, 0.55, 0.75, 0.9)
-# Powers of the memory. A faint slow part can hardly be ruled out, and would widen every interval.
-_PLAIN_TILT, _HIDDEN_TILT = -0.12, -0.4
-# By the place of the shortest memory, and the white share.
-_LAWS = {(3, 0): 0.4, (3, 0.25): 1, (3, 0.6): 5, (6, 0): 6, (6, 0.25): 14, (6, 0.6): 70}
-_OSCILLATING_LAWS = {(3, 0): 1.0, (6, 0): 14, (6, 0.25): 6}
-_MASSES = {"plain": 0.18, "hidden": 0.03, "law": 0.68, "plain turning": 0.01, "law turning": 0.1}
-
-_Background = tuple[list[int], Floats, float]
-"""Five places among the memories, their shares of the variance, and a prior weight."""
+# In median gaps. Neighbours are then correlated by 0.02, which is as good as white.
+_SHORTEST_MEMORY = 0.25
+# In years: the QBO, and the two ends of ENSO's band.
+_PERIODS = (2.4, 3.5, 5.0)
+# In periods. It makes a peak wide enough that three of them cover 2 to 7 years.
+_OSCILLATION_MEMORY = 0.6
+# The Kalman kernels have this many states for memories.
+_MEMORIES_PER_MODEL = 5
 
 
-def _exponential(place: int, white: float, weight: float = 1.0) -> _Background:
-    return [place] * 5, np.array([1 - white, 0, 0, 0, 0]), weight
+class Catalogue(NamedTuple):
+    """A row for each model.
+
+    Attributes
+    ----------
+    states
+        (model, 7) rows of ``transitions``: five memories, and an oscillation's cosine and sine.
+    variances
+        (model, 6) the v_k.
+    by_component
+        (model, memories + periods) the same variances, by the family's memory or period.
+    log_prior
+        (model,) logarithms of the prior probabilities.
+    """
+
+    states: Ints
+    variances: Floats
+    by_component: Floats
+    log_prior: Floats
 
 
-def _power_laws(memory: Floats, shapes: dict[Any, float]) -> Iterator[_Background]:
-    """Variances that go as memory^(beta - 1) give a spectrum that goes as frequency^-beta."""
-    for beta, (first, white) in itertools.product(_EXPONENTS, shapes):
-        places = np.linspace(first, _N_MEMORIES - 1, 5).round().astype(int).tolist()
-        variances = memory[places] ** (beta - 1)
-        weight = _EXPONENTS[beta] * shapes[first, white]
-        yield places, (1 - white) * variances / variances.sum(), weight
+@dataclass(frozen=True)
+class NoiseFamily:
+    """The memories and periods, in years, of which the models are made.
+
+    Attributes
+    ----------
+    octaves
+        From the shortest memory to the span, before any limit on the longest.
+    """
+
+    memories: tuple[float, ...]
+    periods: tuple[float, ...]
+    octaves: float
+    prior: NoisePrior
+
+    @classmethod
+    def resolved_by(
+        cls,
+        times: ObservationTimes,
+        longest_memory: float,
+        longest_period: float,
+        prior: NoisePrior,
+    ) -> "NoiseFamily":
+        """The family that a record at ``times`` can tell apart, within limits given in years."""
+        # Whole half-octaves, so that series of like lengths share a catalogue.
+        octaves = round(2 * np.log2(times.span / (_SHORTEST_MEMORY * times.median_gap))) / 2
+        memories = times.span * 2.0 ** (octaves * np.linspace(-1, 0, _N_MEMORIES))
+        periods = tuple(p for p in _PERIODS if 2 * times.median_gap < p <= longest_period)
+        return cls(tuple(np.minimum(memories, longest_memory).tolist()), periods, octaves, prior)
+
+    @property
+    def catalogue(self) -> Catalogue:
+        return _catalogue(self.octaves, len(self.periods), self.prior)
+
+    def expected_powers(self, times: ObservationTimes, spectrum: Spectrum) -> Floats:
+        """(model, bin) powers that each model expects, exactly, of residuals at these times."""
+        powers_in = functools.partial(component_powers, transitions(times, self), _N_MEMORIES)
+        # White noise has the power 1 in every bin.
+        return 1 + self.catalogue.by_component @ (spectrum.expected(powers_in) - 1)
+
+
+@memoised
+def transitions(times: ObservationTimes, family: NoiseFamily) -> Floats:
+    """(state, n) factors that take each state of the family across the gap before each time.
+
+    A row for each memory is followed by a cosine and a sine for each period.
+    """
+    memories, periods = np.array(family.memories), np.array(family.periods, float)
+    return state_transitions(times.t, memories, periods, _OSCILLATION_MEMORY)
+
+
+class _Background(NamedTuple):
+    """A model without its oscillation."""
+
+    memories: list[int]
+    variances: Floats
+    weight: float
+
+
+def _exponential(memory: int, white_share: float, weight: float) -> _Background:
+    variances = np.zeros(_MEMORIES_PER_MODEL)
+    variances[0] = 1 - white_share
+    return _Background([memory] * _MEMORIES_PER_MODEL, variances, weight)
+
+
+def _power_laws(
+    memories: Floats, shapes: Iterable[PowerLaw], prior: NoisePrior
+) -> Iterator[_Background]:
+    for (beta, weight_of_beta), shape in itertools.product(prior.exponents, shapes):
+        spaced = np.linspace(shape.shortest_memory, _N_MEMORIES - 1, _MEMORIES_PER_MODEL)
+        places = spaced.round().astype(int).tolist()
+        variances = memories[places] ** (beta - 1)
+        variances = (1 - shape.white_share) * variances / variances.sum()
+        yield _Background(places, variances, weight_of_beta * shape.weight)
+
+
+class _Oscillation(NamedTuple):
+    states: list[int]
+    variance: float
+    weight: float
+
+
+def _kinds(
+    memories: Floats, n_periods: int, prior: NoisePrior
+) -> list[tuple[float, Iterable[_Background], list[_Oscillation]]]:
+    """Each kind's prior mass, and the backgrounds and oscillations that it combines."""
+    steady = [_Oscillation([0, 0], 0.0, 1.0)]
+    oscillating = [
+        _Oscillation([_N_MEMORIES + 2 * period, _N_MEMORIES + 2 * period + 1], share, weight)
+        for period in range(n_periods)
+        for share, weight in prior.oscillation_shares
+    ]
+    alone = [_exponential(k, 0, tau**prior.exponential_tilt) for k, tau in enumerate(memories)]
+    with_white = [
+        _exponential(k, white_share, tau**prior.exponential_and_white_tilt)
+        for k, tau in enumerate(memories)
+        for white_share in prior.white_shares
+    ]
+    beneath = [_exponential(k, 0, 1.0) for k in prior.memories_beneath_oscillation]
+    laws_beneath = _power_laws(memories, prior.power_laws_beneath_oscillation, prior)
+    return [
+        (prior.exponential, alone, steady),
+        (prior.exponential_and_white, with_white, steady),
+        (prior.power_law, _power_laws(memories, prior.power_laws, prior), steady),
+        (prior.oscillating_exponential, beneath, oscillating),
+        (prior.oscillating_power_law, laws_beneath, oscillating),
+    ]
 
 
 @functools.lru_cache(64)
-def _catalogue(octaves: float, n_periods: int) -> tuple[Ints, Floats, Floats, Floats]:
-    """For memories that span ``octaves``: parts, shares, shares by component, and log priors."""
-    memory, places = 2.0 ** np.linspace(0, octaves, _N_MEMORIES), range(_N_MEMORIES)
-    backgrounds: dict[str, Iterable[_Background]] = {
-        "plain": (_exponential(k, 0, memory[k] ** _PLAIN_TILT) for k in places),
-        "hidden": (
-            _exponential(k, w, memory[k] ** _HIDDEN_TILT) for k in places for w in _WHITE_SHARES
-        ),
-        "law": _power_laws(memory, _LAWS),
-        "plain turning": (_exponential(k, 0) for k in (1, 3, 5, 7)),
-        "law turning": _power_laws(memory, _OSCILLATING_LAWS),
-    }
-    waves = [
-        ([_N_MEMORIES + 2 * period, _N_MEMORIES + 2 * period + 1], *each)
-        for period in range(n_periods)
-        for each in _OSCILLATION_SHARES.items()
-    ]
-    parts, shares, priors = [], [], []
-    for kind, members in backgrounds.items():
+def _catalogue(octaves: float, n_periods: int, prior: NoisePrior) -> Catalogue:
+    memories = 2.0 ** np.linspace(0, octaves, _N_MEMORIES)  # relative to the shortest
+    states, variances, probabilities = [], [], []
+    for mass, backgrounds, oscillations in _kinds(memories, n_periods, prior):
         weights = []
-        turning = waves if kind.endswith("turning") else [([0, 0], 0.0, 1.0)]
-        for (rows, own, weight), (pair, share, chance) in itertools.product(members, turning):
-            parts.append([*rows, *pair])
-            shares.append([*(1 - share) * own, share])
-            weights.append(weight * chance)
-        priors += [_MASSES[kind] * weight / sum(weights) for weight in weights]
-    table, variances = np.array(parts), np.array(shares)
-    components = np.where(table < _N_MEMORIES, table, (table + _N_MEMORIES) // 2)[:, :-1]
-    mixes = np.zeros((len(table), _N_MEMORIES + n_periods))
-    np.add.at(mixes, (np.arange(len(table))[:, None], components), variances)
-    return table, variances, mixes, np.log(priors)
+        for background, wave in itertools.product(backgrounds, oscillations):
+            states.append([*background.memories, *wave.states])
+            variances.append([*(1 - wave.variance) * background.variances, wave.variance])
+            weights.append(background.weight * wave.weight)
+        probabilities += [mass * weight / sum(weights) for weight in weights]
 
-
-class NoiseFamily:
-    """Exponential memories and power laws, each with a white share and perhaps an oscillation.
-
-    ``carry``, ``parts`` and ``shares`` describe them to ``kernels.kalman``.
-    """
-
-    def __init__(
-        self, t: Floats, median_gap: float, longest_memory: float, longest_period: float
-    ) -> None:
-        # Whole half-octaves, so that series of like lengths share a catalogue.
-        span = t[-1] - t[0]
-        octaves = round(2 * np.log2(span / (_SHORTEST_MEMORY * median_gap))) / 2
-        memories = np.minimum(span * 2.0 ** (octaves * _STEPS), longest_memory)
-        periods = [each for each in _PERIODS if 2 * median_gap < each <= longest_period]
-        self.carry = carries(t, memories, np.array(periods, float), _FADING)
-        self.parts, self.shares, self._mixes, self._log_prior = _catalogue(octaves, len(periods))
-
-    def expected(self, spectrum: Spectrum) -> Floats:
-        """(model, direction or band) powers."""
-        powers = spectrum.expected(functools.partial(carried_powers, self.carry, _N_MEMORIES))
-        return 1 + self._mixes @ (powers - 1)
-
-    def plausible(self, spectrum: Spectrum, residuals: Floats, quantiles: Floats) -> Ints:
-        """For each row of ``residuals``, the models at these quantiles of their posterior.
-
-        One best model would ignore how little a record says about its own persistence. The
-        likelihood takes the powers as independent, and integrates out the noise's size.
-        """
-        order, precision, log_weight = spectrum.shared(self, lambda: self._tables(spectrum))
-        powers = spectrum.powers(residuals)
-        powers /= powers.sum(axis=1, keepdims=True) + 1e-300
-        log_weight = log_weight - spectrum.freedom.sum() / 2 * np.log(powers @ precision + 1e-300)
-        weights = np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
-        cumulative = weights.take(order, axis=1).cumsum(axis=1)
-        return order.take([row.searchsorted(quantiles * row[-1]) for row in cumulative])
-
-    def _tables(self, spectrum: Spectrum) -> tuple[Ints, Floats, Floats]:
-        """In order of redness, so that even quantiles spread over what matters to a trend."""
-        expected = self.expected(spectrum)
-        order = (expected[:, 0] / expected[:, :12].sum(axis=1)).argsort(kind="stable")
-        precision, logs = likelihood_terms(expected, spectrum.freedom)
-        return order, precision.T, self._log_prior - logs / 2
+    rows = np.array(states)
+    # An oscillation has two states but is one component.
+    components = np.where(rows < _N_MEMORIES, rows, (rows + _N_MEMORIES) // 2)[:, :-1]
+    by_component = np.zeros((len(rows), _N_MEMORIES + n_periods))
+    np.add.at(by_component, (np.arange(len(rows))[:, None], components), variances)
+    return Catalogue(rows, np.array(variances), by_component, np.log(probabilities))

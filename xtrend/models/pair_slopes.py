@@ -1,4 +1,11 @@
-"""Quantiles of the slopes between all pairs of observations, in O(n log^2 n) time and O(n) room."""
+"""Quantiles of the slopes between all pairs of observations, in O(n log^2 n) time and O(n) room.
+
+    s_ij = (y_j - y_i) / (x_j - x_i),    i < j.
+
+Their median is Sen's slope (Sen 1968, JASA 63, 1379-1389). The pairs with s_ij < b are those that
+sorting by y - b x reverses, and they can be counted without being listed (Dillencourt, Mount and
+Netanyahu 1992, International Journal of Computational Geometry and Applications 2, 1-27).
+"""
 
 from typing import NamedTuple
 
@@ -8,6 +15,7 @@ from xtrend.arrays import Floats, Ints
 from xtrend.kernels.inversions import reversed_pairs, swapped_pairs
 from xtrend.models.ties import tied_groups
 
+# Pairs are listed once they are this few. Listing them then costs about as much as one more count.
 _LISTED_PER_OBSERVATION = 4
 
 
@@ -21,7 +29,15 @@ class _Cut(NamedTuple):
 
 
 def rank_scores(groups: Ints, weights: Floats) -> Floats:
-    """The weight of the values below each one, less that of those above."""
+    """The weight of the values below each one, less that of those above.
+
+    Parameters
+    ----------
+    groups
+        (n,) ranks among the distinct values, from ``tied_groups``.
+    weights
+        (n,) weights.
+    """
     sizes = np.bincount(groups, weights)
     return (2 * np.cumsum(sizes) - sizes - sizes.sum())[groups]
 
@@ -30,6 +46,13 @@ class PairSlopes:
     """Of ``values`` at distinct ``x`` from 0 to 1. A pair weighs the product of its ``weights``.
 
     Bisection narrows a range of slopes until the pairs in it are few enough to list.
+
+    Parameters
+    ----------
+    x, values, weights
+        (n,) arrays, in time order.
+    tie
+        Values that differ by no more than this are equal.
     """
 
     def __init__(self, x: Floats, values: Floats, weights: Floats, tie: float) -> None:

@@ -1,25 +1,39 @@
-"""Exact quantile regression, and how its coefficients respond to a score."""
+"""Exact quantile regression, and how its coefficients respond to a score.
+
+    minimise  sum_i u_i (q - 1{u_i < 0}) / sigma_i,    u = y - X b
+
+(Koenker and Bassett 1978, Econometrica 46, 33-50). Adding a linear term to that loss gives the fit
+at which one coefficient's score has a chosen value, which inverts the rank test (Koenker 2005,
+"Quantile Regression", section 3.5).
+"""
 
 import numpy as np
 
 from xtrend.arrays import Floats
 from xtrend.kernels.simplex import optimal_vertex
 from xtrend.models.centring import typical_size
+from xtrend.models.memo import memoised
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.status import Status, UnusableSeriesError
 
 # Tied values stall the simplex, and symmetric designs have many equally good fits. Slight fixed
 # disturbances choose the observations that the fit passes through; it then passes through the
-# undisturbed values.
+# undisturbed values. Both are relative, and lie between rounding error and any real difference.
 _VALUE_NUDGE = 1e-9
 _WEIGHT_NUDGE = 1e-7
+# In sizes of the noise: a step that clears the nudges, and nothing else.
 _PAST_TIES = 1e-6
+# If a fit's residuals are under this share of those it started from, a wild value inflated them.
 _INFLATED = 0.01
 
 
-def _nudges(n: int) -> Floats:
-    return np.random.Generator(np.random.SFC64(0)).uniform(-1, 1, (2, n))
+@memoised
+def _simplex_inputs(model: Regression) -> tuple[Floats, Floats, Floats]:
+    """The design's (p, n) transpose, its (p, p) Gram matrix, and (2, n) nudges from -1 to 1."""
+    columns = np.ascontiguousarray(model.design.T)
+    nudges = np.random.Generator(np.random.SFC64(0)).uniform(-1, 1, (2, len(model.design)))
+    return columns, columns @ model.design, nudges
 
 
 class QuantileFit:
@@ -30,15 +44,15 @@ class QuantileFit:
 
     Attributes
     ----------
+    coefficients, residuals, on_fit
+        (p,) coefficients, (n,) residuals, and (n,) whether the fit passes through each value.
     size
         Of the noise, in the data's units.
     """
 
     def __init__(self, series: Series, model: Regression, q: float) -> None:
         self.q, self._model, self._root = q, model, np.sqrt(model.weights)
-        self._columns = model.shared("columns", lambda: np.ascontiguousarray(model.design.T))
-        self._gram = model.shared("gram", lambda: self._columns @ model.design)
-        of_values, of_weights = model.shared("nudges", lambda: _nudges(len(series.values)))
+        self._columns, self._gram, (of_values, of_weights) = _simplex_inputs(model)
         self._weights = self._root * (1 + _WEIGHT_NUDGE * of_weights)
         self._values, residuals = series.values, series.residuals(model)
         typical = typical_size(residuals, 0) or typical_size(series.values, 0)

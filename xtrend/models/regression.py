@@ -1,18 +1,31 @@
-"""Weighted least squares on a fixed design, for data and for blocks of replicates alike."""
+"""Weighted least squares on a fixed design, for data and for blocks of replicates alike.
+
+    coefficients = (X' W X)^+ X' W y.
+
+A well-conditioned design is factorised through its normal equations, which is fast, and any other
+by its singular values (Golub and Van Loan 2013, "Matrix Computations", chapter 5).
+"""
 
 import numpy as np
 
 from xtrend.arrays import Floats
 from xtrend.models.memo import Memo, cached_property
 
+# Relative to the largest singular value. Below it a direction is rounding error, and is dropped.
 _RANK_TOLERANCE = 1e-9
-_WELL_CONDITIONED = (
-    1e-3  # above this ratio of eigenvalues, the normal equations lose no digit of note
-)
+# Above this ratio of eigenvalues, the normal equations lose at most three digits.
+_WELL_CONDITIONED = 1e-3
 
 
 class Regression(Memo):
     """A design matrix, factorised once. Values have time on their first axis.
+
+    Parameters
+    ----------
+    design
+        (n, p) regressors X.
+    weights
+        (n,) diagonal of W.
 
     Attributes
     ----------
@@ -45,11 +58,12 @@ class Regression(Memo):
         return self._mix @ self.dual
 
     def residuals(self, values: Floats) -> Floats:
+        """(n, ...) values less their fit."""
         fitted = self.basis @ (self.dual @ values)
         return np.subtract(values, fitted, out=fitted)
 
     def extended(self, *columns: Floats) -> "Regression":
-        """The regression with more columns, which come last."""
+        """The regression with more (n,) columns, which come last."""
         if not columns:
             return self
         return Regression(np.column_stack([self.design, *columns]), self.weights)

@@ -1,4 +1,9 @@
-"""A cleaned series, and what it shares with all others observed at the same times."""
+"""A cleaned series, and what it shares with all others observed at the same times.
+
+The model of every analysis starts from (Friedrich et al. 2020, equation 1)
+
+    y_i = c + b x_i + sum_j (a_j cos 2 pi j t_i + b_j sin 2 pi j t_i) + covariates + u_i.
+"""
 
 from dataclasses import dataclass, field
 
@@ -16,53 +21,65 @@ from xtrend.models.cycles import (
     time_of_day,
 )
 from xtrend.models.memo import Memo, cached_property
+from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.regression import Regression
-from xtrend.models.spacing import gap_between_visits
-from xtrend.models.spectrum import N_SLOW, cosines
+from xtrend.models.spacing import Spacing, gap_between_visits
 from xtrend.models.stamps import Stamps
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
 FEWEST_OBSERVATIONS = 8
+"""With fewer, a line leaves too few residuals to say anything of their memory."""
 SPARE_OBSERVATIONS = 4
-"""Observations needed beyond the number of coefficients."""
+"""Observations needed beyond the number of coefficients, for the same reason."""
 
+# Of a covariate's standard deviation, what the other terms must leave: a variance inflation of
+# a million. Less is an exact copy of them, but for rounding in a file.
 _LEAST_OWN_VARIATION = 1e-3
+# Relative to the largest centred value: what some thousand operations make of rounding error.
+_ROUNDING_OF_FITS = 1e-11
+# Relative to the level: two units in its last place.
+ROUNDING_OF_LEVEL = 4e-16
 
 
-class Sampling(Memo):
+def _require(n: int, n_coefficients: int) -> None:
+    if n < max(FEWEST_OBSERVATIONS, n_coefficients + SPARE_OBSERVATIONS):
+        raise UnusableSeriesError(Status.TOO_SHORT)
+
+
+class Sampling(ObservationTimes):
     """When a series was observed, with the weights and regressors that go with those times.
+
+    Parameters
+    ----------
+    grid
+        (m,) every input time within the span, gaps included.
+    observed
+        (n,) places of the observations on it, so that ``t`` is ``grid[observed]``.
+    weights, covariates
+        (n,) and (n, covariate), at the observations.
 
     Attributes
     ----------
-    grid
-        Every input time within the span, gaps included; ``t`` is ``grid[observed]``.
-    x
-        ``t`` rescaled to run from 0 to 1.
-    visit_gap
-        ``median_gap``, unless most gaps lie within short bursts of observations.
+    fourier
+        (n, term) annual terms, and then any daily ones.
     line
-        The regression on a constant, ``x``, the harmonics and the covariates, in that order.
+        The regression on a constant, ``x``, ``fourier`` and the covariates, in that order.
     """
 
     def __init__(
         self, grid: Floats, observed: Ints, weights: Floats, covariates: Floats, options: Options
     ) -> None:
+        _require(len(observed), 2 + covariates.shape[1])
+        super().__init__(grid[observed], weights)
         self.grid, self.observed = grid, observed
-        self.t = grid[observed]
-        self.n = len(observed)
-        self.require(2 + covariates.shape[1])
         if not np.isfinite(covariates).all():
             raise UnusableSeriesError(Status.MISSING_COVARIATE)
-        self.weights = weights * (self.n / weights.sum())
-        self.span = float(self.t[-1] - self.t[0])
-        self.x = (self.t - self.t[0]) / self.span
         # Subtracting a value first makes a constant covariate exactly zero.
         self.covariates = covariates - covariates[0]
         self.covariates -= self.covariates.sum(axis=0) / self.n
-        gaps = np.sort(self.t[1:] - self.t[:-1])
-        self.median_gap = float(gaps[len(gaps) // 2] + gaps[(len(gaps) - 1) // 2]) / 2
-        self.visit_gap = gap_between_visits(gaps, self.median_gap)
+        visit_gap = gap_between_visits(self.sorted_gaps, self.median_gap)
+        self.spacing = Spacing(self.span, self.median_gap, visit_gap)
         self.calendar = options.calendar
         self.stamps = Stamps(self.t, options.calendar, options.time_zone)
         self._fit_cycles(options)
@@ -73,8 +90,8 @@ class Sampling(Memo):
         self.line = self.checked(Regression(design, self.weights))
 
     def require(self, n_coefficients: int) -> None:
-        if self.n < max(FEWEST_OBSERVATIONS, n_coefficients + SPARE_OBSERVATIONS):
-            raise UnusableSeriesError(Status.TOO_SHORT)
+        """Refuse the series if it is too short for so many coefficients."""
+        _require(self.n, n_coefficients)
 
     def checked(self, model: Regression, columns: slice | None = None) -> Regression:
         """``model``, if it can tell each covariate from the rest; ``columns`` if not the line's."""
@@ -88,17 +105,16 @@ class Sampling(Memo):
         return model
 
     def mean(self, values: Floats) -> Floats:
-        """Over the observations, without their weights."""
+        """Of (n, ...) values over the observations, without their weights."""
         return values.sum(axis=0) / len(values)
 
     def line_at_start(self, coefficients: Floats) -> Floats:
         """At the first observation, from coefficients of ``line`` along the first axis."""
         return coefficients[0]
 
-    def slow_products(self, values: Floats) -> Floats:
-        """With the slowest cosines, along the first axis."""
-        waves = cosines(self.n, range(1, min(N_SLOW + 1, self.n)))
-        return waves.T @ (values.T * np.sqrt(self.weights)).T
+    def centred(self, values: Floats, level: Floats) -> Floats:
+        """(n, ...) values less their level, with each time's values adjacent in memory."""
+        return np.subtract(values, level, order="C")
 
     def on_grid(self, values: Floats) -> Floats:
         """Values at the observed times, along the last axis, with NaN in the gaps."""
@@ -107,10 +123,15 @@ class Sampling(Memo):
         return out
 
     def cycles_at(self, t: Floats) -> Floats:
-        """The annual terms, then any daily ones."""
+        """(m, term) the annual terms at the (m,) times ``t``, then any daily ones."""
         if not len(self.daily):
             return self.annual(t)
         return np.column_stack([self.annual(t), self.daily(time_of_day(t, self.calendar))])
+
+    @cached_property
+    def cycles_on_grid(self) -> Floats:
+        """(m, term) the terms of ``fourier`` along the grid."""
+        return self.cycles_at(self.grid)
 
     def _fit_cycles(self, options: Options) -> None:
         t, x, others = self.t, self.x, 2 + self.covariates.shape[1]
@@ -157,7 +178,9 @@ class Series(Memo):
         """Differences smaller than this are floating-point error, not data."""
         if self.tolerance is not None:
             return np.asarray(self.tolerance)
-        return 1e-11 * np.abs(self.values).max(axis=0) + 4e-16 * np.abs(self.level)
+        return _ROUNDING_OF_FITS * np.abs(self.values).max(axis=0) + ROUNDING_OF_LEVEL * np.abs(
+            self.level
+        )
 
     def residuals(self, model: Regression) -> Floats:
         """What ``model`` leaves; exactly zero if it leaves only rounding error."""

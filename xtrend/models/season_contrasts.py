@@ -9,9 +9,9 @@ has a flexible trend common to all seasons:
 
 import numpy as np
 
-from xtrend.models.noise import with_slow_terms
 from xtrend.models.sampling import Sampling
 from xtrend.models.season_lines import SeasonLines
+from xtrend.models.slow_terms import with_slow_terms
 
 # Enough to follow a sharp turn or a step; a short record gets one for each year.
 _N_SHARED_COSINES = 24

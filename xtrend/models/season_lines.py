@@ -1,4 +1,10 @@
-"""One regression with a line for each season."""
+"""One regression with a line for each season.
+
+    y_i = c_s + b_s (t_i - t_s) + cycle_s(t_i) + covariates + u_i,    s = the season of t_i,
+
+where t_s is the season's first observation. Without covariates, each b_s is the least-squares slope
+of that season alone.
+"""
 
 from dataclasses import dataclass
 
@@ -6,14 +12,13 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.models.cycles import Cycle
-from xtrend.models.memo import cached_property
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling
 from xtrend.models.stamps import Stamps
-from xtrend.options import Options
+from xtrend.options import Seasons
 from xtrend.status import Status, UnusableSeriesError
 
-_LONGEST_STEP = 0.9  # years
+_LONGEST_STEP = 0.9  # years: values further apart are annual, whatever month they bear
 _SHORTEST_SPAN = 1.5  # years: within one or two seasons, a line only follows the cycle
 
 
@@ -42,22 +47,22 @@ class Season:
 class SeasonLines:
     """The columns are the covariates and any daily cycle, which all share, then each season's.
 
-    Months that ``options.by`` leaves out form a last season, so that they disturb no other.
+    Months that ``by`` leaves out form a last season, so that they disturb no other.
 
     Attributes
     ----------
     seasons
-        Those that have observations, by their place in ``options.by``.
+        Those that have observations, by their place in ``by``.
     reported
         The places of the named ones that have a slope.
     """
 
-    def __init__(self, sampling: Sampling, options: Options) -> None:
+    def __init__(self, sampling: Sampling, by: Seasons) -> None:
         if sampling.median_gap > _LONGEST_STEP:
             raise UnusableSeriesError(Status.NO_SEASONS)
         self._sampling, t = sampling, sampling.t
-        of_month = np.full(12, len(options.by))
-        for place, (_, months) in enumerate(options.by):
+        of_month = np.full(12, len(by))
+        for place, (_, months) in enumerate(by):
             of_month[np.array(months) - 1] = place
         self._of_month = of_month
         self.places = of_month[sampling.stamps.months % 12]
@@ -73,7 +78,7 @@ class SeasonLines:
             cycle = Cycle.partial(t[rows], t[rows], 0, most) if most > 0 else Cycle.whole(0)
             self.seasons[place] = Season(rows, cycle, sloped, width)
             width += self.seasons[place].n_columns
-        self.reported = [k for k, own in self.seasons.items() if own.sloped and k < len(options.by)]
+        self.reported = [k for k, season in self.seasons.items() if season.sloped and k < len(by)]
         if not self.reported:
             raise UnusableSeriesError(Status.TOO_SHORT)
         design = np.zeros((sampling.n, width))
@@ -90,15 +95,6 @@ class SeasonLines:
         since = t - self._sampling.t[season.rows[0]]
         return np.column_stack([np.ones(len(t)), since][: 1 + season.sloped])
 
-    @cached_property
-    def contrasts(self) -> Floats:
-        """Mixtures of the slopes that are zero if all agree; orthonormal under white noise."""
-        identity = np.eye(len(self.reported))
-        differences = identity[1:] - identity[0]
-        rows = differences @ self.slope_rows
-        root = np.linalg.cholesky(rows / self._sampling.weights @ rows.T)
-        return np.linalg.solve(root, differences)
-
     def on_grid(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """The line and the cycle of the season of each time; NaN in a season never observed."""
         sampling, grid = self._sampling, self._sampling.grid
@@ -106,9 +102,9 @@ class SeasonLines:
         places[sampling.observed] = self.places
         line, cycle = np.full((2, len(grid)), np.nan)
         for place, season in self.seasons.items():
-            own = places == place
-            line[own] = self._line(season, grid[own]) @ coefficients[season.line_columns]
-            cycle[own] = season.cycle(grid[own]) @ coefficients[season.cycle_columns]
+            inside = places == place
+            line[inside] = self._line(season, grid[inside]) @ coefficients[season.line_columns]
+            cycle[inside] = season.cycle(grid[inside]) @ coefficients[season.cycle_columns]
         if len(sampling.daily):
             daily = sampling.cycles_at(grid)[:, len(sampling.annual) :]
             cycle += daily @ coefficients[self.daily_columns]

@@ -1,13 +1,19 @@
-"""The first stage of the smooth analyses: taking out the harmonics and the covariates."""
+"""The first stage of the smooth analyses: taking out the harmonics and the covariates.
 
-from functools import partial
+    adjusted = y - F a - Z c,
+
+with Fourier terms F and covariates Z. In two stages (Friedrich et al. 2020, section 4), a comes
+from a regression on a constant and F. Jointly, it is fitted beside a flexible trend, as c is.
+"""
 
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.models.noise import FLEXIBLE_COSINES, Noise, with_slow_terms
+from xtrend.models.memo import memoised
+from xtrend.models.noise import Noise
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
+from xtrend.models.slow_terms import FLEXIBLE_COSINES, with_slow_terms
 from xtrend.options import Seasonal
 
 
@@ -19,9 +25,15 @@ def flexible_model(sampling: Sampling) -> Regression:
 def flexible_noise(
     series: Series, model: Regression, max_memory: float | None, count: int = FLEXIBLE_COSINES
 ) -> Noise:
-    """What ``model`` and ``count`` cosines leave, or more cosines if ``max_memory`` asks."""
-    make = partial(Noise.left_by, series, model, max_memory, least_cosines=count)
-    return series.shared((model, count, max_memory), make)
+    """What ``model`` and ``count`` cosines leave of a series; see ``Noise.left_by``."""
+    return _flexible_noise(series, model, max_memory, count)
+
+
+@memoised
+def _flexible_noise(
+    series: Series, model: Regression, max_memory: float | None, count: int
+) -> Noise:
+    return Noise.left_by(series, model, max_memory, least_cosines=count)
 
 
 class Adjustment:
@@ -41,17 +53,20 @@ class Adjustment:
             leak = fourier @ sampling.covariates @ self._solver[self._n_fourier :]
             self._solver[: self._n_fourier] = fourier - leak
 
-    @classmethod
-    def of(cls, sampling: Sampling, seasonal: Seasonal) -> "Adjustment":
-        return sampling.shared(("adjustment", seasonal), lambda: cls(sampling, seasonal))
-
     def coefficients(self, values: Floats) -> tuple[Floats, Floats]:
-        """Of the harmonics, and of the covariates."""
+        """Of the harmonics, and of the covariates, from (n, ...) values."""
         coefficients = self._solver @ values
         return coefficients[: self._n_fourier], coefficients[self._n_fourier :]
 
     def __call__(self, values: Floats) -> Floats:
+        """(n, ...) values less their harmonics and covariates."""
         if not self._design.size:
             return values
         fitted = self._design @ (self._solver @ values)
         return np.subtract(values, fitted, out=fitted)
+
+
+@memoised
+def adjustment_of(sampling: Sampling, seasonal: Seasonal) -> Adjustment:
+    """The one ``Adjustment`` of all the series with this sampling."""
+    return Adjustment(sampling, seasonal)

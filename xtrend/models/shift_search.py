@@ -1,19 +1,27 @@
-"""The least-squares search for a shift in level, and its rivalry with a change of slope."""
+"""The least-squares search for a shift in level, and its rivalry with a change of slope.
+
+It is the search of ``break_search.py`` with the step 1{x >= x_r} in place of the hinge (Quandt
+1960, JASA 55, 324-330). A step and a kink are compared by
+
+    step_advantage = (squared error with the kink - squared error with the step) / V,
+
+where V is the smaller of the two fits' mean powers in their slowest cosines.
+"""
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.steps import best_step
 from xtrend.models.break_search import BreakSearch, shortest_segment
-from xtrend.models.memo import cached_property
+from xtrend.models.memo import cached_property, memoised
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
-from xtrend.models.spectrum import cosines
 
 CLEAR_ADVANTAGE = 10
 """Of one shape over another, in long-run variances: about the gain that a search finds by chance
 once in twenty times."""
 
+# They give V to about 30%, from periods longer than a twelfth of the record.
 _SLOW_COSINES = 24
 
 
@@ -38,31 +46,38 @@ class ShiftSearch(BreakSearch):
         return best_step(weights, self.inverse_norms, values, self._parts, fitted)
 
 
+@memoised
 def unshifted_model(sampling: Sampling, *, with_slope: bool) -> Regression:
     """The line's design; without a slope, its column is zero and the others keep their places."""
     if with_slope:
         return sampling.line
     design = sampling.line.design * (np.arange(sampling.line.design.shape[1]) != 1)
-    return sampling.shared("level", lambda: Regression(design, sampling.weights))
+    return Regression(design, sampling.weights)
 
 
-def shift_search(sampling: Sampling, trim: float, *, with_slope: bool = True) -> ShiftSearch:
-    def make() -> ShiftSearch:
-        shortest = max(shortest_segment(sampling.n, trim), 2)  # one value is no level
-        model = unshifted_model(sampling, with_slope=with_slope)
-        return ShiftSearch(sampling.x, model, np.arange(shortest, sampling.n - shortest + 1))
-
-    return sampling.shared(("shift search", trim, with_slope), make)
+@memoised
+def shift_search(sampling: Sampling, trim: float, *, with_slope: bool) -> ShiftSearch:
+    """The search that leaves the share ``trim`` of the observations on each side."""
+    shortest = max(shortest_segment(sampling.n, trim), 2)  # one value is no level
+    model = unshifted_model(sampling, with_slope=with_slope)
+    return ShiftSearch(sampling.x, model, np.arange(shortest, sampling.n - shortest + 1))
 
 
 def step_advantage(series: Series, of_kink: Floats, of_step: Floats) -> Floats:
-    """The squared error that a kink leaves less that of a step, from the residuals of each.
+    """The squared error that a kink leaves less that of a step, in long-run variances.
 
-    Its unit is the smaller of their long-run variances, since red noise makes steps of its own.
+    The smaller variance is taken, since red noise makes steps of its own.
+
+    Parameters
+    ----------
+    series
+        One series, or a stack.
+    of_kink, of_step
+        The residuals of the two fits, shaped like its values.
     """
     sampling = series.sampling
     both = np.stack([of_kink.T, of_step.T]) * np.sqrt(sampling.weights)
-    waves = cosines(sampling.n, range(1, 1 + min(_SLOW_COSINES, sampling.n // 3)))
+    waves = sampling.slow_cosines[:, : min(_SLOW_COSINES, sampling.n // 3)]
     variance = ((both @ waves) ** 2).mean(axis=-1).min(axis=0)
     kink, step = np.einsum("...i,...i->...", both, both)
     return (kink - step) / np.maximum(variance, series.rounding**2)

@@ -1,38 +1,65 @@
-"""The kernel estimate of the trend, and the cross-validation of its bandwidth."""
+"""The kernel estimate of the trend, and the cross-validation of its bandwidth.
+
+    trend = S_h y,    pilot = S_g y,    g = 0.5 h^(5/9),
+
+for the smoother S of ``smoother.py`` (Friedrich et al. 2020, section 4). Modified cross-validation
+(Chu and Marron 1991, Annals of Statistics 19, 1906-1918) chooses the h that best predicts each
+value without its neighbours, which share its noise.
+"""
+
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.models.memo import cached_property
+from xtrend.models.memo import cached_property, memoised
 from xtrend.models.sampling import Series
-from xtrend.models.seasonal import Adjustment
+from xtrend.models.seasonal import adjustment_of
 from xtrend.models.smoother import Smoother, neighbourhoods
-from xtrend.options import Kind, Options
+from xtrend.options import Kernel, Kind, Options, Seasonal
 from xtrend.status import Status, UnusableSeriesError
 
+# What leave_out="auto" tries: the paper's five observations, and then the five months that those
+# would be in a monthly record.
 _FEW, _MONTHS = 5, 150 / 365.25
-"""What leave_out="auto" tries: observations, then years."""
+# A trend that is missing at more of the observations than this is no trend to report.
 _LEAST_VALID_SHARE = 0.5
+# A narrow bandwidth must not win by predicting only the values that have close neighbours.
 _LEAST_PREDICTED_SHARE = 0.9
 
 
-def adjusted_values(series: Series, options: Options) -> Floats:
+class Smoothing(NamedTuple):
+    """The options on which a smooth fit depends."""
+
+    kernel: Kernel
+    degree: int
+    seasonal: Seasonal
+    bandwidths: tuple[float, ...]
+    leave_out: int | Literal["auto"]
+    leave_out_years: float
+
+    @classmethod
+    def of(cls, options: Options) -> "Smoothing":
+        return cls(*(getattr(options, name) for name in cls._fields))
+
+
+def _adjusted_values(series: Series, smoothing: Smoothing) -> Floats:
     """The centred data less harmonics and covariates."""
-    adjusted = Adjustment.of(series.sampling, options.seasonal)(series.values)
+    adjusted = adjustment_of(series.sampling, smoothing.seasonal)(series.values)
     if np.ptp(adjusted) <= series.rounding:
         raise UnusableSeriesError(Status.CONSTANT)
     return adjusted
 
 
-def _prediction_errors(series: Series, options: Options, left_out: tuple[Ints, Ints]) -> Floats:
+def _prediction_errors(series: Series, smoothing: Smoothing, left_out: tuple[Ints, Ints]) -> Floats:
     """All candidates are judged on the observations that the narrowest usable one can predict."""
-    sampling, adjusted = series.sampling, adjusted_values(series, options)
-    criterion = np.full(len(options.bandwidths), np.nan)
+    sampling, adjusted = series.sampling, _adjusted_values(series, smoothing)
+    criterion = np.full(len(smoothing.bandwidths), np.nan)
     judged = None
-    for place, bandwidth in enumerate(options.bandwidths):
+    for place, bandwidth in enumerate(smoothing.bandwidths):
         smoother = Smoother(
             sampling.t, sampling.weights, bandwidth * sampling.span,
-            options.kernel, options.degree, leave_out=left_out,
+            smoothing.kernel, smoothing.degree, leave_out=left_out,
         )  # fmt: skip
         if judged is None and smoother.defined.mean() >= _LEAST_PREDICTED_SHARE:
             judged = sampling.weights * smoother.defined
@@ -41,48 +68,49 @@ def _prediction_errors(series: Series, options: Options, left_out: tuple[Ints, I
     return criterion
 
 
-def cross_validation(series: Series, options: Options) -> Floats:
-    """The mean squared error of prediction at each candidate; NaN where it is too narrow."""
-
-    def make() -> Floats:
-        t, given = series.sampling.t, options.leave_out
-        few = neighbourhoods(t, _FEW if given == "auto" else given, options.leave_out_years)
-        criterion = _prediction_errors(series, options, few)
-        if np.isnan(criterion).all():
-            raise UnusableSeriesError(Status.BANDWIDTH_UNUSABLE)
-        if given != "auto" or best_candidate(criterion) != np.isfinite(criterion).argmax():
-            return criterion
-        # The neighbours that remained share the noise of the value that they predict.
-        months = neighbourhoods(t, _FEW, _MONTHS)
-        wider = (
-            criterion
-            if np.array_equal(months, few)
-            else _prediction_errors(series, options, months)
-        )
-        return criterion if np.isnan(wider).all() else wider
-
-    return series.shared("cross-validation", make)
+@memoised
+def cross_validation(series: Series, smoothing: Smoothing) -> Floats:
+    """The (candidate,) mean squared errors of prediction; NaN where one is too narrow."""
+    t, given = series.sampling.t, smoothing.leave_out
+    few = neighbourhoods(t, _FEW if given == "auto" else given, smoothing.leave_out_years)
+    criterion = _prediction_errors(series, smoothing, few)
+    if np.isnan(criterion).all():
+        raise UnusableSeriesError(Status.BANDWIDTH_UNUSABLE)
+    if given != "auto" or best_candidate(criterion) != np.isfinite(criterion).argmax():
+        return criterion
+    # The narrowest won, so the neighbours that remained share the noise that they predict.
+    months = neighbourhoods(t, _FEW, _MONTHS)
+    if np.array_equal(months, few):
+        return criterion
+    wider = _prediction_errors(series, smoothing, months)
+    return criterion if np.isnan(wider).all() else wider
 
 
 def best_candidate(criterion: Floats) -> int:
-    """The first of the least; windows that hold the same observations tie."""
+    """The first least of a (candidate,) criterion; windows with the same observations tie."""
     return int(np.argmax(criterion <= np.nanmin(criterion) * (1 + 1e-10)))
 
 
 class SmoothFit:
-    """The trend and its oversmoothed pilot at the observed times, about the series' level."""
+    """The trend and its oversmoothed pilot at the observed times, about the series' level.
 
-    def __init__(self, series: Series, options: Options, pilot_degree: int) -> None:
-        self._sampling, self._options = series.sampling, options
+    Attributes
+    ----------
+    adjusted, trend, pilot
+        (n,) values: the data less harmonics and covariates, and their two smooths.
+    """
+
+    def __init__(self, series: Series, smoothing: Smoothing, pilot_degree: int) -> None:
+        self._sampling, self._smoothing = series.sampling, smoothing
         self._rounding = series.rounding
-        self.adjustment = Adjustment.of(series.sampling, options.seasonal)
-        self.adjusted = adjusted_values(series, options)
+        self.adjustment = adjustment_of(series.sampling, smoothing.seasonal)
+        self.adjusted = _adjusted_values(series, smoothing)
         self.bandwidth = (
             series.fraction_of_span("bandwidth")
-            or options.bandwidths[best_candidate(cross_validation(series, options))]
+            or smoothing.bandwidths[best_candidate(cross_validation(series, smoothing))]
         )
         self.pilot_bandwidth = 0.5 * self.bandwidth ** (5 / 9)
-        self.smooth = self.smoother(self.bandwidth, options.degree)
+        self.smooth = self.smoother(self.bandwidth, smoothing.degree)
         if self.smooth.valid.mean() < _LEAST_VALID_SHARE:
             raise UnusableSeriesError(Status.BANDWIDTH_UNUSABLE)
         self.trend = self.smooth(self.adjusted)
@@ -93,14 +121,14 @@ class SmoothFit:
         sampling = self._sampling
         half_width = bandwidth * sampling.span
         return Smoother(
-            sampling.t, sampling.weights, half_width, self._options.kernel, degree, at=at
+            sampling.t, sampling.weights, half_width, self._smoothing.kernel, degree, at=at
         )
 
     @cached_property
     def smooth_on_grid(self) -> Smoother:
         if len(self._sampling.grid) == self._sampling.n:
             return self.smooth
-        return self.smoother(self.bandwidth, self._options.degree, self._sampling.grid)
+        return self.smoother(self.bandwidth, self._smoothing.degree, self._sampling.grid)
 
     @cached_property
     def pilot_on_grid(self) -> Smoother:
@@ -115,3 +143,9 @@ class SmoothFit:
         """The first of ``rows`` at which the trend is least or greatest."""
         trend = self.trend[rows] if kind == "min" else -self.trend[rows]
         return int(rows[np.argmax(trend <= trend.min() + self._rounding)])
+
+
+@memoised
+def smooth_fit(series: Series, smoothing: Smoothing, pilot_degree: int) -> SmoothFit:
+    """The one ``SmoothFit`` of all the analyses of a series."""
+    return SmoothFit(series, smoothing, pilot_degree)

@@ -1,4 +1,12 @@
-"""Local constant and local linear kernel regression."""
+"""Local constant and local linear kernel regression.
+
+At the time a, the smooth is the b_0 that minimises
+
+    sum_i w_i K((t_i - a) / h) (y_i - b_0 - b_1 (t_i - a))^2,
+
+with b_1 = 0 for the local constant (Fan and Gijbels 1996, "Local Polynomial Modelling and Its
+Applications"). Running sums give it in O(n), whatever the half-width h.
+"""
 
 import numpy as np
 
@@ -9,6 +17,7 @@ from xtrend.options import Kernel
 
 _POWERS = {"uniform": 0, "epanechnikov": 1, "quartic": 2, "cosine": COSINE}
 FEWEST_IN_WINDOW = 3
+"""A local line passes through two values, so it takes three to smooth anything."""
 # Regular sampling puts observations exactly on a window's edge; rounding must not decide.
 _EDGE = 1e-9
 # Below these, a window's sums are too close to their rounding error to divide by.
@@ -17,22 +26,32 @@ _LEAST_WEIGHT = 1e-5
 
 
 def window_bounds(t: Floats, at: Floats, half_width: float, *, closed: bool) -> tuple[Ints, Ints]:
-    """Index ranges of the sorted ``t`` within ``half_width`` of each of ``at``."""
+    """(m,) starts and stops in the sorted (n,) ``t``, within ``half_width`` of the (m,) ``at``."""
     reach = half_width * (1 + _EDGE if closed else 1 - _EDGE)
     return np.searchsorted(t, at - reach), np.searchsorted(t, at + reach, side="right")
 
 
 def neighbourhoods(t: Floats, count: int, years: float = 0.0) -> tuple[Ints, Ints]:
-    """Index ranges of each observation with those within ``count`` places or ``years`` of it."""
-    own, (first, stop) = np.arange(len(t)), window_bounds(t, t, years, closed=True)
-    return np.minimum(own - count, first), np.maximum(own + count + 1, stop)
+    """(n,) starts and stops of the observations within ``count`` places or ``years`` of each."""
+    rows, (first, stop) = np.arange(len(t)), window_bounds(t, t, years, closed=True)
+    return np.minimum(rows - count, first), np.maximum(rows + count + 1, stop)
 
 
 class Smoother:
     """A linear map from values at the times ``t`` to their smooth at the times ``at``.
 
     Where a window cannot support a line, the local constant stands in and ``valid`` is False.
-    ``leave_out`` gives a range of observations to drop from each window.
+
+    Parameters
+    ----------
+    t, weights
+        (n,) sorted times, and the observations' weights.
+    half_width
+        Of the window, in the units of ``t``.
+    at
+        (m,) sorted times; by default ``t``. It maps (n, ...) values to (m, ...) smooths.
+    leave_out
+        (m,) starts and stops of the observations to drop from each window.
     """
 
     def __init__(

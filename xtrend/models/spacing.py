@@ -1,4 +1,10 @@
-"""The usual time between a series' visits, where one visit may give several observations."""
+"""The usual time between a series' observations, and between its visits.
+
+One visit may give several observations, as a satellite's scenes do seconds apart. The gap between
+visits is the median of the gaps that are left once those within visits are set aside.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +17,39 @@ _FEWEST_VISITS = 8  # with fewer, the long gaps are outages
 _MOST_SHARE_WITHIN_VISITS = 0.05  # of the span; a season of daily values takes more
 
 
-def has_long_gaps(gaps: Floats, median_gap: Floats | float) -> Bools:
+class Spacing(NamedTuple):
+    """In years: of one series, or (series,) arrays.
+
+    ``visit_gap`` is ``median_gap``, unless most gaps lie within short bursts of observations.
+    """
+
+    span: Any
+    median_gap: Any
+    visit_gap: Any
+
+
+def spacing_of_rows(t: Floats, present: Bools) -> Spacing:
+    """That of each series of a stack.
+
+    Parameters
+    ----------
+    t : (time,) array
+        The times that they share.
+    present : (series, time) array
+        Where each has a value; at least twice.
+    """
+    latest = np.maximum.accumulate(np.where(present, t, -np.inf), axis=1)
+    gaps = np.sort(np.where(present[:, 1:], t[1:] - latest[:, :-1], np.inf), axis=1)
+    n_gaps = present.sum(axis=1) - 1
+    middles = np.column_stack([n_gaps, n_gaps - 1]) // 2
+    median_gap = np.take_along_axis(gaps, middles, axis=1).mean(axis=1)
+    visit_gap = median_gap.copy()
+    for row in np.flatnonzero(_has_long_gaps(gaps, median_gap)):
+        visit_gap[row] = gap_between_visits(gaps[row, : n_gaps[row]], median_gap[row])
+    return Spacing(latest[:, -1] - t[present.argmax(axis=1)], median_gap, visit_gap)
+
+
+def _has_long_gaps(gaps: Floats, median_gap: Floats | float) -> Bools:
     """Whether a series has enough long gaps for them to be the times between its visits.
 
     Parameters
@@ -35,7 +73,7 @@ def gap_between_visits(gaps: Floats, median_gap: float) -> float:
     median_gap : float
         Their median.
     """
-    if not has_long_gaps(gaps, median_gap):
+    if not _has_long_gaps(gaps, median_gap):
         return median_gap
     elapsed = np.cumsum(gaps)
     longer = gaps[elapsed > _MOST_SHARE_WITHIN_VISITS * elapsed[-1]]

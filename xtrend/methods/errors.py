@@ -1,0 +1,72 @@
+"""Bootstrap errors, as an analysis sees them: (n, replicate) arrays that need not be formed."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from xtrend.arrays import Floats
+from xtrend.methods.streams import Batch
+
+
+class FactoredErrors(NamedTuple):
+    """One series' errors, as ``sizes[:, None] * factors``.
+
+    Attributes
+    ----------
+    sizes
+        (n,) values.
+    factors
+        (n, replicate) values, which all the series of a stack may share.
+    """
+
+    sizes: Floats
+    factors: Floats
+
+    def project(self, rows: Floats) -> Floats:
+        """The (p, replicate) products with (p, n) rows."""
+        return (rows * self.sizes) @ self.factors
+
+
+class Errors(Protocol):
+    """The errors of a batch of replicates, for one series or a stack."""
+
+    @property
+    def values(self) -> Floats:
+        """(n, replicate) errors of one series, not to be written to."""
+
+    def project(self, rows: Any) -> Floats:
+        """``rows @ values`` for (p, n) rows: (p, replicate), or (p, series, replicate)."""
+
+    def by_series(self) -> Iterator[FactoredErrors]:
+        """Each series' errors in turn. Each may overwrite the last."""
+
+
+Generator = Callable[[Batch], Errors]
+"""Turns the normal draws of a batch into errors."""
+
+
+@dataclass(frozen=True)
+class PairedErrors:
+    """Errors for an analysis' intervals, with others, from the same draws, for its test."""
+
+    for_intervals: Errors
+    for_test: Errors
+
+    @property
+    def values(self) -> Floats:
+        return self.for_intervals.values
+
+    def project(self, rows: Any) -> Floats:
+        return self.for_intervals.project(rows)
+
+    def by_series(self) -> Iterator[FactoredErrors]:
+        return self.for_intervals.by_series()
+
+
+@dataclass(frozen=True)
+class PairedGenerator:
+    for_intervals: Generator
+    for_test: Generator
+
+    def __call__(self, batch: Batch) -> PairedErrors:
+        return PairedErrors(self.for_intervals(batch), self.for_test(batch))

@@ -1,0 +1,150 @@
+"""Replicates with the gaps, changing variance and memory of the residuals: a wild bootstrap of
+their innovations.
+
+A model's Kalman filter turns the residuals u into one-step prediction errors,
+
+    e_i = (u_i - E[u_i | u_1, ..., u_(i-1)]) / (1 - h_i),
+
+here divided by one minus the fit's leverage h. Each gets a random sign s_i, and the filter is run
+the other way:
+
+    u*_i = s_i e_i + E[u*_i | u*_1, ..., u*_(i-1)].
+
+It is the innovations bootstrap of Stoffer and Wall (1991, JASA 86, 1024-1033), with signs in place
+of resampling, which keeps each innovation's size at its own time. It takes O(n) a replicate.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.kernels.kalman import filter_gains, innovations, rebuild, rebuilt_products
+from xtrend.methods.streams import Batch
+from xtrend.models.noise import Noise
+from xtrend.models.noise_family import transitions
+from xtrend.models.noise_posterior import PosteriorModels
+from xtrend.models.smoother import Smoother
+
+# Sixteen models' gains and innovations take 1 kB an observation: 50 MB at this length.
+_LONGEST_FILTERED_AT_ONCE = 50_000
+# A value that nearly fits itself would otherwise get a huge innovation.
+_MOST_LEVERAGE = 0.5
+# Added to each squared draw in a window. It keeps an isolated value's factor from being Cauchy.
+_LEAST_SQUARE = 0.01
+
+
+class _Innovations(NamedTuple):
+    """The innovations of each pair of a series and one of some ``blocks`` of its replicates.
+
+    Attributes
+    ----------
+    states, gains
+        (model, 7) and (model, n, 7), for the distinct models of those blocks.
+    model, series, block
+        (pair,) each pair's row of ``states`` and ``gains``, its series and its block. Pairs with
+        one model are adjacent.
+    values
+        (pair, n) the e_i.
+    """
+
+    blocks: range
+    states: Ints
+    gains: Floats
+    model: Ints
+    series: Ints
+    block: Ints
+    values: Floats
+
+
+class InnovationFilter:
+    """Makes the u* of one series or of a stack.
+
+    Parameters
+    ----------
+    noise
+        The residuals, and the times at which the models are run.
+    models
+        For each series and block of replicates, a model. They may have been learnt elsewhere.
+    block_width
+        The consecutive replicates that share a model.
+    variance_window
+        If given, in years, Student-like factors replace the signs.
+    """
+
+    def __init__(
+        self,
+        noise: Noise,
+        models: PosteriorModels,
+        block_width: int,
+        variance_window: float | None,
+    ) -> None:
+        times, fit = noise.times, noise.model
+        self.n, self.block_width, self._models = times.n, block_width, models
+        self._transitions = transitions(times, models.family)
+        root_weights = np.sqrt(fit.weights)
+        self._sigma = 1 / root_weights
+        self._residuals = np.ascontiguousarray(np.atleast_2d(noise.residuals.T) * root_weights)
+        # A fit follows the noise most closely at the ends, where trends are most sensitive to it.
+        leverage = fit.weights * np.einsum("ij,ij->i", fit.basis, fit.basis)
+        self._share_left = 1 - np.minimum(leverage, _MOST_LEVERAGE)
+        self._local_mean = None
+        if variance_window:
+            self._local_mean = Smoother(times.t, times.weights, variance_window)
+        n_blocks = models.indices.shape[1] if self.n <= _LONGEST_FILTERED_AT_ONCE else 1
+        self._latest = self._filtered(range(n_blocks))
+
+    def _filtered(self, blocks: range) -> _Innovations:
+        catalogue = self._models.family.catalogue
+        drawn = self._models.indices[:, blocks.start : blocks.stop].ravel()
+        by_model = drawn.argsort()
+        distinct = np.bincount(drawn).nonzero()[0]
+        model = distinct.searchsorted(drawn[by_model])
+        series, block = np.divmod(by_model, len(blocks))
+        states = catalogue.states[distinct]
+        gains = filter_gains(self._transitions, states, catalogue.variances[distinct])
+        values = innovations(self._transitions, states, gains, model, series, self._residuals)
+        values /= self._share_left
+        return _Innovations(blocks, states, gains, model, series, block + blocks.start, values)
+
+    def _innovations_for(self, batch: Batch) -> tuple[_Innovations, Ints]:
+        """Those of its blocks, and the (pair, 2) range of the batch's columns that each serves."""
+        replicates, width = batch.replicates, self.block_width
+        first, last = replicates[0] // width, replicates[-1] // width
+        found = self._latest
+        if first not in found.blocks or last not in found.blocks:
+            # A long series holds only the blocks that it was last asked for.
+            found = self._latest = self._filtered(range(first, last + 1))
+        starts = found.block * width - replicates.start
+        return found, np.add.outer(starts, (0, width)).clip(0, len(replicates))
+
+    def _student_factors(self, normals: Floats) -> Floats:
+        """(n, replicate) normal draws over the root of a local mean of squared draws.
+
+        The few innovations in a window only estimate the variance there. Dividing by a chi-square
+        of as many terms gives each replicate that doubt; reversing time makes it independent.
+        """
+        assert self._local_mean
+        mean_squares = self._local_mean(normals[::-1] ** 2 + _LEAST_SQUARE)
+        return np.divide(normals, np.sqrt(mean_squares, out=mean_squares), out=mean_squares)
+
+    def fill(self, out: Floats, series: int, batch: Batch) -> None:
+        """Write the u* of one series to the (n, replicate) array ``out``."""
+        found, columns = self._innovations_for(batch)
+        is_stack = len(self._residuals) > 1
+        pairs = np.flatnonzero(found.series == series) if is_stack else slice(None)
+        signs_only, factors = self._local_mean is None, batch.normals[: self.n]
+        if not signs_only:
+            factors = self._student_factors(factors)
+        rebuild(
+            self._transitions, found.states, found.gains, found.model[pairs], found.values[pairs],
+            columns[pairs], factors, signs_only, self._sigma, out,
+        )  # fmt: skip
+
+    def products(self, rows: Floats, batch: Batch) -> Floats:
+        """(p, series, replicate) products of (p, n) ``rows`` with u*, which is never formed."""
+        found, columns = self._innovations_for(batch)
+        return rebuilt_products(
+            self._transitions, found.states, found.gains, found.model, found.series, found.values,
+            columns, batch.signs_by_replicate, (rows * self._sigma).T.copy(),
+        )  # fmt: skip

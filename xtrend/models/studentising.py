@@ -1,0 +1,83 @@
+"""The size of the noise: its long-run variance, by which replicates are studentised.
+
+    V(u) = sum_j (p_j . u)^2 / (1 + (pi m j)^2),
+
+where p_j is cosine j, made orthogonal to the fit, and m is a memory as a share of the span. It is
+a weighted form of the cosine estimator of Lazarus, Lewis, Stock and Watson (2018, Journal of
+Business and Economic Statistics 36, 541-559). A replicate u* is scaled by sqrt(V(u) / V(u*)). For
+a statistic that scales with the noise, that is the bootstrap-t, in the data's own units.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.models.memo import memoised
+from xtrend.models.noise import Noise
+from xtrend.models.regression import Regression
+from xtrend.models.spectrum import spectrum_of
+
+
+class _Window(NamedTuple):
+    memory_share: float
+    n_cosines: int
+
+
+# Chosen on the study's simulated designs. Fewer cosines follow red noise better, and cost degrees
+# of freedom: a line's window has about six. A flexible trend has used up the slowest ones.
+_FOR_LINES = _Window(memory_share=0.1, n_cosines=12)
+_FOR_FLEXIBLE_TRENDS = _Window(memory_share=0.03, n_cosines=24)
+
+
+def damping(numbers: Ints, memory_share: float) -> Floats:
+    """1 / sqrt(1 + (pi m j)^2), the root of each cosine's weight in V.
+
+    Parameters
+    ----------
+    numbers
+        (k,) numbers j of cosines.
+    memory_share
+        The memory m, as a share of the span.
+    """
+    return 1 / np.hypot(1, np.pi * memory_share * numbers)
+
+
+def long_run_projection(noise: Noise) -> Floats:
+    """The (k, n) matrix P, orthogonal to the noise's design, with V(u) = sum((P @ u) ** 2)."""
+    window = _FOR_FLEXIBLE_TRENDS if noise.flexible else _FOR_LINES
+    memory_share = min(window.memory_share, noise.longest_memory / noise.times.span)
+    return _projection(noise.model, memory_share, window.n_cosines)
+
+
+@memoised
+def _projection(model: Regression, memory_share: float, n_cosines: int) -> Floats:
+    spectrum = spectrum_of(model)
+    directions = spectrum.directions[:, :n_cosines].T * spectrum.root_weights
+    weights = damping(spectrum.numbers[:n_cosines], memory_share)
+    return np.ascontiguousarray(directions * weights[:, None])
+
+
+def variance_ratio(observed: Floats, replicated: Floats) -> Floats:
+    """V of the data over V of each replicate; 0 for a replicate that has none.
+
+    Parameters
+    ----------
+    observed
+        (k, ...) products of a long-run projection with the data's residuals.
+    replicated
+        (k, ..., replicate) products of the same projection with the replicates' residuals.
+
+    Returns
+    -------
+    numpy.ndarray
+        (..., replicate) ratios.
+
+    Examples
+    --------
+    >>> variance_ratio(np.array([3.0, 4.0]), np.array([[5.0, 0.0], [0.0, 10.0]])).tolist()
+    [1.0, 0.25]
+    """
+    of_data = np.einsum("k...,k...->...", observed, observed)
+    of_replicates = np.einsum("k...,k...->...", replicated, replicated)
+    return of_data[..., None] / np.where(of_replicates > 0, of_replicates, np.inf)
