@@ -31,7 +31,10 @@ class Status(IntEnum):
 
 EXPLANATIONS = {
     Status.OK: "fine",
-    Status.EMPTY: "it has no finite values; check the variable and the selection",
+    Status.EMPTY: (
+        "it has no finite values, or none in the period of between; check the variable and the "
+        "selection"
+    ),
     Status.TOO_SHORT: (
         "it is too short for this analysis; use a longer record, or fewer harmonics, "
         "covariates or breaks"

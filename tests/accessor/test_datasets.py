@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from tests import factory
 from tests.factory import analyse, assert_same, each_analysis, months, station, without_computing
 from xtrend import UnusableSeriesWarning
 
@@ -76,3 +77,12 @@ def test_a_keyword_that_the_analysis_lacks(gases, options, advice):
     for data in (gases, gases.co2):
         with pytest.raises(TypeError, match=rf"smooth_trend\(\) has {advice}"):
             data.awb.smooth_trend(**options)
+
+
+@pytest.mark.parametrize(
+    ("analysis", "wrong", "right"),
+    [("level_shift", "break_date", "shift_date"), ("sen_trend", "period", "between")],
+)
+def test_a_keyword_that_must_not_be_left_out_is_given_its_counterpart(analysis, wrong, right):
+    with pytest.raises(TypeError, match=f"pass '{right}' in its place"):
+        getattr(factory.station().awb, analysis)(**{wrong: 2005})

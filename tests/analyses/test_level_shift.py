@@ -107,3 +107,11 @@ def test_a_step_beyond_the_searched_dates_is_named_and_not_called_a_bend():
     assert analyse(late, "level_shift", trim=0.02).shift_year == fit.unsearched_shift_year
     assert "try level_shift" in " ".join(analyse(late, "broken_trend").awb.summary().split())
     assert analyse(STEP, "level_shift").unsearched_shift_year.isnull()
+
+
+@each_method
+def test_a_step_found_near_the_end_is_no_surer_than_one_that_was_given(method):
+    noise = np.random.default_rng(0).normal(0, 0.3, (100, 240))
+    da = xr.DataArray(noise + 5 * (T[-4] < T), {"time": T}, ("run", "time"))
+    fit = analyse(da, "level_shift", trim=0.005, method=method, n_boot=199)
+    assert ((fit.shift_lower < 5) & (fit.shift_upper > 5)).mean() >= 0.88

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from tests import factory
 from tests.factory import along, assert_close, assert_same, months, red_noise, station
 from xtrend import UnusableSeriesError
 
@@ -125,3 +126,12 @@ def test_a_range_that_may_be_out_of_date_masks_nothing():
     assert "valid range" not in fitted(celsius).awb.summary()
     kelvin[3] = 400
     assert "valid range in attrs were kept, 1 in all" in fitted(kelvin).awb.summary()
+
+
+def test_a_valid_range_that_masks_much_of_the_record_warns():
+    da = factory.station()
+    da.attrs["valid_range"] = [0, 22]
+    da.encoding["dtype"] = da.dtype
+    with pytest.warns(UserWarning, match=r"\d+% of the values lie beyond .* change of units"):
+        fit = da.awb.linear_trend(n_boot=0)
+    assert fit.n_invalid == (da > 22).sum()

@@ -20,11 +20,21 @@ def test_the_share_counts_every_pair():
         (2 * (NORMAL / 2).round(), 2),
         (np.r_[NORMAL.round(), 1e6, 3e7], 1),
         ((2 * NORMAL).round() * 5 / 9, 5 / 9),
+        ((NORMAL.round() + np.tile(NORMAL[:10] / 5, 40)).astype("f4").astype(float), 1),
         (NORMAL.round(2), None),
         (np.maximum(5 * NORMAL, 0).round(1), None),
-        (np.r_[NORMAL[:200].round(), NORMAL[200:].round(1)], None),
+        (np.r_[NORMAL[:200].round(), NORMAL[200:].round(1)], 1),
     ],
-    ids=["whole", "coarse", "spikes", "converted", "fine", "dry days", "two resolutions"],
+    ids=[
+        "whole",
+        "coarse",
+        "spikes",
+        "converted",
+        "anomalies",
+        "fine",
+        "dry days",
+        "two resolutions",
+    ],
 )
 def test_rounding_is_told_from_a_heap(values, step):
     assert Ties(values, 1e-9).rounding_step() == (step and pytest.approx(step))

@@ -200,6 +200,10 @@ _KEYWORDS: dict[str, list[str]] = {}
 """Of each analysis, as ``with_options`` has met them."""
 
 
+# Leaving one of these out would answer another question: a search, or the whole record.
+_COUNTERPARTS = {"break_date": "shift_date", "shift_date": "break_date", "period": "between"}
+
+
 def check_call(analysis: str, positional: tuple[Any, ...], keywords: Iterable[str]) -> None:
     """Raise a TypeError, with the remedy, for arguments that the analysis does not take."""
     own = _KEYWORDS[analysis]
@@ -209,7 +213,9 @@ def check_call(analysis: str, positional: tuple[Any, ...], keywords: Iterable[st
         )
     for keyword in (each for each in keywords if each not in own):
         takers = [name for name, theirs in _KEYWORDS.items() if keyword in theirs]
-        if takers:
+        if (counterpart := _COUNTERPARTS.get(keyword)) in own:
+            remedy = f"pass {counterpart!r} in its place"
+        elif takers:
             remedy = f"leave it out. It goes with {', '.join(takers)}"
         elif alike := difflib.get_close_matches(keyword, own, 1):
             remedy = f"pass {alike[0]!r} if you meant that"

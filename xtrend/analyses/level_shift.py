@@ -141,11 +141,12 @@ class LevelShift(ParametricTrend):
         return SearchVariance(self._noise_beside_search(self.residuals), self.date.search)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
+        for_intervals = self.errors_beside_date(errors, tally, self.row)
         if not self.date:
-            tally.keep("terms", self.terms_at_given_date(errors, tally, self.row))
+            tally.keep("terms", for_intervals.project(self.model.solver))
             return
         assert isinstance(errors, PairedErrors)
-        self.date.replicate(errors, tally)
+        self.date.replicate(for_intervals, tally)
         tally.keep("gain", searched_gains(errors.for_test, self.date.search, self._variance, ()))
 
     def deviations(self, tally: Tally) -> Named:

@@ -9,7 +9,7 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
 from xtrend.analyses.variables import MISFIT, Variable, components, with_interval
 from xtrend.arrays import GOLDEN_RATIO, Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.errors import Errors, FormedErrors
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import hinge
 from xtrend.models.memo import cached_property
@@ -162,8 +162,8 @@ class ParametricTrend(Analysis):
             results |= trend_components(self.series, self.coefficients, residuals, self.bends)
         return results | self.baseline() | {"misfit": self.noise.misfit()}
 
-    def terms_at_given_date(self, errors: Errors, tally: Tally, row: int) -> Floats:
-        """(p, replicate) deviations of a fit that changes at the observation ``row``.
+    def errors_beside_date(self, errors: Errors, tally: Tally, row: int) -> Errors:
+        """Those for a fit that changes at the observation ``row``.
 
         A few values beyond the date fit themselves, and their residuals say nothing of the noise.
         Each replicate then moves its errors round the record, so that others stand in for them,
@@ -172,11 +172,11 @@ class ParametricTrend(Analysis):
         n, root_weights = self.sampling.n, np.sqrt(self.sampling.weights)[:, None]
         enough = np.clip(_SHARE_FOR_OWN_NOISE * n, *_COUNTS_FOR_OWN_NOISE)
         if min(row, n - row) >= enough or not self.method.draws:
-            return errors.project(self.model.solver)
+            return errors
         moves = (n * (GOLDEN_RATIO * np.array(tally.replicates) % 1)).astype(int)
         sources = (np.arange(n)[:, None] + moves) % n
         moved = np.take_along_axis(errors.values * root_weights, sources, axis=0)
-        return self.model.solver @ (moved / root_weights)
+        return FormedErrors(moved / root_weights)
 
     def summarise(self, tally: Tally) -> Named:
         results: Named = {}

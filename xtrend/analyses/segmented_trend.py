@@ -90,7 +90,9 @@ class SegmentedTrend(ParametricTrend):
             tally.keep("terms", errors.project(self.model.solver))
         elif not self.breaks:
             row = int(np.searchsorted(self.sampling.t, self.years[0]))
-            tally.keep("terms", self.terms_at_given_date(errors, tally, row))
+            tally.keep(
+                "terms", self.errors_beside_date(errors, tally, row).project(self.model.solver)
+            )
         for each in self.breaks:
             each.replicate(errors, tally)
 

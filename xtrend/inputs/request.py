@@ -36,6 +36,7 @@ Parameters = dict[str, xr.DataArray | float]
 
 _AFTER = {"after_minimum": "min", "after_maximum": "max"}
 _SHORTEST_STEP = 1e-12  # years
+_MOST_QUIETLY_INVALID = 0.02  # of the values; fewer are odd errors, which the summary counts
 _WIDTH = "a fraction of the span in (0, 1] or a duration such as '730D'"
 
 
@@ -147,11 +148,12 @@ def _of_the_method(arguments: dict[str, Any], record: Record) -> dict[str, Any]:
 def _valid_range(record: Record) -> ValidRange | None:
     valid = declared_range(record.data)
     values = _known_values(record.data) if valid and valid.applies else np.empty(0)
-    if valid and values.size and ((values < valid.low) | (values > valid.high)).all():
+    share = np.mean((values < valid.low) | (values > valid.high)) if valid and values.size else 0.0
+    if valid and share > _MOST_QUIETLY_INVALID:
         warn(
-            f"All values lie beyond the declared valid range, {valid.low:g} to {valid.high:g}, and "
-            "count as missing. If it is wrong, delete valid_range, valid_min and valid_max from "
-            "attrs."
+            f"{'All' if share == 1 else f'{share:.0%} of the'} values lie beyond the declared "
+            f"valid range, {valid.low:g} to {valid.high:g}, and count as missing. If it is wrong, "
+            "as after a change of units, delete valid_range, valid_min and valid_max from attrs."
         )
     return valid
 

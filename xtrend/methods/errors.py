@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from xtrend.arrays import Floats
 from xtrend.methods.streams import Batch
 
@@ -39,6 +41,19 @@ class Errors(Protocol):
 
     def by_series(self) -> Iterator[FactoredErrors]:
         """Each series' errors in turn. Each may overwrite the last."""
+
+
+@dataclass(frozen=True)
+class FormedErrors:
+    """One series' errors, given as an (n, replicate) array."""
+
+    values: Floats
+
+    def project(self, rows: Floats) -> Floats:
+        return rows @ self.values
+
+    def by_series(self) -> Iterator[FactoredErrors]:
+        yield FactoredErrors(np.ones(len(self.values)), self.values)
 
 
 Generator = Callable[[Batch], Errors]
