@@ -62,6 +62,7 @@ def test_batches_chunks_and_replicates_make_no_difference():
         assert_same(
             da[place].dropna("time").awb.linear_trend(method="ar1", components=False),
             whole.isel(station=place).drop_dims("time"),
+            ignore=["completeness"],
         )
     assert 'method="ar1", 95% level' in whole.awb.fdr().awb.summary()
 

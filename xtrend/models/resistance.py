@@ -14,6 +14,7 @@ import numpy as np
 
 from xtrend.arrays import Bools, Floats
 from xtrend.models.quantile_fit import QuantileFit
+from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 
 # In median absolute residuals: the usual 4.685 standard deviations, 95% efficient on normal noise.
@@ -49,7 +50,7 @@ class ResistantFit:
 
 
 def resistant_fit(series: Series, heaped: Bools) -> ResistantFit:
-    """Fit from a straight line's start and, if that rejects several values, from the median's.
+    """Fit from a start without harmonics and, if that rejects several values, from one with.
 
     Parameters
     ----------
@@ -60,10 +61,10 @@ def resistant_fit(series: Series, heaped: Bools) -> ResistantFit:
         days would otherwise take to zero.
     """
     bisquare = _Bisquare(series, heaped)
-    coefficients = bisquare.iterated(_line_through_medians(series))
+    coefficients = bisquare.iterated(_start_without_harmonics(series))
     cutoff = bisquare.cutoff(coefficients)
     if np.count_nonzero(bisquare.sizes(coefficients) > cutoff) > _LEAST_LOSS_SAVED:
-        # They may be no outliers, but a sharp season or the effect of a rare covariate.
+        # They may be no outliers, but a sharp season.
         rival = bisquare.iterated(QuantileFit(series, series.sampling.line, 0.5).coefficients)
         cutoff = min(cutoff, bisquare.cutoff(rival))
         if bisquare.loss(rival, cutoff) < bisquare.loss(coefficients, cutoff) - _LEAST_LOSS_SAVED:
@@ -71,11 +72,17 @@ def resistant_fit(series: Series, heaped: Bools) -> ResistantFit:
     return bisquare.finished(coefficients)
 
 
-def _line_through_medians(series: Series) -> Floats:
-    """(p,) coefficients of a line alone: the median slope of pairs half the record apart."""
-    x, values = series.sampling.x, series.values
-    half = len(x) // 2
-    coefficients = np.zeros(series.sampling.line.design.shape[1])
+def _start_without_harmonics(series: Series) -> Floats:
+    """(p,) coefficients, with none for the harmonics, which one isolated value could decide."""
+    sampling, values = series.sampling, series.values
+    coefficients = np.zeros(sampling.line.design.shape[1])
+    if sampling.covariates.size:
+        free = np.r_[0, 1, sampling.covariate_columns]
+        model = Regression(sampling.line.design[:, free], sampling.weights)
+        coefficients[free] = QuantileFit(series, model, 0.5).coefficients
+        return coefficients
+    # A line alone has a quicker start: the median slope of pairs half the record apart.
+    x, half = sampling.x, sampling.n // 2
     coefficients[1] = np.median((values[-half:] - values[:half]) / (x[-half:] - x[:half]))
     coefficients[0] = np.median(values - coefficients[1] * x)
     return coefficients

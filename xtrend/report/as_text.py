@@ -68,7 +68,7 @@ def label(value: Any) -> str:
     if isinstance(value, bytes):
         value = value.decode(errors="replace")
     if isinstance(value, float | np.floating):
-        if 1e4 <= abs(value) < 1e9:  # eastings and northings, to the centimetre
+        if 1e4 <= abs(float(value)) < 1e9:  # eastings and northings, to the centimetre
             return np.format_float_positional(value, precision=2, trim="-")
         return f"{value:.6g}"
     if isinstance(value, np.datetime64):
