@@ -28,6 +28,16 @@ class ValidRange(NamedTuple):
     """False if the data may have been converted since, so that values beyond it are kept."""
 
 
+@dataclass(frozen=True, eq=False)
+class ReferenceAxis:
+    """The times of ``noise=``: sorted decimal years, and the calendar that they came from."""
+
+    years: Any
+    calendar: str
+    values_per_series: int
+    """How many of its values each series brings to a task; 0 if all share them."""
+
+
 @dataclass(frozen=True)
 class Options:
     """What is the same for every series. The rest travels in ``Series.parameters``."""
@@ -47,7 +57,8 @@ class Options:
     seed: int = 0
     method: str = "awb"
     max_memory: float | None = None
-    """In years; infinite for "span", and None for the analysis' own default."""
+    """In years; infinite for "span", and None for "auto"."""
+    reference: ReferenceAxis | None = None
     theta: float = 0.1
     gamma: float | None = None
     step: float | None = None

@@ -27,6 +27,7 @@ class Status(IntEnum):
     TOO_PERSISTENT = 18
     NO_SEASONS = 19
     INCOMPLETE = 20
+    NOISE_UNUSABLE = 21
 
 
 EXPLANATIONS = {
@@ -90,6 +91,10 @@ EXPLANATIONS = {
     Status.TOO_PERSISTENT: (
         "its residuals are so autocorrelated that method='ar1' leaves no degrees of freedom, or "
         "none lie one step apart; fit a shape that suits the data, or pass method='calibrated'"
+    ),
+    Status.NOISE_UNUSABLE: (
+        "its reference noise is missing, constant, too short or coarser than its own values, or "
+        "holds a fill value; pass a longer or finer one, or shorten the data with between="
     ),
     Status.NO_SEASONS: (
         "it has at most one value a year, which tells no seasons apart; use linear_trend"

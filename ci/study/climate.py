@@ -16,9 +16,12 @@ from xtrend import simulate
 
 SHARED = Path(os.environ.get("XTREND_TEST_DATA", Path(__file__).resolve().parents[3] / "shared"))
 FILE = SHARED / "data" / "model_noise.nc"
+CONTROL_FILE = SHARED / "data" / "control_runs.nc"
+LONG_CONTROL = "global_165_years"
 GROUPS = (
     *(f"{name}_monthly" for name in ("rain", "land", "ocean", "enso", "global")),
     *(f"{name}_annual" for name in ("regional", "global", "radiation", "amoc")),
+    LONG_CONTROL,
 )
 GAPS, TUNED = ", gaps", ", tuning half"
 
@@ -68,11 +71,25 @@ def _drawn(segments, design, n_series, rng):
     return segments[rng.integers(len(segments), size=n_series)]
 
 
+def _long_segments(length=165):
+    """Of the control runs' global temperature, as long as the historical runs; half overlapping."""
+    runs = xr.load_dataset(CONTROL_FILE, group="global_temperature")
+    segments, models = [], []
+    for values, model in zip(runs.value.values, runs.model.values, strict=True):
+        for start in range(0, np.isfinite(values).sum() - length + 1, length // 2):
+            segments.append(values[start : start + length])
+            models.append(model)
+    labels = {"model": ("segment", models), "quantity": ("segment", ["tas"] * len(models))}
+    return xr.Dataset(
+        {"value": (("segment", "time"), segments)}, {"time": 1850.5 + np.arange(length), **labels}
+    )
+
+
 def designs(*, tuning=False):
     """By name; none without the file."""
     found = {}
     for group in GROUPS if FILE.exists() else ():
-        data = xr.load_dataset(FILE, group=group)
+        data = _long_segments() if group == LONG_CONTROL else xr.load_dataset(FILE, group=group)
         data = data.isel(segment=[used_for_tuning(str(m)) == tuning for m in data.model.values])
         values = data.value.values.astype(float)
         # A group mixes quantities, and signals are sized by the group's noise.

@@ -73,7 +73,10 @@ def slope(design, noise, options):
     rising = design.data(RISE * design.unit * design.x, for_power(noise)).awb.linear_trend(
         **options
     )
+    steep = design.data(line(design), noise).awb.linear_trend(**options)
     return {
+        "steep slope coverage": covers(steep, "slope", line(design)[-1] / design.span),
+        "steep slope length": length(steep, "slope", design.unit / design.span),
         "slope size": rejects(flat),
         "slope power": rejects(rising),
         "slope coverage": covers(flat, "slope", 0),

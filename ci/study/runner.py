@@ -27,12 +27,17 @@ def measured(design, measure, options, n_series, seed):
             for name, column in measure(design, noise, call).items():
                 values[name].append(np.asarray(column, float))
                 labels[name].append(sources[: len(column)])
-    return {name: _pooled(*map(np.concatenate, (values[name], labels[name]))) for name in values}
+    pooled = {name: _pooled(*map(np.concatenate, (values[name], labels[name]))) for name in values}
+    for name in (name for name in values if name.endswith("median length")):
+        pooled[name] = (float(np.nanmedian(np.concatenate(values[name]))), np.nan, pooled[name][2])
+    return pooled
 
 
 def _pooled(values, labels):
     """The standard error takes series with one label, such as a model's segments, as one."""
     known = np.isfinite(values)
+    if not known.any():
+        return np.nan, np.nan, 0
     values, (_, source) = values[known], np.unique(labels[known], return_inverse=True)
     sums = np.bincount(source, values - values.mean())
     error = np.sqrt(sums @ sums * len(sums) / max(len(sums) - 1, 1)) / len(values)

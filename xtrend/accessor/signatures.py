@@ -39,6 +39,7 @@ class Bootstrap(Fitting, total=False):
     seed: int | None
     method: MethodName
     max_memory: Duration | float | None
+    noise: xr.DataArray | None
     theta: float
     gamma: float | None
     step: Duration | float | None
@@ -64,7 +65,7 @@ class SmoothingCommon(Smoothing, Common, total=False): ...
 _DEFAULTS = vars(Options(n_boot=999)) | dict.fromkeys(
     ("dim", "between", "covariates", "sigma", "seed")
 )
-_DEFAULTS["bandwidth"] = "mcv"
+_DEFAULTS |= {"bandwidth": "mcv", "max_memory": "auto", "noise": None}
 
 OPTIONS = {
     "dim": (
@@ -105,10 +106,17 @@ OPTIONS = {
         "interval, which needs no replicates. The estimates of a given model are the same.",
     ),
     "max_memory": (
-        'duration, float or "span", optional',
-        'For "calibrated": variation slower than this duration, or number of years, is trend and '
-        'not noise. "span" sets no limit, and is the default for lines and tests; smooth_trend and '
-        "growth_rate take half the bandwidth.",
+        '"auto", "span", duration or float',
+        'What "calibrated" counts as noise. "auto" leaves out the trend\'s own bends or, for '
+        'smooth_trend and growth_rate, variation slower than half the bandwidth. "span" counts '
+        "everything. Given a duration, or a number of years, slower variation is trend.",
+    ),
+    "noise": (
+        "DataArray, optional",
+        'For "calibrated": a control run or an ensemble whose noise replaces the record\'s own. It '
+        "has its own times, the data's units, and a step no longer than theirs. Dimensions that "
+        "the data have too are aligned; others hold realisations, which lose their mean. A single "
+        "run loses its drift, and must span twice the data.",
     ),
     "theta": ("float", "Sets gamma = theta^(1 / (1.75 T^(1/3))), with T = span / step + 1."),
     "gamma": ("float, optional", "Correlation of the multipliers over a step; overrides theta."),

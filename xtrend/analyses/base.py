@@ -15,7 +15,8 @@ from xtrend.methods.method import ErrorSource
 from xtrend.methods.multipliers import multipliers_of
 from xtrend.methods.streams import Batch
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Noise
+from xtrend.models.noise import Noise, Signal
+from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.options import Options
 
@@ -59,6 +60,11 @@ class Analysis(ABC):
         self.fit()
         self.method = self.method_class(self.error_source(), options)
         self.generator = self._generator() if options.n_boot else None
+
+    def noise_left_by(self, model: Regression, signal: Signal) -> Noise:
+        """The noise in ``self.residuals``, beyond ``model``, with this term in question."""
+        max_memory = self.options.max_memory
+        return Noise.left_by(self.series, model, max_memory, self.residuals, signal=signal)
 
     def error_source(self) -> ErrorSource:
         """What the errors of its intervals are made from."""
@@ -130,8 +136,13 @@ class Analysis(ABC):
         if self.options.covariates:
             tally.keep("coefficient", errors.project(self.covariate_solver))
 
+    def diagnostics(self) -> Named:
+        """Those of the method, from the errors of the analysis' test if it has its own."""
+        generator = self.generator
+        return self.method.report(getattr(generator, "for_test", generator))
+
     def results(self, tally: Tally) -> Named:
-        results = self.estimates() | self.method.report()
+        results = self.estimates() | self.diagnostics()
         results["persistence"] = self.multipliers.persistence(self.noise)
         if self.options.n_boot:
             results |= self.summarise(tally)

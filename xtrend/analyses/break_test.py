@@ -27,7 +27,7 @@ from xtrend.models.break_search import (
     searched_years,
 )
 from xtrend.models.memo import cached_property, memoised
-from xtrend.models.noise import Noise
+from xtrend.models.noise import Noise, Signal
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
 from xtrend.models.shift_search import step_advantage_over
@@ -79,6 +79,7 @@ class BreakTest(Analysis):
 
         found = search.best(null_residuals.reshape(sampling.n, -1))
         self.row: Any
+        self.statistic: Any
         self.row, change, self.statistic = (part.reshape(self.is_exact.shape) for part in found)
         kink = search.model.residuals(hinge(sampling.x, sampling.x[self.row]))
         self.broken_residuals = series.significant(null_residuals - kink * change)
@@ -89,7 +90,8 @@ class BreakTest(Analysis):
 
     def _noise(self, model: Regression) -> Noise:
         residuals, max_memory = self.broken_residuals, self.options.max_memory
-        return Noise.left_by(self.series, model, max_memory, residuals, self.n_slow_cosines)
+        kink = Signal(self.statistic, cosine=2)
+        return Noise.left_by(self.series, model, max_memory, residuals, self.n_slow_cosines, kink)
 
     @property
     def n_slow_cosines(self) -> int:

@@ -67,9 +67,16 @@ class CompareTrends(PanelAnalysis):
 
     @classmethod
     def tally_bytes(cls, options: Options, n_members: int) -> float:
-        return 8.0 * n_members * _N_COSINES * options.n_boot
+        return 16.0 * n_members * _N_COSINES * options.n_boot
 
     def fit(self) -> None:
+        # The cosines run over the whole panel's span, from beyond those that max_memory counts as
+        # trend, so that they are alike for every member.
+        n_slow_terms = max(
+            len(member.noise.model.solver) - len(member.sampling.line.solver)
+            for member in self.members
+        )
+        self.numbers = max(n_slow_terms - 2, 0) + np.arange(1, _N_COSINES + 1)
         self.rows = [self._rows(member) for member in self.members]
         pairs = list(zip(self.rows, self.members, strict=True))
         fitted = np.array([rows @ member.series.values for rows, member in pairs])
@@ -82,14 +89,7 @@ class CompareTrends(PanelAnalysis):
         """(1 + covariates + cosines, n) rows: the slope, the coefficients and the slow products."""
         sampling, noise = member.sampling, member.noise
         slope = sampling.line.solver[1] / sampling.span
-        # The cosines run over the whole panel's span, from beyond those that max_memory counts as
-        # trend, so that they are alike for every member.
-        x = (sampling.t - self.t[0]) / (self.t[-1] - self.t[0])
-        n_slow_terms = max(
-            len(other.noise.model.solver) - len(other.sampling.line.solver)
-            for other in self.members
-        )
-        numbers = max(n_slow_terms - 2, 0) + np.arange(1, _N_COSINES + 1)
+        x, numbers = (sampling.t - self.t[0]) / (self.t[-1] - self.t[0]), self.numbers
         waves = np.cos(np.pi * np.outer(x, numbers)) / np.sqrt(sampling.weights)[:, None]
         cosines = sampling.weights * noise.model.residuals(waves).T
         # To the size of the slope's error, so that members count as they do in a difference.
@@ -112,26 +112,41 @@ class CompareTrends(PanelAnalysis):
     def _spread(self, slopes: Floats) -> Floats:
         return (self._about_the_mean(slopes) ** 2).sum(axis=0)
 
-    def _scale(self, observed: Floats, replicated: Floats) -> Floats:
-        """(series, replicate) factors, from (series, k) and (series, k, replicate) products."""
+    def _scale(self, observed: Floats, replicated: Floats, shares: Floats) -> Floats:
+        """(series, replicate) factors, from (series, k) and (series, k, replicate) arrays."""
         if not self.method.studentises:
             return np.ones((len(replicated), 1))
-        return np.sqrt(variance_ratio(observed.T, replicated.swapaxes(0, 1)))
+        return np.sqrt(variance_ratio(observed.T, replicated.swapaxes(0, 1), shares.swapaxes(0, 1)))
 
     def replicate(self, errors: Iterable[Errors], tally: Tally) -> None:
-        products = [one.project(rows) for one, rows in zip(errors, self.rows, strict=True)]
+        products, shares = [], np.ones((len(self.rows), _N_COSINES, len(tally.replicates)))
+        for place, (of_member, rows) in enumerate(zip(errors, self.rows, strict=True)):
+            products.append(of_member.project(rows))
+            # A member with a shorter span has the same period in a cosine of a lower number.
+            numbers = self.numbers * self.members[place].sampling.span / (self.t[-1] - self.t[0])
+            if (found := of_member.noise_shares(numbers.round().astype(int))) is not None:
+                shares[place] = found
         tally.keep("products", np.stack(products))
+        tally.keep("noise shares", shares)
 
-    def _test(self, moves: Floats, cosines: Floats) -> Named:
+    def _test(self, moves: Floats, cosines: Floats, shares: Floats) -> Named:
         """Of one common slope, from the replicates' slopes and slow products."""
         observed = self._about_the_mean(self.cosines).reshape(1, -1)
         replicated = self._about_the_mean(cosines).reshape(1, observed.size, -1)
-        (scale,) = self._scale(observed, replicated)
+        # A bend in any member is in the spread of all.
+        least = np.broadcast_to(shares.min(axis=0), shares.shape).reshape(replicated.shape)
+        (scale,) = self._scale(observed, replicated, least)
         return verdict(self._spread(self.slopes), self._spread(moves) * scale**2, self.options)
 
-    def _differences_from(self, member: int, moves: Floats, cosines: Floats) -> Named:
+    def _differences_from(
+        self, member: int, moves: Floats, cosines: Floats, shares: Floats
+    ) -> Named:
         differences = self.slopes[member] - self.slopes
-        scale = self._scale(self.cosines[member] - self.cosines, cosines[member] - cosines)
+        scale = self._scale(
+            self.cosines[member] - self.cosines,
+            cosines[member] - cosines,
+            np.minimum(shares[member], shares),
+        )
         deviations = (moves[member] - moves) * scale
         results = self.method.interval("slope_difference", differences, deviations)
         return results | {"difference_p_value": self.method.p_value(differences, deviations)}
@@ -145,15 +160,19 @@ class CompareTrends(PanelAnalysis):
             "common_slope": np.average(slopes, weights=self.weights),
             "statistic": self._spread(slopes),
             **self.multiplier_results(),
+            **self.diagnostics(),
         }
         if not self.options.n_boot:
             return results
         moves, coefficient_moves, cosines = self._split(tally["products"])
-        scale = self._scale(self.cosines, cosines)
+        shares = tally["noise shares"]
+        scale = self._scale(self.cosines, cosines, shares)
         results |= self.method.interval("slope", slopes, moves * scale)
         results |= self.method.interval(
             "coefficient", self.coefficients, coefficient_moves * scale[:, None]
         )
-        results |= self._test(moves, cosines)
-        pairs = [self._differences_from(member, moves, cosines) for member in range(len(slopes))]
+        results |= self._test(moves, cosines, shares)
+        pairs = [
+            self._differences_from(member, moves, cosines, shares) for member in range(len(slopes))
+        ]
         return results | {name: np.stack([pair[name] for pair in pairs]) for name in pairs[0]}

@@ -24,7 +24,7 @@ from xtrend.methods.searches import SearchVariance, searched_gains
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import search_beside
 from xtrend.models.memo import cached_property
-from xtrend.models.noise import Noise
+from xtrend.models.noise import Noise, Signal
 from xtrend.models.shift_search import (
     CLEAR_ADVANTAGE,
     best_step_anywhere,
@@ -82,7 +82,8 @@ class LevelShift(ParametricTrend):
         if self.model.basis.shape[1] == unshifted.basis.shape[1]:
             raise UnusableSeriesError(Status.COLLINEAR_COVARIATES)
         self.residuals = series.residuals(self.model)
-        self.noise = Noise.left_by(series, self.model, options.max_memory, self.residuals)
+        self.step = Signal(self.model.gain(-1, series.values), cosine=2)
+        self.noise = self.noise_left_by(self.model, self.step)
         if year is None:
             self.date = self.method_class.break_date(
                 series, self.model, self.residuals, search, self.row, 0, options
@@ -102,9 +103,8 @@ class LevelShift(ParametricTrend):
 
     def _noise_beside_search(self, residuals: Floats) -> Noise:
         assert self.date
-        return Noise.left_by(
-            self.series, self.date.search.model, self.options.max_memory, residuals
-        )
+        model, max_memory = self.date.search.model, self.options.max_memory
+        return Noise.left_by(self.series, model, max_memory, residuals, signal=self.step)
 
     def bends(self, x: Floats) -> Floats:
         return (x >= self.sampling.x[self.row]).astype(float)[np.newaxis]

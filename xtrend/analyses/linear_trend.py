@@ -10,7 +10,7 @@ from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.variables import Variable, bootstrapped
 from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Noise
+from xtrend.models.noise import line_signal
 from xtrend.options import Options
 
 SLOPE = Variable("slope", "slope of {}", "slope")
@@ -44,7 +44,7 @@ class LinearTrend(ParametricTrend):
     def fit(self) -> None:
         self.model, self.knots = self.sampling.line, np.empty(0)
         self.residuals = self.series.residuals(self.model)
-        self.noise = Noise.left_by(self.series, self.model, self.options.max_memory, self.residuals)
+        self.noise = self.noise_left_by(self.model, line_signal(self.series))
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         tally.keep(

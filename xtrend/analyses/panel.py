@@ -75,3 +75,8 @@ class PanelAnalysis(ABC):
             for each in self.members
         ]
         return {"gamma": gamma, "step": step, "persistence": np.array(persistence)}
+
+    def diagnostics(self) -> Named:
+        """Those of the method, for each member."""
+        reports = [member.diagnostics() for member in self.members]
+        return {name: np.array([report[name] for report in reports]) for name in reports[0]}

@@ -176,7 +176,7 @@ class ParametricTrend(Analysis):
         moves = (n * (GOLDEN_RATIO * np.array(tally.replicates) % 1)).astype(int)
         sources = (np.arange(n)[:, None] + moves) % n
         moved = np.take_along_axis(errors.values * root_weights, sources, axis=0)
-        return FormedErrors(moved / root_weights)
+        return FormedErrors(moved / root_weights, errors)
 
     def summarise(self, tally: Tally) -> Named:
         results: Named = {}

@@ -12,7 +12,7 @@ from xtrend.arrays import Floats, Named
 from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.memo import memoised
-from xtrend.models.noise import Noise
+from xtrend.models.noise import Signal
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
 from xtrend.options import Options
@@ -56,7 +56,8 @@ class QuadraticTrend(ParametricTrend):
     def fit(self) -> None:
         self.model = _parabola(self.sampling)
         self.residuals = self.series.residuals(self.model)
-        self.noise = Noise.left_by(self.series, self.model, self.options.max_memory, self.residuals)
+        bend = Signal(self.model.gain(-1, self.series.values), cosine=2)
+        self.noise = self.noise_left_by(self.model, bend)
 
     def slope_terms(self, coefficients: Floats) -> Named:
         acceleration = 2 * coefficients[-1] / self.sampling.span**2

@@ -98,7 +98,7 @@ class QuantileTrend(RobustTrend):
         # The scores are put in the data's units, in which rounding error is judged.
         scores = np.column_stack([each.fit.size * each.fit.scores for each in self.lines])
         self.residuals = series.significant(line.residuals(scores))
-        self.noise = Noise.left_by(series, line, self.options.max_memory, self.residuals)
+        self.noise = self.noise_of_scores(np.array([each.coefficients[1] for each in self.lines]))
 
     def _line(self, q: float) -> _QuantileLine:
         fitted = self._without_harmonics if self._spikes_could_hold_harmonics(q) else self._joint

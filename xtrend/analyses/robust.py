@@ -12,6 +12,7 @@ from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.centring import about_the_median
 from xtrend.models.memo import cached_property
+from xtrend.models.noise import Noise, Signal
 from xtrend.models.resistance import ResistantFit, resistant_fit
 from xtrend.models.sampling import Series
 from xtrend.models.ties import Ties
@@ -63,6 +64,21 @@ class RobustTrend(Analysis):
         values = self.centred.values + self.rounding_step * self.ties.offsets()
         return replace(self.centred, values=values)
 
+    def noise_of_scores(self, rises: Floats) -> Noise:
+        """The noise in the (n, k) scores ``self.residuals``, of lines with the (k,) ``rises``."""
+        line, influence = self.sampling.line, self.resistant.influence
+        # Each line is as large beside its scores as it is beside the data's residuals.
+        line_squares = rises**2 * line.gain(1, self.sampling.x)
+        to_scores = line.squares(self.residuals) / (line.squares(influence) or np.inf)
+        signal = Signal(line_squares * to_scores, cosine=1)
+        max_memory = self.options.max_memory
+        noise = Noise.left_by(self.centred, line, max_memory, self.residuals, signal=signal)
+        return replace(noise, in_data_units=influence)
+
+    def diagnostics(self) -> Named:
+        """Of the score that depends most on the method."""
+        return {name: np.max(values) for name, values in super().diagnostics().items()}
+
     def line_estimates(self, coefficients: Floats, *, is_spread: bool) -> Named:
         """The results that follow from (p,) coefficients of ``sampling.line``."""
         series, sampling = self.centred, self.sampling
@@ -85,7 +101,7 @@ class RobustTrend(Analysis):
         self.replicate(errors, tally)
 
     def results(self, tally: Tally) -> Named:
-        results = self.estimates()
+        results = self.estimates() | self.diagnostics()
         if self.options.n_boot:
             results |= self.summarise(tally)
         return results | percentages(results, ("slope",))

@@ -9,10 +9,11 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages, slope_variables
 from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.errors import Errors, PairedErrors
+from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
 from xtrend.models.memo import memoised
-from xtrend.models.noise import Noise
+from xtrend.models.noise import Noise, line_signal
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
 from xtrend.models.season_contrasts import SeasonContrasts
@@ -101,7 +102,19 @@ class SeasonTrends(Analysis):
         self.coefficients = model.solver @ series.values
         self.slopes = self.lines.slope_rows @ series.values
         self.residuals = series.residuals(model)
-        self.noise = Noise.left_by(series, model, options.max_memory, self.residuals)
+        self.noise = self.noise_left_by(model, line_signal(series))
+
+    def test_source(self) -> ErrorSource | None:
+        """The test of one slope has errors without the course that all seasons share."""
+        if len(self.slopes) < 2 or not self.method_class.models_memory:
+            return None
+        series, model = self.series, self.contrasts.model
+        residuals = series.residuals(model)
+        noise = Noise(self.sampling, residuals, model, self.noise.longest_memory, flexible=True)
+        return ErrorSource(series, noise, residuals, rescaled=False)
+
+    def diagnostics(self) -> Named:
+        return self.method.report(getattr(self.generator, "for_intervals", self.generator))
 
     @property
     def covariate_solver(self) -> Floats:
@@ -143,25 +156,31 @@ class SeasonTrends(Analysis):
             "misfit": self.noise.misfit(),
         }
 
-    def _scale(self, errors: Errors, projection: Floats) -> Floats:
+    def _scale(self, errors: Errors, projection: Floats, shares: Floats | None) -> Floats:
         """(..., replicate) factors that studentise by a (k, ..., n) projection."""
         products = errors.project(projection.reshape(-1, self.sampling.n))
         replicated = products.reshape(*projection.shape[:-1], -1)
-        return np.sqrt(variance_ratio(projection @ self.residuals, replicated))
+        return np.sqrt(variance_ratio(projection @ self.residuals, replicated, shares))
+
+    @property
+    def _projections(self) -> tuple[Floats, Floats]:
+        memory_share = min(_MEMORY_SHARE, self.noise.longest_memory / self.sampling.span)
+        return _long_run_projections(self.noise.model, self.sampling, self.options.by, memory_share)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         slopes = errors.project(self.lines.slope_rows)
-        contrasts = errors.project(self.contrasts.rows) if len(slopes) > 1 else None
         if self.method.studentises:
-            memory_share = min(_MEMORY_SHARE, self.noise.longest_memory / self.sampling.span)
-            of_seasons, of_differences = _long_run_projections(
-                self.noise.model, self.sampling, self.options.by, memory_share
+            shares = errors.noise_shares(_COSINES)
+            slopes *= self._scale(
+                errors, self._projections[0], shares if shares is None else shares[:, None]
             )
-            slopes *= self._scale(errors, of_seasons)
-            if contrasts is not None:
-                contrasts *= self._scale(errors, of_differences)
         tally.keep("slope", slopes)
-        if contrasts is not None:
+        if len(slopes) > 1:
+            errors = errors.for_test if isinstance(errors, PairedErrors) else errors
+            contrasts = errors.project(self.contrasts.rows)
+            if self.method.studentises:
+                # The record's own differences, even with a reference: no bend is left in them.
+                contrasts *= self._scale(errors, self._projections[1], None)
             tally.keep("contrast", contrasts)
 
     def summarise(self, tally: Tally) -> Named:

@@ -17,7 +17,7 @@ from xtrend.models.break_search import (
     search_beside,
     searched_years,
 )
-from xtrend.models.noise import Noise
+from xtrend.models.noise import Signal, line_signal
 from xtrend.options import Options
 
 
@@ -61,8 +61,11 @@ class SegmentedTrend(ParametricTrend):
         self.years, self.knots = years, (years - sampling.t[0]) / sampling.span
         self.model = sampling.checked(sampling.line.extended(*hinge(sampling.x, self.knots).T))
         self.residuals = series.residuals(self.model)
-        wide = self.model.extended(*date_terms)
-        self.noise = Noise.left_by(series, wide, self.options.max_memory, self.residuals)
+        signal = line_signal(series)
+        if len(years):
+            straight = self.model.squares(series.residuals(sampling.line))
+            signal = Signal(straight - self.model.squares(self.residuals), cosine=2)
+        self.noise = self.noise_left_by(self.model.extended(*date_terms), signal)
 
     def segment_slopes(self, coefficients: Floats) -> Floats:
         changes = coefficients[self.sampling.covariate_columns.stop :]

@@ -12,7 +12,6 @@ from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
 from xtrend.arrays import Floats, Named
 from xtrend.methods.errors import Errors
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Noise
 from xtrend.models.pair_slopes import PairSlopes, rank_scores
 from xtrend.models.resistance import ResistantFit, resistant_fit
 from xtrend.models.sampling import Series
@@ -94,7 +93,7 @@ class SenTrend(RobustTrend):
         self.size = float(np.abs(influence if influence.any() else series.values).mean())
         ranks = series.significant(line.residuals(self.size * ranks))
         self.residuals = np.column_stack([ranks, influence])
-        self.noise = Noise.left_by(series, line, self.options.max_memory, self.residuals)
+        self.noise = self.noise_of_scores(self.line.coefficients[[1, 1]])
         self.rows = self._rows()
 
     def _rows(self) -> Floats:

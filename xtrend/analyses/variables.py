@@ -163,5 +163,5 @@ def common_variables(options: Options) -> list[Variable]:
     coefficient = Variable(
         "coefficient", "change in {} per unit of the covariate", "effect", ("covariate",)
     )
-    own = (Variable(*each) for each in METHODS[options.method].diagnostics.items())
+    own = (Variable(*each) for each in METHODS[options.method].diagnostics(options).items())
     return [*(with_interval(options, coefficient) if options.covariates else []), *own, *_RECORD]

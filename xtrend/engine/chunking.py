@@ -50,6 +50,8 @@ def series_chunks(job: Job, shape: tuple[int, ...], given: Chunks | None, worker
     leading = shape[: -job.n_core]
     chunks = given[: -job.n_core] if given else tuple((size,) for size in leading)
     row_bytes = 8.0 * math.prod(shape[-job.n_core :]) + result_bytes(job, shape[-1])
+    if job.options.reference:
+        row_bytes += 8.0 * job.options.reference.values_per_series
     if job.options.replicate_chunks:  # then a chunk's replicates are all held at once
         row_bytes += job.tally_bytes(shape[-1])
     most_rows = int(_CHUNK_BYTES / row_bytes)

@@ -12,11 +12,11 @@ from xtrend.methods.multipliers import multipliers_of
 from xtrend.models.completeness import coverage
 from xtrend.models.directions import unwrapped_rows
 from xtrend.models.outliers import far_outliers
-from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling
+from xtrend.models.sampling import FEWEST_OBSERVATIONS, Reference, Sampling
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
-VALUES, YEARS, SIGMA = "values", "years", "sigma"
+VALUES, YEARS, SIGMA, NOISE = "values", "years", "sigma", "noise"
 FIRST_MONTH, LAST_MONTH = "first month", "last month"
 COVARIATE, PARAMETER, HEIGHT = "covariate ", "parameter ", "height "
 """Names, and prefixes of names, of the arrays of a chunk."""
@@ -40,6 +40,9 @@ class Cleaner:
             for name, array in self._arrays.items()
             if name.startswith(PARAMETER)
         }
+        self._shared_reference = None
+        if options.reference and len(self._arrays[NOISE]) == 1:
+            self._shared_reference = Reference(self._arrays[NOISE][0], options.reference)
         counts = ["n_obs", "n_duplicates", "n_unsorted", "n_infinite", "harmonics", "status"]
         counts += ["months_observed", "hours_change", "daily_harmonics", "n_invalid"]
         self.record: Named = {name: np.zeros(self.n_series, int) for name in counts}
@@ -56,6 +59,12 @@ class Cleaner:
     def _of(self, name: str, rows: slice) -> Floats:
         array = self._arrays[name]
         return array if len(array) == 1 else array[rows]
+
+    def _reference_of(self, row: int) -> Reference | None:
+        axis = self._options.reference
+        if axis is None:
+            return None
+        return self._shared_reference or Reference(self._arrays[NOISE][row], axis)
 
     def _axis(self, years: Floats) -> SharedTimes:
         return SharedTimes(years, self._options.calendar, self._options.time_zone)
@@ -131,7 +140,14 @@ class Cleaner:
                 self._record(record, members, stack)
                 placement = Placement(axis.order, axis.place, stack.spanned[:, axis.place])
                 chosen = np.where(stack.present, values[members], 0.0)
-                yield Group(rows.start + members, stack, placement, chosen, self._parameters)
+                yield Group(
+                    rows.start + members,
+                    stack,
+                    placement,
+                    chosen,
+                    self._parameters,
+                    self._reference_of,
+                )
         for members in (each[~is_stacked[each]] for each in sets if not is_stacked[each].all()):
             times = np.flatnonzero(observed[members[0]])
             try:
@@ -144,7 +160,14 @@ class Cleaner:
             placement = Placement(axis.order[spanned], axis.place[spanned] - times[0])
             chosen = values[members]
             chosen = chosen if len(times) == len(axis.times) else chosen[:, times]
-            yield Group(rows.start + members, sampling, placement, chosen, self._parameters)
+            yield Group(
+                rows.start + members,
+                sampling,
+                placement,
+                chosen,
+                self._parameters,
+                self._reference_of,
+            )
 
     def _completeness(self, axis: SharedTimes, observed: Bools) -> tuple[Floats, Bools]:
         """Of each series, and whether it falls short of ``min_completeness``."""

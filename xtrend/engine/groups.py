@@ -1,14 +1,14 @@
 """Series that can be fitted together, because they were observed alike."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints
 from xtrend.models.gappy import GappySampling, complete_sampling, stackable_gaps
-from xtrend.models.sampling import Sampling, Series
+from xtrend.models.sampling import Reference, Sampling, Series
 from xtrend.options import Options
 from xtrend.status import UnusableSeriesError
 
@@ -47,6 +47,8 @@ class Group:
         (series, n) values.
     parameters
         The options that differ between series, with a value for each row of the chunk.
+    reference_of
+        Gives the reference noise of a row, if there is any.
     """
 
     rows: Ints
@@ -54,6 +56,7 @@ class Group:
     placement: Placement
     values: Floats
     parameters: Mapping[str, Floats]
+    reference_of: Callable[[int], Reference | None]
 
     def series(self, which: int | slice) -> Series:
         """One series or, for a slice, a stack. Stacks take no options of their own."""
@@ -62,7 +65,8 @@ class Group:
         columns = {} if isinstance(which, slice) else self.parameters
         parameters = {name: float(column[self.rows[which]]) for name, column in columns.items()}
         centred = self.sampling.centred(values, level)
-        return Series(self.sampling, centred, level, parameters, uncentred=values)
+        reference = None if isinstance(which, slice) else self.reference_of(self.rows[which])
+        return Series(self.sampling, centred, level, parameters, values, reference=reference)
 
 
 def stack_size(n_time: int, options: Options) -> int:

@@ -205,14 +205,15 @@ class SeriesJob(Job):
 
     def _selections(self, group: Group) -> Iterable[int | slice]:
         count, options = len(group.rows), self.options
-        if not all(kind.stacks(its_options) for kind, its_options in self._analyses.values()):
+        stacks = all(kind.stacks(its_options) for kind, its_options in self._analyses.values())
+        if not stacks or options.reference:  # each series may have a reference of its own
             return range(count)
         size = stack_size(group.sampling.n, options)
         return (slice(first, first + size) for first in range(0, count, size))
 
     def units(self, chunk: Chunk, outputs: Outputs) -> Iterator[Unit]:
         gappy = all(kind.stacks_gaps(own) for kind, own in self._analyses.values())
-        gappy &= METHODS[self.options.method].stacks_gaps
+        gappy &= METHODS[self.options.method].stacks_gaps and not self.options.reference
         cleaner = Cleaner(chunk, self.options, stacks_gaps=gappy)
         for group in cleaner:
             for which in self._selections(group):

@@ -14,6 +14,7 @@ from xtrend.engine.cleaning import (
     FIRST_MONTH,
     HEIGHT,
     LAST_MONTH,
+    NOISE,
     PARAMETER,
     SIGMA,
     VALUES,
@@ -25,6 +26,7 @@ from xtrend.inputs.checks import CHECKS, MOST_LEFT_OUT, is_number, refuse, warn
 from xtrend.inputs.covariates import aligned_covariates
 from xtrend.inputs.moments import on_axis, parsed_moment
 from xtrend.inputs.record import Record, broadcastable
+from xtrend.inputs.reference_noise import REALISATIONS_AND_TIME, parsed_noise
 from xtrend.inputs.seasons import parsed_seasons
 from xtrend.inputs.selection import Selection
 from xtrend.inputs.valid_range import declared_range, within_range
@@ -79,6 +81,9 @@ class Request:
             warn(doubt)
         period = arguments.get("period")
         baseline, baselines = parsed_baseline(arguments.get("baseline", "mean"), record)
+        of_the_method, reference, noise = _of_the_method(arguments, record), None, {}
+        if arguments.get("noise") is not None:
+            reference, noise[NOISE] = parsed_noise(arguments["noise"], record)
         settings: dict[str, Any] = arguments | {
             "covariates": tuple(covariates),
             **baseline,
@@ -89,7 +94,8 @@ class Request:
             "full_turn": full_turn(record.data, record.calendar),
             "true_zero": has_true_zero(record.data),
             "step": _step(arguments.get("step"), record),
-            **_of_the_method(arguments, record),
+            **of_the_method,
+            "reference": reference,
             **_leave_out(arguments.get("leave_out", "auto"), record),
             "after": _AFTER.get(period) if isinstance(period, str) else None,
         }
@@ -112,6 +118,7 @@ class Request:
             YEARS: record.years,
             FIRST_MONTH: selection.first_month,
             LAST_MONTH: selection.last_month,
+            **noise,
             **_sigma(selection.alike(arguments["sigma"]), record),
             **{COVARIATE + name: values for name, values in covariates.items()},
             **{HEIGHT + name: codes for name, codes in record.heights.items()},
@@ -121,19 +128,35 @@ class Request:
 
     def bare_arrays(self, leading: tuple[Hashable, ...]) -> dict[str, Any]:
         dims = (*leading, self.record.dim)
-        return {name: broadcastable(array, dims) for name, array in self.arrays.items()}
+        of_noise = (*leading, REALISATIONS_AND_TIME)
+        return {
+            name: broadcastable(array, of_noise if name == NOISE else dims)
+            for name, array in self.arrays.items()
+        }
 
 
 def _of_the_method(arguments: dict[str, Any], record: Record) -> dict[str, Any]:
     name, value = arguments.get("method", Options.method), arguments.get("max_memory")
     method, years = METHODS[name], None
-    if value is not None:
+    has_noise = arguments.get("noise") is not None
+    if has_noise and not method.models_memory:
+        raise ValueError(f"noise= needs method='calibrated'; {name!r} has no use for it.")
+    if value is None or (isinstance(value, str) and value == "auto"):
+        if "max_memory" in arguments:  # as the result records it
+            arguments["max_memory"] = "auto" if method.models_memory and not has_noise else None
+    elif has_noise:
+        refuse("max_memory", value, "'auto' or leave noise out, since noise= says what noise is")
+    else:
         years = (
             float(value) if is_number(value) else timeaxis.duration_years(value, record.calendar)
         )
         years = np.inf if isinstance(value, str) and value == "span" else years
         if years is None or not years > _SHORTEST_STEP:
-            refuse("max_memory", value, "a duration such as '730D', a number of years, or 'span'")
+            refuse(
+                "max_memory",
+                value,
+                "a duration such as '730D', a number of years, 'auto' or 'span'",
+            )
         if not method.models_memory:
             refuse("max_memory", value, f"it with method='calibrated'; {name!r} has no use for it")
     if method.draws:

@@ -20,10 +20,11 @@ _ROWS = 8
 
 
 @kernel
-def filter_gains(transitions: Floats, states_of: Ints, variances: Floats) -> Floats:
-    """(model, observation, state) gains of the Kalman filter."""
+def filter_gains(transitions: Floats, states_of: Ints, variances: Floats) -> tuple[Floats, Floats]:
+    """The Kalman filter's (model, n, state) gains, and its (model, n) innovation variances."""
     n = transitions.shape[1]
     gains = np.empty((len(states_of), n, STATES))
+    innovation_variances = np.empty((len(states_of), n))
     keep, link = np.empty(STATES), np.empty(STATES)
     for m in range(len(states_of)):
         known = np.zeros((STATES, STATES))  # covariance of the filtered states, lower triangle
@@ -49,12 +50,13 @@ def filter_gains(transitions: Floats, states_of: Ints, variances: Floats) -> Flo
                 if a < _SEEN:
                     link[a] += variances[m, a]
                     variance -= total
-            inverse = 1.0 / max(variance, 1e-12)
+            innovation_variances[m, i] = max(variance, 1e-12)
+            inverse = 1.0 / innovation_variances[m, i]
             for a in range(STATES):
                 gain = gains[m, i, a] = link[a] * inverse
                 for b in range(a + 1):
                     known[a, b] += gain * link[b]
-    return gains
+    return gains, innovation_variances
 
 
 @kernel

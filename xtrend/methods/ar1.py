@@ -8,14 +8,13 @@ and quantiles are Student's with n_e - k degrees of freedom (Santer et al. 2008,
 Journal of Climatology 28, 1703-1722).
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import FactoredErrors, Generator
+from xtrend.methods.errors import Errors, Generator
 from xtrend.methods.method import ErrorSource, Method
 from xtrend.methods.multipliers import multipliers_of
 from xtrend.methods.streams import Batch
@@ -30,7 +29,7 @@ _LEAST_FREEDOM = 1
 
 
 @dataclass
-class _RootOfCovariance:
+class _RootOfCovariance(Errors):
     """Stands in for replicates: the squares of a row's products sum to its variance.
 
     Attributes
@@ -44,14 +43,6 @@ class _RootOfCovariance:
 
     def __call__(self, batch: Batch) -> "_RootOfCovariance":
         return self
-
-    @property
-    def values(self) -> Floats:
-        return self.model.basis * self.size
-
-    def by_series(self) -> Iterator[FactoredErrors]:
-        basis = self.model.basis
-        return (FactoredErrors(np.full(len(basis), size), basis) for size in self.size.flat)
 
     def project(self, rows: Floats) -> Floats:
         within = rows @ self.model.basis
@@ -67,10 +58,13 @@ class Conventional(Method):
         "effective sample size (Santer et al. 2008)"
     )
     draws = False
-    diagnostics: ClassVar[dict[str, str]] = {
-        "autocorrelation": "lag-one autocorrelation of the residuals, at least 0",
-        "n_effective": "effective number of observations",
-    }
+
+    @classmethod
+    def diagnostics(cls, options: Options) -> dict[str, str]:
+        return {
+            "autocorrelation": "lag-one autocorrelation of the residuals, at least 0",
+            "n_effective": "effective number of observations",
+        }
 
     def __init__(self, source: ErrorSource, options: Options) -> None:
         from scipy.special import stdtrit
@@ -115,7 +109,7 @@ class Conventional(Method):
             f = estimates @ estimates / (deviations**2).sum() if estimates.any() else 0.0
         return fdtrc(len(estimates), self._freedom, f)
 
-    def report(self) -> Named:
+    def report(self, generator: Generator | None) -> Named:
         return {
             "autocorrelation": self._autocorrelation,
             "n_effective": self._n_effective,

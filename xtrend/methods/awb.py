@@ -18,7 +18,7 @@ from xtrend.arrays import Floats
 from xtrend.methods.bands import RankBands
 from xtrend.methods.break_dates import FixedBreak
 from xtrend.methods.curves import PilotCurves
-from xtrend.methods.errors import FactoredErrors, Generator
+from xtrend.methods.errors import Errors, FactoredErrors, Generator
 from xtrend.methods.inference import basic_interval
 from xtrend.methods.method import Method
 from xtrend.methods.multipliers import GappyMultipliers, Multipliers, multipliers_of
@@ -28,7 +28,7 @@ from xtrend.models.memo import cached_property
 
 
 @dataclass
-class _WildErrors:
+class _WildErrors(Errors):
     """Of (n,) or (n, series) residuals. The series of a stack share their multipliers."""
 
     residuals: Floats

@@ -109,7 +109,7 @@ class ProfiledBreak(EstimatedBreak):
         search, without_break = self.search, self.search.model
         values = self._with_the_break(errors)
         found = search.best(values)
-        ratio = self._variance.ratio(self._variance.projection @ values, found)
+        ratio = self._variance.ratio(self._variance.projection @ values, found, errors)
         true_break = without_break.weights * without_break.residuals(self._regressor)
         gain_at_truth = (true_break @ values) ** 2 * search.inverse_norms[self.row]
         others = self._solver_of_others @ values

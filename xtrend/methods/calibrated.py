@@ -4,6 +4,8 @@
 2. *Their spectrum* is their power in slow cosines and fast bands (``models/spectrum.py``).
 3. *Models* of the noise (``models/noise_family.py``, with the weights of ``models/noise_prior.py``)
    are drawn from their posterior (``models/noise_posterior.py``), one for each block of replicates.
+   Under ``max_memory="auto"`` they are weighed together with the trend's own *bends*
+   (``models/bends.py``), which leave the noise a share phi of each slow cosine.
 4. *Replicates* u* are the residuals' innovations under that model, given random signs and
    filtered back (``methods/filtering.py``).
 5. *Studentising* scales each to the data's long-run variance V (``models/studentising.py``):
@@ -13,45 +15,36 @@
 6. *Intervals* are symmetric (``methods/inference.py``); those of dates, curves and bands are in
    ``break_dates.py``, ``curves.py`` and ``bands.py``.
 
+With ``noise=``, steps 3 and 5 read a reference instead (``methods/from_reference.py``).
+
 It is xtrend's own, supported by simulation (docs/calibration.md) and not by a proof.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from xtrend.arrays import Floats
+from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods.bands import ScaledBands
 from xtrend.methods.break_dates import ProfiledBreak
 from xtrend.methods.curves import CorrectedCurves
-from xtrend.methods.errors import FactoredErrors, Generator
-from xtrend.methods.filtering import InnovationFilter
+from xtrend.methods.errors import Errors, FactoredErrors, Generator
+from xtrend.methods.filtering import InnovationFilter, blocks_of_replicates
+from xtrend.methods.from_reference import ReferenceGenerator
 from xtrend.methods.inference import symmetric_interval
 from xtrend.methods.method import Method
-from xtrend.methods.own_gaps import SeriesBySeries
+from xtrend.methods.own_gaps import SeriesBySeries, noise_of_each
 from xtrend.methods.streams import Batch
 from xtrend.models.gappy import GappySampling
 from xtrend.models.memo import cached_property, memoised
 from xtrend.models.noise import Noise
 from xtrend.models.noise_posterior import posterior_models
 from xtrend.models.sampling import Series
+from xtrend.models.spectrum import spectrum_of
 from xtrend.models.studentising import long_run_projection, variance_ratio
-
-# Each then stands for 6% of the posterior, about as much as the tail that an interval leaves out.
-_MOST_MODELS = 16
-# Blocks are whole multiples of the processor's vector of four numbers.
-_VECTOR = 4
-
-
-def blocks_of_replicates(n_boot: int) -> tuple[int, Floats]:
-    """The replicates in a block, and the (block,) quantiles of the posterior at their middles."""
-    width = _VECTOR * -(-n_boot // (_VECTOR * _MOST_MODELS))
-    edges = np.arange(0, n_boot + width, width) / n_boot
-    edges[-1] = 1
-    return width, (edges[1:] + edges[:-1]) / 2
+from xtrend.options import Options
 
 
 class CalibratedGenerator:
@@ -67,23 +60,46 @@ class CalibratedGenerator:
         # With no rows, nothing is rescaled.
         self.projection = long_run_projection(noise)[: None if rescaled else 0]
         self.observed = self.projection @ noise.residuals.reshape(noise.times.n, -1)
+        self.noise_shares, self.numbers = models.noise_shares, spectrum_of(noise.model).numbers
+        self.diagnostics: Named = {}
+        if models.span_widening is not None:
+            self.diagnostics["span_widening"] = models.span_widening.reshape(self.stack_shape)
 
     def __call__(self, batch: Batch) -> "_CalibratedErrors":
         return _CalibratedErrors(self, batch)
 
 
 @dataclass
-class _CalibratedErrors:
+class _CalibratedErrors(Errors):
     generator: CalibratedGenerator
     batch: Batch
+
+    def _shares(self, directions: Ints, series: slice) -> Floats | None:
+        """(direction, series, replicate) values of phi."""
+        shares, replicates = self.generator.noise_shares, self.batch.replicates
+        if shares is None:
+            return None
+        blocks = np.arange(replicates.start, replicates.stop) // self.generator.filter.block_width
+        by_block = shares[series][:, blocks[0] : blocks[-1] + 1][..., directions].transpose(2, 0, 1)
+        return by_block.repeat(np.bincount(blocks - blocks[0]), axis=2)
+
+    def noise_shares(self, numbers: Ints) -> Floats | None:
+        # A cosine that the fit has absorbed goes with the next one that it has left.
+        left = self.generator.numbers
+        shares = self._shares(left.searchsorted(numbers).clip(max=len(left) - 1), slice(None))
+        return shares if shares is None or self.generator.stack_shape else shares[:, 0]
+
+    def _scales(self, replicated: Floats, series: slice) -> Floats:
+        """(series, replicate) factors sqrt(V(u) / V(u*)), from the products P u*."""
+        shares = self._shares(np.arange(len(replicated)), series)
+        return np.sqrt(variance_ratio(self.generator.observed[:, series], replicated, shares))
 
     def _formed(self, series: int, out: Floats) -> Floats:
         """One series' (n, replicate) errors u**, in ``out``."""
         generator = self.generator
         generator.filter.fill(out, series, self.batch)
         if generator.projection.size:
-            replicated = generator.projection @ out
-            out *= np.sqrt(variance_ratio(generator.observed[:, series], replicated))
+            out *= self._scales((generator.projection @ out)[:, None], slice(series, series + 1))
         return out
 
     @cached_property
@@ -105,15 +121,17 @@ class _CalibratedErrors:
         products = generator.filter.products(np.vstack([rows, generator.projection]), self.batch)
         products, replicated = products[: len(rows)], products[len(rows) :]
         if generator.projection.size:
-            products *= np.sqrt(variance_ratio(generator.observed, replicated))
+            products *= self._scales(replicated, slice(None))
         return products
 
 
 @memoised
 def _shared_generator(
     series: Series, noise: Noise, n_boot: int, rescaled: bool, variance_window: float | None
-) -> CalibratedGenerator:
+) -> Generator:
     """Analyses of a series that leave the same noise then share their errors too."""
+    if series.reference is not None:
+        return ReferenceGenerator(series, noise, n_boot, variance_window)
     return CalibratedGenerator(noise, n_boot, rescaled, variance_window)
 
 
@@ -125,13 +143,30 @@ class Calibrated(Method):
     stacks_gaps = studentises = models_memory = True
     bands, break_date, curves = ScaledBands, ProfiledBreak, CorrectedCurves
 
+    @classmethod
+    def diagnostics(cls, options: Options) -> dict[str, str]:
+        if not options.n_boot:
+            return {}
+        if options.reference is not None:
+            return {"noise_ratio": "variance of the residuals over that of the reference noise"}
+        if options.max_memory is None:
+            return {"span_widening": 'about how many times as wide max_memory="span" would be'}
+        return {}
+
+    def report(self, generator: Any) -> Named:
+        if isinstance(generator, SeriesBySeries):
+            reports = [self.report(of_one) for of_one in generator.generators]
+            return {name: np.concatenate([one[name] for one in reports]) for name in reports[0]}
+        return {} if generator is None else generator.diagnostics
+
     def generator(self) -> Generator:
-        source, n_boot = self.source, self.options.n_boot
-        if isinstance(source.series.sampling, GappySampling):
-            alone = partial(
-                CalibratedGenerator, n_boot=n_boot, rescaled=source.rescaled, variance_window=None
-            )
-            return SeriesBySeries(source.series.sampling, source.noise, alone, n_boot)
+        source, n_boot, sampling = self.source, self.options.n_boot, self.source.series.sampling
+        if isinstance(sampling, GappySampling):
+            generators = [
+                CalibratedGenerator(noise, n_boot, source.rescaled, None)
+                for noise in noise_of_each(sampling, source.noise)
+            ]
+            return SeriesBySeries(generators, sampling.present)
         return _shared_generator(
             source.series, source.noise, n_boot, source.rescaled, source.variance_window
         )

@@ -1,12 +1,13 @@
 """Bootstrap errors, as an analysis sees them: (n, replicate) arrays that need not be formed."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from xtrend.arrays import Floats
+from xtrend.arrays import Floats, Ints
 from xtrend.methods.streams import Batch
 
 
@@ -29,39 +30,53 @@ class FactoredErrors(NamedTuple):
         return (rows * self.sizes) @ self.factors
 
 
-class Errors(Protocol):
+class Errors(ABC):
     """The errors of a batch of replicates, for one series or a stack."""
 
     @property
     def values(self) -> Floats:
         """(n, replicate) errors of one series, not to be written to."""
+        raise TypeError("These errors can only be projected.")
 
+    @abstractmethod
     def project(self, rows: Any) -> Floats:
         """``rows @ values`` for (p, n) rows: (p, replicate), or (p, series, replicate)."""
 
     def by_series(self) -> Iterator[FactoredErrors]:
         """Each series' errors in turn. Each may overwrite the last."""
+        yield FactoredErrors(np.ones(len(self.values)), self.values)
+
+    def noise_shares(self, numbers: Ints) -> Floats | None:
+        """What share of the data's cosines, with these (k,) numbers, each replicate takes as noise.
+
+        It is shaped like the products of k rows, or broadcasts to that. None means all of it.
+        """
+        return None
 
 
-@dataclass(frozen=True)
-class FormedErrors:
-    """One series' errors, given as an (n, replicate) array."""
+class FormedErrors(Errors):
+    """An (n, replicate) array in place of the values of some ``errors``."""
 
-    values: Floats
+    def __init__(self, values: Floats, errors: Errors) -> None:
+        self._values, self._errors = values, errors
+
+    @property
+    def values(self) -> Floats:
+        return self._values
 
     def project(self, rows: Floats) -> Floats:
         return rows @ self.values
 
-    def by_series(self) -> Iterator[FactoredErrors]:
-        yield FactoredErrors(np.ones(len(self.values)), self.values)
+    def noise_shares(self, numbers: Ints) -> Floats | None:
+        return self._errors.noise_shares(numbers)
 
 
 Generator = Callable[[Batch], Errors]
 """Turns the normal draws of a batch into errors."""
 
 
-@dataclass(frozen=True)
-class PairedErrors:
+@dataclass
+class PairedErrors(Errors):
     """Errors for an analysis' intervals, with others, from the same draws, for its test."""
 
     for_intervals: Errors
@@ -76,6 +91,9 @@ class PairedErrors:
 
     def by_series(self) -> Iterator[FactoredErrors]:
         return self.for_intervals.by_series()
+
+    def noise_shares(self, numbers: Ints) -> Floats | None:
+        return self.for_intervals.noise_shares(numbers)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Replicates with the gaps, changing variance and memory of the residuals: a wild bootstrap of
 their innovations.
 
-A model's Kalman filter turns the residuals u into one-step prediction errors,
+A model's Kalman filter turns the residuals u, less any bends, into one-step prediction errors,
 
     e_i = (u_i - E[u_i | u_1, ..., u_(i-1)]) / (1 - h_i),
 
@@ -23,8 +23,9 @@ from xtrend.kernels.kalman import filter_gains, innovations, rebuild, rebuilt_pr
 from xtrend.methods.streams import Batch
 from xtrend.models.noise import Noise
 from xtrend.models.noise_family import transitions
-from xtrend.models.noise_posterior import PosteriorModels
+from xtrend.models.noise_posterior import TINY, PosteriorModels
 from xtrend.models.smoother import Smoother
+from xtrend.models.spectrum import spectrum_of
 
 # Sixteen models' gains and innovations take 1 kB an observation: 50 MB at this length.
 _LONGEST_FILTERED_AT_ONCE = 50_000
@@ -32,6 +33,18 @@ _LONGEST_FILTERED_AT_ONCE = 50_000
 _MOST_LEVERAGE = 0.5
 # Added to each squared draw in a window. It keeps an isolated value's factor from being Cauchy.
 _LEAST_SQUARE = 0.01
+# Each then stands for 6% of the posterior, about as much as the tail that an interval leaves out.
+_MOST_MODELS = 16
+# Blocks are whole multiples of the processor's vector of four numbers.
+_VECTOR = 4
+
+
+def blocks_of_replicates(n_boot: int) -> tuple[int, Floats]:
+    """The replicates in a block, and the (block,) quantiles of the posterior at their middles."""
+    width = _VECTOR * -(-n_boot // (_VECTOR * _MOST_MODELS))
+    edges = np.arange(0, n_boot + width, width) / n_boot
+    edges[-1] = 1
+    return width, (edges[1:] + edges[:-1]) / 2
 
 
 class _Innovations(NamedTuple):
@@ -70,6 +83,8 @@ class InnovationFilter:
         The consecutive replicates that share a model.
     variance_window
         If given, in years, Student-like factors replace the signs.
+    standardised
+        Whether to scale the innovations to the size that their model, of unit variance, expects.
     """
 
     def __init__(
@@ -78,6 +93,8 @@ class InnovationFilter:
         models: PosteriorModels,
         block_width: int,
         variance_window: float | None,
+        *,
+        standardised: bool = False,
     ) -> None:
         times, fit = noise.times, noise.model
         self.n, self.block_width, self._models = times.n, block_width, models
@@ -88,6 +105,10 @@ class InnovationFilter:
         # A fit follows the noise most closely at the ends, where trends are most sensitive to it.
         leverage = fit.weights * np.einsum("ij,ij->i", fit.basis, fit.basis)
         self._share_left = 1 - np.minimum(leverage, _MOST_LEVERAGE)
+        self._standardised = standardised
+        if models.noise_shares is not None:
+            spectrum = spectrum_of(fit)
+            self._directions, self._freedom = spectrum.directions, spectrum.freedom.sum()
         self._local_mean = None
         if variance_window:
             self._local_mean = Smoother(times.t, times.weights, variance_window)
@@ -102,10 +123,29 @@ class InnovationFilter:
         model = distinct.searchsorted(drawn[by_model])
         series, block = np.divmod(by_model, len(blocks))
         states = catalogue.states[distinct]
-        gains = filter_gains(self._transitions, states, catalogue.variances[distinct])
-        values = innovations(self._transitions, states, gains, model, series, self._residuals)
+        gains, variances = filter_gains(self._transitions, states, catalogue.variances[distinct])
+        block += blocks.start
+        residuals, rows = self._residuals, series
+        if self._models.noise_shares is not None:
+            residuals = self._without_bends(series, self._models.noise_shares[series, block])
+            rows = np.arange(len(series))
+        values = innovations(self._transitions, states, gains, model, rows, residuals)
         values /= self._share_left
-        return _Innovations(blocks, states, gains, model, series, block + blocks.start, values)
+        if self._standardised:
+            values /= np.sqrt(np.mean(values**2 / variances[model], axis=1, keepdims=True) + TINY)
+        return _Innovations(blocks, states, gains, model, series, block, values)
+
+    def _without_bends(self, series: Ints, noise_shares: Floats) -> Floats:
+        """(pair, n) residuals less their expected bends, from the (pair, k) noise's shares phi."""
+        bend_shares = 1 - noise_shares
+        slow = (self._residuals @ self._directions)[series]
+        residuals = self._residuals[series]
+        residuals -= (bend_shares * slow) @ self._directions.T
+        # Taking out the bends takes these degrees of freedom of the noise with it.
+        residuals *= np.sqrt(self._freedom / (self._freedom - bend_shares.sum(axis=1) + 1e-9))[
+            :, None
+        ]
+        return residuals
 
     def _innovations_for(self, batch: Batch) -> tuple[_Innovations, Ints]:
         """Those of its blocks, and the (pair, 2) range of the batch's columns that each serves."""

@@ -1,7 +1,6 @@
 """What an analysis may ask of its method: errors, studentising, intervals and p-values."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -57,9 +56,7 @@ class Method(ABC):
     studentises: ClassVar[bool] = False
     """Whether it scales each replicate to the long-run variance of the data."""
     models_memory: ClassVar[bool] = False
-    """Whether it takes ``max_memory``."""
-    diagnostics: ClassVar[Mapping[str, str]] = {}
-    """The long names of what ``report`` gives."""
+    """Whether it takes ``max_memory`` and ``noise``."""
     # The pieces in which the bootstraps are different algorithms.
     bands: ClassVar[type[RankBands | ScaledBands]]
     break_date: ClassVar[type[EstimatedBreak]]
@@ -67,6 +64,11 @@ class Method(ABC):
 
     def __init__(self, source: ErrorSource, options: Options) -> None:
         self.source, self.options = source, options
+
+    @classmethod
+    def diagnostics(cls, options: Options) -> dict[str, str]:
+        """The long names of what ``report`` gives."""
+        return {}
 
     @abstractmethod
     def generator(self) -> Generator:
@@ -87,7 +89,7 @@ class Method(ABC):
         """
         return p_value(estimates @ estimates, np.einsum("kb,kb->b", deviations, deviations))
 
-    def report(self) -> Named:
+    def report(self, generator: Generator | None) -> Named:
         """Its diagnostics, and a "status" if it cannot serve some series."""
         return {}
 

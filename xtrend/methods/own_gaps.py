@@ -4,31 +4,22 @@ Each series gets the errors that it would get alone: its k-th observation reads 
 are only ever projected, by the rows of each series' own least-squares solver.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from xtrend.arrays import Floats
+from xtrend.arrays import Bools, Floats
 from xtrend.kernels.masked import weights_of_draws
-from xtrend.methods.errors import FactoredErrors, Generator
+from xtrend.methods.errors import Errors, Generator
 from xtrend.methods.multipliers import GappyMultipliers
 from xtrend.methods.streams import Batch
 from xtrend.models.gappy import GappyRows, GappySampling
-from xtrend.models.noise import Noise
-
-
-class _OnlyProjected:
-    @property
-    def values(self) -> Floats:
-        raise TypeError("The errors of a stack with gaps of its own can only be projected.")
-
-    def by_series(self) -> Iterator[FactoredErrors]:
-        raise TypeError("The errors of a stack with gaps of its own can only be projected.")
+from xtrend.models.noise import Noise, Signal
 
 
 @dataclass
-class GappyWildErrors(_OnlyProjected):
+class GappyWildErrors(Errors):
     """(time, series) residuals, 0 in the gaps, times multipliers that are never formed."""
 
     residuals: Floats
@@ -45,53 +36,40 @@ class GappyWildErrors(_OnlyProjected):
         return products.reshape(*of_rows.shape[:2], -1).swapaxes(0, 1)
 
 
-class SeriesBySeries:
-    """For a method whose work on each series is its own: one generator after another.
+def noise_of_each(sampling: GappySampling, noise: Noise) -> Iterator[Noise]:
+    """The noise of each series of a stack, as it would be alone: a stack of one."""
+    for place, present in enumerate(sampling.present):
+        times, line = sampling.alone(place)
+        signal = noise.signal and Signal(noise.signal.power[place, None], noise.signal.cosine)
+        yield Noise(times, noise.residuals[present, place, None], line, times.span, signal=signal)
 
-    Parameters
+
+@dataclass
+class SeriesBySeries:
+    """For a method whose work on each series is its own: a generator for each.
+
+    Attributes
     ----------
-    sampling, noise
-        Of the stack.
-    generator_of
-        Makes the generator of one series from its noise, as the method does for any other.
+    present
+        (series, time) where each has a value.
     """
 
-    def __init__(
-        self,
-        sampling: GappySampling,
-        noise: Noise,
-        generator_of: Callable[[Noise], Generator],
-        n_boot: int,
-    ) -> None:
-        self._sampling, self._noise = sampling, noise
-        self._generator_of, self._n_boot = generator_of, n_boot
-        self._kept: dict[int, Generator] = {}
+    generators: Sequence[Generator]
+    present: Bools
 
     def __call__(self, batch: Batch) -> "_SeriesBySeriesErrors":
         return _SeriesBySeriesErrors(self, batch)
 
-    def _generator(self, place: int, batch: Batch) -> Generator:
-        if place in self._kept:
-            return self._kept[place]
-        times, line = self._sampling.alone(place)
-        residuals = self._noise.residuals[self._sampling.present[place], place, None]
-        generator = self._generator_of(Noise(times, residuals, line, times.span))
-        if len(batch.replicates) < self._n_boot:  # other batches will need it
-            self._kept[place] = generator
-        return generator
-
-    def project(self, batch: Batch, rows: GappyRows) -> Floats:
-        products = [
-            self._generator(place, batch)(batch).project(rows.mix[place] @ rows.design[present].T)
-            for place, present in enumerate(self._sampling.present)
-        ]
-        return np.concatenate(products, axis=1)
-
 
 @dataclass
-class _SeriesBySeriesErrors(_OnlyProjected):
-    generators: SeriesBySeries
+class _SeriesBySeriesErrors(Errors):
+    stack: SeriesBySeries
     batch: Batch
 
     def project(self, rows: GappyRows) -> Floats:
-        return self.generators.project(self.batch, rows)
+        each = zip(self.stack.generators, rows.mix, self.stack.present, strict=True)
+        products = [
+            generator(self.batch).project(mix @ rows.design[present].T)
+            for generator, mix, present in each
+        ]
+        return np.concatenate(products, axis=1)

@@ -14,7 +14,7 @@ from xtrend.arrays import Floats
 from xtrend.methods.errors import Errors
 from xtrend.models.break_search import Breaks, BreakSearch
 from xtrend.models.noise import Noise
-from xtrend.models.studentising import long_run_projection, variance_ratio
+from xtrend.models.studentising import long_run_projection, long_run_window, variance_ratio
 
 
 class SearchVariance:
@@ -28,13 +28,14 @@ class SearchVariance:
 
     def __init__(self, noise: Noise, search: BreakSearch) -> None:
         self.projection = long_run_projection(noise)
+        self._numbers = long_run_window(noise).numbers
         self._observed = self.projection @ noise.residuals
         self._of_regressors = search.products(self.projection.T).T.copy()
 
-    def ratio(self, products: Floats, found: Breaks) -> Floats:
+    def ratio(self, products: Floats, found: Breaks, errors: Errors) -> Floats:
         """The (..., replicate) ratios of V, from the (k, ..., replicate) products P u*."""
         left = products - self._of_regressors[:, found.rows] * found.changes
-        return variance_ratio(self._observed, left)
+        return variance_ratio(self._observed, left, errors.noise_shares(self._numbers))
 
 
 def searched_gains(
@@ -63,4 +64,4 @@ def searched_gains(
     if not variance:
         return found.gains
     products = np.stack(each_products, axis=1).reshape(-1, *found.gains.shape)
-    return found.gains * variance.ratio(products, found)
+    return found.gains * variance.ratio(products, found, errors)

@@ -71,6 +71,9 @@ class _GappyRegression(Regression):
     def residuals(self, values: Floats) -> Floats:
         return values - self.weights * (self.design @ (self.solver @ values))
 
+    def gain(self, column: int, values: Floats) -> Floats:
+        return (self.solver @ values)[column] ** 2 / self.solver.mix[:, column, column]
+
 
 def complete_sampling(t: Floats, options: Options) -> Sampling:
     """That of a series with a value at each of the (n,) times ``t``, and no covariates."""

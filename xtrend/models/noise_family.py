@@ -93,11 +93,15 @@ class NoiseFamily:
     def catalogue(self) -> Catalogue:
         return _catalogue(self.octaves, len(self.periods), self.prior)
 
+    def powers_in(self, times: ObservationTimes, directions: Floats) -> Floats:
+        """(model, m) powers that each model expects, exactly, in (n, m) unit directions."""
+        of_components = component_powers(transitions(times, self), _N_MEMORIES, directions)
+        # White noise has the power 1 in every direction.
+        return 1 + self.catalogue.by_component @ (of_components - 1)
+
     def expected_powers(self, times: ObservationTimes, spectrum: Spectrum) -> Floats:
-        """(model, bin) powers that each model expects, exactly, of residuals at these times."""
-        powers_in = functools.partial(component_powers, transitions(times, self), _N_MEMORIES)
-        # White noise has the power 1 in every bin.
-        return 1 + self.catalogue.by_component @ (spectrum.expected(powers_in) - 1)
+        """(model, bin) powers of residuals at these times."""
+        return spectrum.expected(functools.partial(self.powers_in, times))
 
 
 @memoised

@@ -1,13 +1,14 @@
 """Which models of the noise some residuals support.
 
-Take the power p_b in bin b as sigma^2 E_mb times a mean of f_b squared normal numbers, where E_mb
-is what model m expects there, and the bins as independent (Whittle's likelihood; Whittle 1953,
-Journal of the Royal Statistical Society B 15, 125-139). With sigma integrated out under Jeffreys'
-prior, the posterior probability of m is proportional to
+Take the power p_b in bin b as sigma^2 T_hb times a mean of f_b squared normal numbers, where T_hb
+is what the hypothesis h expects there: a model of the noise, and perhaps bends (``bends.py``). Take
+the bins as independent (Whittle 1953, Journal of the Royal Statistical Society B 15, 125-139). With
+sigma integrated out under Jeffreys' prior, the posterior probability of h is proportional to
 
-    prior_m  prod_b E_mb^(-f_b / 2)  (sum_b f_b p_b / E_mb)^(-F / 2),    F = sum_b f_b.
+    prior_h  prod_b T_hb^(-f_b / 2)  S_h^(-F / 2),    S_h = sum_b f_b p_b / T_hb,    F = sum_b f_b,
 
-One best model would ignore how little a record says about its own memory, so several are drawn.
+and S_h / F estimates sigma^2. One best model would ignore how little a record says about its own
+memory, so several are drawn.
 """
 
 from dataclasses import dataclass
@@ -17,85 +18,189 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.spectra import likelihood_terms
-from xtrend.models import noise_prior
+from xtrend.models import bends, noise_prior
 from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise
 from xtrend.models.noise_family import NoiseFamily
 from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.spectrum import Spectrum, spectrum_of
+from xtrend.models.studentising import long_run_window
 
-# Redness is the slowest bin's share of the power in this many, those of a line's long-run variance.
-_BINS_OF_REDNESS = 12
-_TINY = 1e-300  # keeps residuals that are all zero from giving NaN
+# Hypotheses are ordered by the slowest bin's share of the power in this many: those of a line's
+# long-run variance.
+_BINS_OF_ORDER = 12
+# The bins of the middling frequencies, against which the prior measures redness.
+_MIDDLING = slice(11, 18)
+# The 95% point of a mixture of normal laws goes about as this power mean of their scales.
+_POWER_OF_MIXTURE = 3
+TINY = 1e-300
+"""Keeps residuals that are all zero from giving NaN."""
 
 
 @dataclass(frozen=True)
 class PosteriorModels:
-    """Models drawn from each series' posterior.
+    """Hypotheses drawn from each series' posterior.
 
     Attributes
     ----------
     indices
         (series, draw) rows of the family's catalogue.
+    noise_shares
+        (series, draw, k) the noise's share phi of each slow direction; None without bends.
+    span_widening
+        (series,) about how many times as wide the tested term's interval would be, had the bends
+        been counted as noise.
     """
 
     family: NoiseFamily
     indices: Ints
+    noise_shares: Floats | None = None
+    span_widening: Floats | None = None
+
+
+def family_for(times: ObservationTimes, spectrum: Spectrum, longest_memory: float) -> NoiseFamily:
+    """The models that residuals at these times, with these bins, can tell apart."""
+    # The size of an oscillation that the fit has absorbed could only be guessed.
+    longest_period = 2 * times.span / spectrum.numbers[:1].max(initial=4)
+    return NoiseFamily.resolved_by(times, longest_memory, longest_period, noise_prior.PRIOR)
+
+
+def drawn_at(quantiles: Floats, posterior: Floats, order: Ints) -> Ints:
+    """The (series, draw) hypotheses at (draw,) quantiles of (series, hypothesis) weights.
+
+    Taken in an ``order`` that goes with their effect on a trend, even quantiles spread over what
+    matters.
+    """
+    cumulative = posterior.take(order, axis=1).cumsum(axis=1)
+    return order.take([row.searchsorted(quantiles * row[-1]) for row in cumulative])
 
 
 def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
-    """The models at given quantiles of the posterior, ordered from the whitest to the reddest.
+    """Draws from the posterior, with bends if the noise has a ``signal`` that could bend.
 
     Parameters
     ----------
     noise
-        The residuals to learn from: of the series itself, or of any other record.
+        The residuals to learn from.
     quantiles
-        (draw,) probabilities. Even ones spread the draws over what matters to a trend.
+        (draw,) probabilities.
     """
     spectrum = spectrum_of(noise.model)
-    # The size of an oscillation that the fit has absorbed could only be guessed.
-    longest_period = 2 * noise.times.span / spectrum.numbers[:1].max(initial=4)
-    family = NoiseFamily.resolved_by(
-        noise.times, noise.longest_memory, longest_period, noise_prior.PRIOR
-    )
-    table = _likelihood_table(spectrum, noise.times, family)
+    family = family_for(noise.times, spectrum, noise.longest_memory)
+    table = hypotheses(spectrum, noise.times, family, with_bends=noise.signal is not None)
 
     powers = spectrum.powers(np.atleast_2d(noise.residuals.T))
-    powers /= powers.sum(axis=1, keepdims=True) + _TINY
-    scaled_sums = powers @ table.precisions + _TINY
-    log_posterior = table.log_factors - spectrum.freedom.sum() / 2 * np.log(scaled_sums)
+    total = powers.sum(axis=1, keepdims=True) + TINY
+    powers /= total
+    sums, freedom = powers @ table.precisions + TINY, spectrum.freedom.sum()
+    log_posterior = table.log_factors - freedom / 2 * np.log(sums)
     posterior = np.exp(log_posterior - log_posterior.max(axis=1, keepdims=True))
+    if noise.signal is None:
+        return PosteriorModels(family, drawn_at(quantiles, posterior, table.order))
 
-    cumulative = posterior.take(table.by_redness, axis=1).cumsum(axis=1)
-    places = [row.searchsorted(quantiles * row[-1]) for row in cumulative]
-    return PosteriorModels(family, table.by_redness.take(places))
+    n_models, variances = len(table.expected), sums / freedom
+    of_signal = _signal_powers(noise.times, family, noise.signal.cosine)
+    signal = np.reshape(noise.signal.power, (-1, 1)) / total
+    scores = signal / (variances[:, n_models:] * of_signal[table.model[n_models:]])
+    posterior[:, n_models:] *= bends.odds_of_bends(scores, family.prior)
+    drawn = drawn_at(quantiles, posterior, table.order)
+
+    straight = log_posterior[:, :n_models]
+    straight = np.exp(straight - straight.max(axis=1, keepdims=True))
+    without_bends = drawn_at(quantiles, straight, table.order[table.order < n_models])
+    wide, narrow = (
+        _width(noise, table, powers, variances, of_signal, each) for each in (without_bends, drawn)
+    )
+    widening = np.divide(wide, narrow, out=np.ones(len(powers)), where=powers.any(axis=1))
+    return PosteriorModels(family, table.model[drawn], table.noise_shares(drawn), widening)
 
 
-class _LikelihoodTable(NamedTuple):
-    """What the posterior needs apart from the data.
+class Hypotheses(NamedTuple):
+    """What the posterior needs apart from the data. The models without bends come first.
 
     Attributes
     ----------
+    expected
+        (model, bin) powers E of the noise.
+    model, bend_level
+        (hypothesis,) its model, and its a E_m1.
+    bend_spectrum
+        (k,) the shape of the bends in the slow directions.
     precisions
-        (bin, model) f_b / E_mb.
+        (bin, hypothesis) f_b / T_hb.
+    log_determinants
+        (hypothesis,) sum_b f_b log T_hb.
     log_factors
-        (model,) logarithms of prior_m prod_b E_mb^(-f_b / 2).
-    by_redness
-        (model,) the models from the whitest to the reddest.
+        (hypothesis,) logarithms of prior_h prod_b T_hb^(-f_b / 2), short of the odds of bends.
+    order
+        (hypothesis,) from the least slow noise to the most.
     """
 
+    expected: Floats
+    model: Ints
+    bend_level: Floats
+    bend_spectrum: Floats
     precisions: Floats
+    log_determinants: Floats
     log_factors: Floats
-    by_redness: Ints
+    order: Ints
+
+    def noise_shares(self, drawn: Ints) -> Floats:
+        """(..., k) the phi of some hypotheses."""
+        of_noise = self.expected[:, : len(self.bend_spectrum)][self.model[drawn]]
+        return of_noise / (of_noise + self.bend_level[drawn][..., None] * self.bend_spectrum)
 
 
 @memoised
-def _likelihood_table(
-    spectrum: Spectrum, times: ObservationTimes, family: NoiseFamily
-) -> _LikelihoodTable:
-    expected = family.expected_powers(times, spectrum)
-    precisions, log_determinants = likelihood_terms(expected, spectrum.freedom)
-    redness = expected[:, 0] / expected[:, :_BINS_OF_REDNESS].sum(axis=1)
-    log_factors = family.catalogue.log_prior - log_determinants / 2
-    return _LikelihoodTable(precisions.T, log_factors, redness.argsort(kind="stable"))
+def hypotheses(
+    spectrum: Spectrum, times: ObservationTimes, family: NoiseFamily, *, with_bends: bool
+) -> Hypotheses:
+    """Those for residuals at these times, with these bins."""
+    expected, log_prior = family.expected_powers(times, spectrum), family.catalogue.log_prior
+    sizes, shape = np.zeros(1), bends.bend_spectrum(spectrum.numbers)
+    if with_bends:
+        middling = expected[:, _MIDDLING] if len(shape) > _MIDDLING.start else expected[:, -1:]
+        redness = expected[:, 0] / middling.mean(axis=1)
+        of_bends = bends.log_prior_of_bends(log_prior, redness, family.prior)
+        sizes, log_prior = np.r_[0, bends.SIZES], np.r_[log_prior, of_bends.ravel()]
+    levels = np.outer(sizes, expected[:, 0])
+    precisions, log_determinants = likelihood_terms(expected, levels, shape, spectrum.freedom)
+    slowest_share = expected[:, 0] / expected[:, :_BINS_OF_ORDER].sum(axis=1)
+    slow_noise = np.outer(1 / (1 + sizes * shape[0]), slowest_share)
+    return Hypotheses(
+        expected=expected,
+        model=np.tile(np.arange(len(expected)), len(sizes)),
+        bend_level=levels.ravel(),
+        bend_spectrum=shape,
+        precisions=precisions,
+        log_determinants=log_determinants,
+        log_factors=log_prior - log_determinants / 2,
+        order=slow_noise.ravel().argsort(kind="stable"),
+    )
+
+
+@memoised
+def _signal_powers(times: ObservationTimes, family: NoiseFamily, cosine: int) -> Floats:
+    """(model,) the power that each expects in the cosine that most resembles the tested term."""
+    return family.powers_in(times, times.cosine(cosine)[:, None])[:, 0]
+
+
+def _width(
+    noise: Noise,
+    table: Hypotheses,
+    powers: Floats,
+    variances: Floats,
+    of_signal: Floats,
+    drawn: Ints,
+) -> Floats:
+    """(series,) the tested term's interval, up to a factor, if the hypotheses are ``drawn``.
+
+    It is the studentising of ``studentising.py`` with each replicate's powers at their means.
+    """
+    weights = long_run_window(noise).weights ** 2
+    k, model = len(weights), table.model[drawn]
+    shares, expected = table.noise_shares(drawn)[..., :k], table.expected[:, :k][model]
+    variance = np.take_along_axis(variances, drawn, axis=1)[..., None]
+    target = (shares**2 * powers[:, None, :k] + (1 - shares) * variance * expected) @ weights
+    scales = np.sqrt(of_signal[model] * target / (expected @ weights))
+    return np.mean(scales**_POWER_OF_MIXTURE, axis=1) ** (1 / _POWER_OF_MIXTURE)

@@ -42,6 +42,10 @@ class ObservationTimes(Memo):
         """(n, up to 48) orthonormal columns: the slowest cosines, as they are."""
         return cosines(self.n, range(1, min(N_SLOW + 1, self.n)))
 
+    def cosine(self, number: int) -> Floats:
+        """The (n,) unit cosine with so many half-waves."""
+        return np.sqrt(2 / self.n) * np.cos(np.pi * number * (np.arange(self.n) + 0.5) / self.n)
+
     def slow_products(self, values: Floats) -> Floats:
         """(cosine, ...) products of (n, ...) ``values`` with the slowest cosines."""
         return self.slow_cosines.T @ (values.T * np.sqrt(self.weights)).T

@@ -62,6 +62,15 @@ class Regression(Memo):
         fitted = self.basis @ (self.dual @ values)
         return np.subtract(values, fitted, out=fitted)
 
+    def gain(self, column: int, values: Floats) -> Floats:
+        """The (...) rise in the squared error of (n, ...) values, were this column left out."""
+        row = self.solver[column]
+        return (row @ values) ** 2 / (row**2 @ (1 / self.weights))
+
+    def squares(self, residuals: Floats) -> Floats:
+        """The (...) weighted sums of squares of (n, ...) residuals."""
+        return np.einsum("i,i...,i...->...", self.weights, residuals, residuals)
+
     def extended(self, *columns: Floats) -> "Regression":
         """The regression with more (n,) columns, which come last."""
         if not columns:

@@ -25,7 +25,7 @@ from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.regression import Regression
 from xtrend.models.spacing import Spacing, gap_between_visits
 from xtrend.models.stamps import Stamps
-from xtrend.options import Options
+from xtrend.options import Options, ReferenceAxis
 from xtrend.status import Status, UnusableSeriesError
 
 FEWEST_OBSERVATIONS = 8
@@ -150,6 +150,20 @@ class Sampling(ObservationTimes):
             self.fourier = self.cycles_at(t)
 
 
+class Reference(Memo):
+    """The control run or ensemble that a series is to be judged against; see ``reference.py``.
+
+    Parameters
+    ----------
+    values
+        (realisation x time,) values along ``axis``, with NaN in the gaps.
+    """
+
+    def __init__(self, values: Floats, axis: ReferenceAxis) -> None:
+        self.axis, self.step = axis, float(np.median(np.diff(axis.years)))
+        self.values = np.where(np.isfinite(values), values, np.nan).reshape(-1, len(axis.years))
+
+
 @dataclass(eq=False)
 class Series(Memo):
     """One series, or a stack of them along a second axis, centred on ``level``.
@@ -172,6 +186,7 @@ class Series(Memo):
     parameters: dict[str, float] = field(default_factory=dict)
     uncentred: Floats | None = None
     tolerance: float | None = None
+    reference: Reference | None = None
 
     @cached_property
     def rounding(self) -> Floats:

@@ -6,11 +6,13 @@ with Fourier terms F and covariates Z. In two stages (Friedrich et al. 2020, sec
 from a regression on a constant and F. Jointly, it is fitted beside a flexible trend, as c is.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from xtrend.arrays import Floats
 from xtrend.models.memo import memoised
-from xtrend.models.noise import Noise
+from xtrend.models.noise import Noise, Signal
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
 from xtrend.models.slow_terms import FLEXIBLE_COSINES, with_slow_terms
@@ -33,7 +35,12 @@ def flexible_noise(
 def _flexible_noise(
     series: Series, model: Regression, max_memory: float | None, count: int
 ) -> Noise:
-    return Noise.left_by(series, model, max_memory, least_cosines=count)
+    noise = Noise.left_by(series, model, max_memory, least_cosines=count)
+    if max_memory is not None:
+        return noise
+    # The curve is what is in question, and its middle cosine stands for it.
+    gain = model.squares(series.residuals(model)) - model.squares(noise.residuals)
+    return replace(noise, signal=Signal(np.maximum(gain, 0), cosine=3))
 
 
 class Adjustment:

@@ -81,6 +81,16 @@ class Spectrum(Memo):
         of_bands = np.minimum(self._band_sizes, _MOST_FREEDOM)
         self.freedom = np.concatenate([np.ones(len(kept)), of_bands])
 
+    @property
+    def counts(self) -> Floats:
+        """(bin,) how many squares each bin holds."""
+        return np.concatenate([np.ones(len(self.numbers)), self._band_sizes])
+
+    @property
+    def centres(self) -> Floats:
+        """(bin,) the number of each bin's middle cosine."""
+        return np.concatenate([self.numbers, self._band_starts + (self._band_sizes - 1) / 2])
+
     def expected(self, powers_in: Callable[[Floats], Floats]) -> Floats:
         """(process, bin) powers, taking each band at its middle cosine.
 

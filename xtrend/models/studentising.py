@@ -6,6 +6,13 @@ where p_j is cosine j, made orthogonal to the fit, and m is a memory as a share 
 a weighted form of the cosine estimator of Lazarus, Lewis, Stock and Watson (2018, Journal of
 Business and Economic Statistics 36, 541-559). A replicate u* is scaled by sqrt(V(u) / V(u*)). For
 a statistic that scales with the noise, that is the bootstrap-t, in the data's own units.
+
+Where the trend's bends hold part of cosine j (``bends.py``), the data show the noise there only in
+part. Its power is then completed from the replicate, as its posterior law implies:
+
+    (p_j . u)^2  becomes  phi_j^2 (p_j . u)^2 + (1 - phi_j) (p_j . u*)^2.
+
+With all phi_j = 1 this is plain studentising, and with all 0 the replicate is left as it is.
 """
 
 from typing import NamedTuple
@@ -43,23 +50,37 @@ def damping(numbers: Ints, memory_share: float) -> Floats:
     return 1 / np.hypot(1, np.pi * memory_share * numbers)
 
 
-def long_run_projection(noise: Noise) -> Floats:
-    """The (k, n) matrix P, orthogonal to the noise's design, with V(u) = sum((P @ u) ** 2)."""
+class LongRunWindow(NamedTuple):
+    """The (k,) numbers of the cosines of V, and the roots of their weights."""
+
+    numbers: Ints
+    weights: Floats
+
+
+def long_run_window(noise: Noise) -> LongRunWindow:
+    """The slowest directions that the noise's model leaves."""
     window = _FOR_FLEXIBLE_TRENDS if noise.flexible else _FOR_LINES
     memory_share = min(window.memory_share, noise.longest_memory / noise.times.span)
-    return _projection(noise.model, memory_share, window.n_cosines)
+    numbers = spectrum_of(noise.model).numbers[: window.n_cosines]
+    return LongRunWindow(numbers, damping(numbers, memory_share))
+
+
+def long_run_projection(noise: Noise) -> Floats:
+    """The (k, n) matrix P, orthogonal to the noise's design, with V(u) = sum((P @ u) ** 2)."""
+    return _projection(noise.model, tuple(long_run_window(noise).weights.tolist()))
 
 
 @memoised
-def _projection(model: Regression, memory_share: float, n_cosines: int) -> Floats:
+def _projection(model: Regression, weights: tuple[float, ...]) -> Floats:
     spectrum = spectrum_of(model)
-    directions = spectrum.directions[:, :n_cosines].T * spectrum.root_weights
-    weights = damping(spectrum.numbers[:n_cosines], memory_share)
-    return np.ascontiguousarray(directions * weights[:, None])
+    directions = spectrum.directions[:, : len(weights)].T * spectrum.root_weights
+    return np.ascontiguousarray(directions * np.array(weights)[:, None])
 
 
-def variance_ratio(observed: Floats, replicated: Floats) -> Floats:
-    """V of the data over V of each replicate; 0 for a replicate that has none.
+def variance_ratio(
+    observed: Floats, replicated: Floats, noise_shares: Floats | None = None
+) -> Floats:
+    """V of the data's noise over V of each replicate; 0 for a replicate that has none.
 
     Parameters
     ----------
@@ -67,6 +88,8 @@ def variance_ratio(observed: Floats, replicated: Floats) -> Floats:
         (k, ...) products of a long-run projection with the data's residuals.
     replicated
         (k, ..., replicate) products of the same projection with the replicates' residuals.
+    noise_shares
+        The phi, which broadcast against ``replicated``; by default 1.
 
     Returns
     -------
@@ -75,9 +98,19 @@ def variance_ratio(observed: Floats, replicated: Floats) -> Floats:
 
     Examples
     --------
-    >>> variance_ratio(np.array([3.0, 4.0]), np.array([[5.0, 0.0], [0.0, 10.0]])).tolist()
+    >>> observed, replicated = np.array([3.0, 4.0]), np.array([[5.0, 0.0], [0.0, 10.0]])
+    >>> variance_ratio(observed, replicated).tolist()
     [1.0, 0.25]
+    >>> variance_ratio(observed, replicated, np.array([[0.0], [1.0]])).round(2).tolist()
+    [1.64, 0.16]
     """
-    of_data = np.einsum("k...,k...->...", observed, observed)
     of_replicates = np.einsum("k...,k...->...", replicated, replicated)
-    return of_data[..., None] / np.where(of_replicates > 0, of_replicates, np.inf)
+    if noise_shares is None:
+        of_data = np.einsum("k...,k...->...", observed, observed)[..., None]
+    else:
+        shown = np.einsum(
+            "k...,k...,k...->...", noise_shares, noise_shares, observed[..., None] ** 2
+        )
+        replaced = np.einsum("k...,k...,k...->...", noise_shares, replicated, replicated)
+        of_data = shown + np.maximum(of_replicates - replaced, 0)
+    return of_data / np.where(of_replicates > 0, of_replicates, np.inf)

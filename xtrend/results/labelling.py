@@ -75,8 +75,8 @@ def provenance(request: Request, analysis: str) -> dict[str, Any]:
         for name, value in request.arguments.items()
         if value is not None and name not in _UNRECORDED
     }
-    if "sigma" in given:
-        given["sigma"] = str(request.arguments["sigma"].name or "given")
+    for name in {"sigma", "noise"} & given.keys():
+        given[name] = str(request.arguments[name].name or "given")
     if isinstance(seasons := request.arguments.get("by"), Mapping):
         given["by"] = "; ".join(f"{name}: {_attribute(own)}" for name, own in seasons.items())
     return {

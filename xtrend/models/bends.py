@@ -1,0 +1,62 @@
+"""A trend's own bends, which ``max_memory="auto"`` keeps out of the noise.
+
+A real trend is not straight, and what a line misses of it lies in the slowest cosines. So beside
+each noise model m the posterior weighs the hypotheses that cosine j also holds the power
+
+    B_j = a E_m1 (j / 2)^-4 exp(-(j / 30)^2),
+
+for a ladder of sizes a, where E_m1 is the model's power in the slowest bin. j^-4 is the spectrum of
+a curve whose slope wanders: the prior behind the cubic smoothing spline (Wahba 1978, Journal of
+the Royal Statistical Society B 40, 364-372). No model of the noise falls as steeply, which is how
+the two can be told apart. Of each cosine, the noise's share is then Wiener's
+
+    phi_j = E_mj / (E_mj + B_j).
+
+Bends are likelier in a record that plainly changes. Their prior odds rise from ``bend_odds`` by
+``forced_bend_odds`` as the tested term passes ``forced_score`` standard errors of the noise.
+"""
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.models.noise_prior import NoisePrior
+
+# The smallest barely shows beside the noise; the largest holds a parabola 1,000 times as tall.
+# With a ratio of 6, one of them is within a factor of 2.5 of any power in between.
+SIZES = 4.0 * 6.0 ** np.arange(9)
+_EXPONENT = 4
+# Bends fade beyond this cosine, a fifteenth of the record. Without a limit, smooth noise such as
+# ENSO passed for one long bend, and got false trends in a third of the segments.
+_FASTEST_COSINE = 30
+
+
+def bend_spectrum(numbers: Ints) -> Floats:
+    """B_j / (a E_m1) at the cosines with these (k,) numbers."""
+    return (numbers / 2) ** -float(_EXPONENT) * np.exp(-((numbers / _FASTEST_COSINE) ** 2))
+
+
+def log_prior_of_bends(log_prior: Floats, redness: Floats, prior: NoisePrior) -> Floats:
+    """The (size, model) logarithms of the prior probabilities, given that there are bends.
+
+    Parameters
+    ----------
+    log_prior
+        (model,) those of the noise models.
+    redness
+        (model,) each one's slowest power over its power at middling frequencies.
+    """
+    of_models = log_prior + prior.redness_beside_bends * np.log(np.maximum(redness, 1))
+    of_sizes = prior.size_tilt * np.log(SIZES)
+    return np.add.outer(_normalised(of_sizes), _normalised(of_models))
+
+
+def _normalised(logs: Floats) -> Floats:
+    return logs - np.log(np.exp(logs).sum())
+
+
+def odds_of_bends(squared_scores: Floats, prior: NoisePrior) -> Floats:
+    """The prior odds of bends against none, for (...) squares of the tested term over its error."""
+    ratio = np.minimum(squared_scores / prior.forced_score**2, 1e30)
+    # With the cube, the odds make from a tenth to nine tenths of their rise as the score doubles.
+    rise = ratio * ratio * ratio
+    return prior.bend_odds + prior.forced_bend_odds * rise / (1 + rise)
