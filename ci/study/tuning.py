@@ -27,7 +27,7 @@ from xtrend.models import noise_prior
 OPTIONS = {"method": "calibrated", "n_boot": 199, "seed": 1, "components": False}
 NOISES = ("global_monthly", "global_annual", "radiation_annual", climate.LONG_CONTROL)
 SIMULATED = ("T 285, 30% missing, white", "T 285, 30% missing, AR 0.9", "120 months, AR 0.6")
-# A rate counts a series by how far it lies beyond its limit: from 10% to 90% within a factor of 1.4.
+# A rate counts a series by how far it is beyond its limit: from 10% to 90% in a factor of 1.4.
 SHARPNESS = 12
 
 

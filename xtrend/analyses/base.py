@@ -9,7 +9,7 @@ import numpy as np
 from xtrend.analyses.variables import NULL_PROBABILITIES, Variable, common_variables
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods import METHODS
-from xtrend.methods.errors import Errors, Generator, PairedGenerator
+from xtrend.methods.bootstrap_errors import Errors, Generator, PairedGenerator
 from xtrend.methods.inference import p_value, quantiles
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.multipliers import multipliers_of

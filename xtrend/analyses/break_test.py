@@ -16,7 +16,7 @@ from xtrend.analyses.variables import (
     hypothesis_test,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.searches import SearchVariance, searched_gains
 from xtrend.methods.tally import Tally

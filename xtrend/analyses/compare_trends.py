@@ -16,7 +16,7 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
 from xtrend.models.studentising import damping, variance_ratio

@@ -3,7 +3,7 @@
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import TIME, Variable
 from xtrend.arrays import Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.seasonal import adjustment_of, flexible_noise
 from xtrend.options import Options

@@ -14,7 +14,7 @@ from xtrend.analyses.variables import (
 )
 from xtrend.arrays import Named
 from xtrend.kernels.extremes import nearest_local_minimum
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.options import Options
 

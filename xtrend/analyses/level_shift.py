@@ -17,7 +17,7 @@ from xtrend.analyses.variables import (
 )
 from xtrend.arrays import Floats, Named
 from xtrend.methods.break_dates import EstimatedBreak
-from xtrend.methods.errors import Errors, PairedErrors
+from xtrend.methods.bootstrap_errors import Errors, PairedErrors
 from xtrend.methods.inference import p_value
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.searches import SearchVariance, searched_gains

@@ -8,7 +8,7 @@ import numpy as np
 from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.variables import Variable, bootstrapped
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import line_signal
 from xtrend.options import Options

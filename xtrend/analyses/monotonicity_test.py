@@ -10,7 +10,7 @@ from xtrend.analyses.smooth_analysis import SmoothAnalysis
 from xtrend.analyses.variables import BANDWIDTH, PERIOD, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
 from xtrend.kernels.pairs import steepest_descents
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.smoother import FEWEST_IN_WINDOW, window_bounds
 from xtrend.options import Options

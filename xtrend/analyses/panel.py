@@ -9,7 +9,7 @@ import numpy as np
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.variables import Variable
 from xtrend.arrays import Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.multipliers import Multipliers
 from xtrend.methods.tally import Tally
 from xtrend.models.sampling import Series

@@ -9,7 +9,7 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
 from xtrend.analyses.variables import MISFIT, Variable, components, with_interval
 from xtrend.arrays import GOLDEN_RATIO, Floats, Named
-from xtrend.methods.errors import Errors, FormedErrors
+from xtrend.methods.bootstrap_errors import Errors, FormedErrors
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import hinge
 from xtrend.models.memo import cached_property

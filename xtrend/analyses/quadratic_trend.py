@@ -9,7 +9,7 @@ from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.variables import Variable, bootstrapped, with_interval
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.memo import memoised
 from xtrend.models.noise import Signal

@@ -17,7 +17,7 @@ from xtrend.analyses.variables import (
     components,
 )
 from xtrend.arrays import Floats, Ints, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
 from xtrend.models.quantile_fit import QuantileFit

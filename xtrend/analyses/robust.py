@@ -8,7 +8,7 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
 from xtrend.analyses.variables import Variable
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.centring import about_the_median
 from xtrend.models.memo import cached_property

@@ -9,7 +9,7 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages, slope_variables
 from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors, PairedErrors
+from xtrend.methods.bootstrap_errors import Errors, PairedErrors
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
 from xtrend.models.memo import memoised

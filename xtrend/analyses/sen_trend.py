@@ -10,7 +10,7 @@ from xtrend.analyses.robust import ROUNDING_STEP, RobustTrend
 from xtrend.analyses.score_inversion import ScoreInversion
 from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.pair_slopes import PairSlopes, rank_scores
 from xtrend.models.resistance import ResistantFit, resistant_fit

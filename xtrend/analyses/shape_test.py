@@ -9,7 +9,7 @@ from xtrend.analyses.base import verdict
 from xtrend.analyses.smooth_analysis import SmoothAnalysis
 from xtrend.analyses.variables import BANDWIDTH, PERIOD, TIME, Variable, components, hypothesis_test
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import SPARE_OBSERVATIONS

@@ -18,7 +18,7 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
 from xtrend.models.seasonal import flexible_model

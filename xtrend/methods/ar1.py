@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from xtrend.arrays import Floats, Named
-from xtrend.methods.errors import Errors, Generator
+from xtrend.methods.bootstrap_errors import Errors, Generator
 from xtrend.methods.method import ErrorSource, Method
 from xtrend.methods.multipliers import multipliers_of
 from xtrend.methods.streams import Batch

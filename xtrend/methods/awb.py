@@ -18,7 +18,7 @@ from xtrend.arrays import Floats
 from xtrend.methods.bands import RankBands
 from xtrend.methods.break_dates import FixedBreak
 from xtrend.methods.curves import PilotCurves
-from xtrend.methods.errors import Errors, FactoredErrors, Generator
+from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.inference import basic_interval
 from xtrend.methods.method import Method
 from xtrend.methods.multipliers import GappyMultipliers, Multipliers, multipliers_of

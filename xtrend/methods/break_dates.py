@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.inference import basic_interval, quantiles
 from xtrend.methods.searches import SearchVariance
 from xtrend.methods.tally import Tally

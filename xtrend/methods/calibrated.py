@@ -30,7 +30,7 @@ from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods.bands import ScaledBands
 from xtrend.methods.break_dates import ProfiledBreak
 from xtrend.methods.curves import CorrectedCurves
-from xtrend.methods.errors import Errors, FactoredErrors, Generator
+from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.filtering import InnovationFilter, blocks_of_replicates
 from xtrend.methods.from_reference import ReferenceGenerator
 from xtrend.methods.inference import symmetric_interval

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xtrend.arrays import GOLDEN_RATIO, Floats, Ints, Named
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.filtering import InnovationFilter, blocks_of_replicates
 from xtrend.methods.streams import Batch
 from xtrend.models.memo import cached_property

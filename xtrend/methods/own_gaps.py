@@ -11,7 +11,7 @@ import numpy as np
 
 from xtrend.arrays import Bools, Floats
 from xtrend.kernels.masked import weights_of_draws
-from xtrend.methods.errors import Errors, Generator
+from xtrend.methods.bootstrap_errors import Errors, Generator
 from xtrend.methods.multipliers import GappyMultipliers
 from xtrend.methods.streams import Batch
 from xtrend.models.gappy import GappyRows, GappySampling

@@ -11,7 +11,7 @@ and P h_r is tabulated once for all rows. P is the projection of ``models/studen
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.methods.errors import Errors
+from xtrend.methods.bootstrap_errors import Errors
 from xtrend.models.break_search import Breaks, BreakSearch
 from xtrend.models.noise import Noise
 from xtrend.models.studentising import long_run_projection, long_run_window, variance_ratio
