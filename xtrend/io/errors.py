@@ -5,6 +5,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+# The remedy for every valid file whose format or layout the reader does not know.
+WAY_IN = "load it into a pandas DataFrame and pass that to xtrend.open_series, or save that as CSV"
+
 
 class ReadError(ValueError):
     """A file cannot be read without guessing, or files do not belong together."""

@@ -41,6 +41,8 @@ def unpack(stored: xr.Variable) -> xr.Variable:
             limit = limit.astype(raw.dtype)
         missing = missing | beyond(values if physical else raw, limit)
 
+    if values.dtype == np.float16:  # their sums overflow at 65,504
+        values = values.astype(np.float32)
     values = values.where(~missing)
     values.attrs = {key: attrs[key] for key in _DESCRIPTIVE if key in attrs}
     return values
@@ -84,8 +86,9 @@ def _declared_fills(stored: xr.Variable) -> np.ndarray:
         if key in stored.attrs
         for fill in _numbers(stored.attrs[key])
     ]
-    # Bytes have no default fill: their range is too small to spare a value.
-    if "_FillValue" not in stored.attrs and stored.dtype.itemsize > 1:
-        fills.append(default_fillvals[stored.dtype.str[1:]])
+    # Bytes have no default fill: their range is too small to spare a value. netCDF has no halves.
+    code = stored.dtype.str[1:]
+    if "_FillValue" not in stored.attrs and stored.dtype.itemsize > 1 and code in default_fillvals:
+        fills.append(default_fillvals[code])
     with np.errstate(over="ignore"):
         return np.array(fills, dtype=stored.dtype if stored.dtype.kind == "f" else None)

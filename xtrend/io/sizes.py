@@ -5,6 +5,9 @@ from xtrend.io.errors import ReadError
 MAX_TEXT_BYTES = 512 * 2**20
 MAX_LINES = 10_000_000
 MAX_COLUMNS = 20_000
+# Two hundred bytes for each of the most columns.
+MAX_LINE_BYTES = 4 * 2**20
+MAX_SHEET_ROWS = 2**20  # Excel's own limit
 MAX_CELLS = 100_000_000
 MAX_STATION_VALUES = 200_000_000
 # Padding is refused only when it is both large and out of all proportion to the data.

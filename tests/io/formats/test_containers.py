@@ -1,6 +1,9 @@
 """Groups, zarr stores and workbooks."""
 
+import bz2
 import datetime
+import gzip
+import subprocess
 import sys
 
 import numpy as np
@@ -114,3 +117,53 @@ def test_a_workbook_that_is_cut_or_lacks_its_library(workbook, monkeypatch):
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(ReadError, match="truncated"):
         open_series(path)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_a_file_with_strings_may_be_open_elsewhere(tmp_path, lazy):
+    """In a process of its own, since the fault in HDF5 kills it."""
+    grid = (("time", "x"), np.ones((2, 3)))
+    labels = {"version": ("time", np.array(["0001", "0005"], object))}
+    xr.Dataset({"v": grid, "w": grid}, TIME | labels).to_netcdf(tmp_path / "a.nc")
+    code = f"""
+import pickle, xarray, xtrend
+if {lazy}:
+    xtrend.io.assembly.joining._MAX_EAGER_BYTES = 0
+held = xarray.open_dataset("a.nc")
+grids = [xtrend.open_series("a.nc", name) for name in "vwv"]
+assert all(pickle.loads(pickle.dumps(grid)).sum() == 6 for grid in grids)
+assert xarray.open_dataset("a.nc").load().identical(held.load())
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+
+
+def test_zarr_of_half_floats_and_without_names_for_dimensions(tmp_path):
+    zarr = pytest.importorskip("zarr")
+    halves = xr.Dataset({"v": ("time", np.float16([60000, 0.5]))}, TIME)
+    halves.to_zarr(tmp_path / "a", encoding={"v": {"_FillValue": None}}, consolidated=False)
+    assert open_series(tmp_path / "a").values.tolist() == [60000, 0.5]
+    zarr.open_group(tmp_path / "b", mode="w").create_array("v", shape=(3,), dtype="f8")
+    with pytest.raises(ReadError, match=r"does not name the dimensions.*DataFrame"):
+        open_series(tmp_path / "b")
+
+
+@pytest.mark.parametrize("level", [1, 5, 9])
+def test_bzip2_at_any_level(read, level):
+    assert read(bz2.compress(b"year,v\n2001,1.5\n", level)).item() == 1.5
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (b'{"2001": 1.5, "2002": 2.5}', "JSON"),
+        (b"[\n [2001, 1.5],\n [2002, 2.5]\n]\n", "JSON"),
+        (gzip.compress(b'[{"year": 2001, "v": 1.5}]', mtime=0), "JSON"),
+        (b'<?xml version="1.0"?>\n<v year="2001">1.5</v>', "XML"),
+        (b"<!DOCTYPE html>\n<p>404, 2001</p>", "HTML"),
+        (b"PAR1\x15\x04\x00", "Parquet"),
+        (b"\xd0\xcf\x11\xe0\x00", "xls"),
+    ],
+)
+def test_another_format_is_refused_by_name_with_a_way_in(read, content, name):
+    with pytest.raises(ReadError, match=f"{name}.*DataFrame"):
+        read(content)

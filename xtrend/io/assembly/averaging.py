@@ -22,7 +22,8 @@ def _stamps(time: NDArray, average: Average) -> NDArray:
         time = (months - 12 * 1970).astype(np.int64).astype("datetime64[M]")
     elif time.dtype.kind == "f":
         year = (np.floor(time) - 1970).astype(np.int64).astype("datetime64[Y]")
-        start, end = year.astype("datetime64[m]"), (year + 1).astype("datetime64[m]")
+        next_year = year + np.timedelta64(1, "Y")
+        start, end = year.astype("datetime64[m]"), next_year.astype("datetime64[m]")
         # To the minute, so that a rounded 0.00273972 is not the last instant of 1 January.
         time = start + np.round(time % 1 * (end - start).astype(float)).astype("timedelta64[m]")
     if average == "monthly":

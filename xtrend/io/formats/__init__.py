@@ -9,6 +9,7 @@ from xtrend.io.formats import (
     agage,
     delimited,
     ebas,
+    foreign,
     geoms,
     icos,
     nasa_ames,
@@ -27,6 +28,7 @@ FORMATS = (
     geoms,
     netcdf,
     workbook,
+    foreign,
     ebas,
     nasa_ames,
     wdcgg,
@@ -50,6 +52,8 @@ def open_source(
         raise type(error)(f"{path}: {error}") from error.__cause__
     except (PermissionError, FileNotFoundError) as error:
         raise ReadError(f"{path}: cannot be opened ({error.strerror or error})") from error
+    except MemoryError:
+        raise ReadError(f"{path}: too large for the memory; split it into several files") from None
     except (OSError, RuntimeError, EOFError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error).partition("\n")[0]
         raise ReadError(

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from xtrend.io.errors import ReadError
-from xtrend.io.formats.netcdf import NetcdfSource, is_hdf5, open_raw
+from xtrend.io.formats.netcdf import NetcdfSource
 from xtrend.io.formats.source import File, Source
 
 # A variable's name, its attributes, and a function that loads it.
@@ -20,16 +20,16 @@ _TOTAL_COLUMNS = ("COLUMN_ABSORPTION.SOLAR", "COLUMN_ABSORPTION.LUNAR")
 
 
 def can_open(file: File) -> bool:
-    if not is_hdf5(file):
+    if not file.is_hdf5:
         return file.head.startswith(_HDF4)
-    raw = open_raw(file)
+    raw = file.netcdf.root
     return "DATETIME" in raw.variables and "VAR_DEPEND" in raw["DATETIME"].attrs
 
 
 def open_file(file: File) -> Source:
     if file.head.startswith(_HDF4):
         return NetcdfSource(file, _from_hdf4(file.path), "GEOMS (HDF4)")
-    raw = open_raw(file)
+    raw = file.netcdf.root
     stored = ((str(name), v.attrs, v.to_numpy) for name, v in raw.variables.items())
     return NetcdfSource(file, _translate(stored, raw.attrs), "GEOMS (HDF5)")
 

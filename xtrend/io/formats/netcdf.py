@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Hashable, Mapping
 from functools import partial
 from pathlib import PurePosixPath
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,48 +37,25 @@ _TIME_NAME = re.compile(r"time|date|year|time_decimal|decimal_year", re.I)
 # Station arrays above this size are treated like grids, and so stay on disk.
 _MAX_STATION_ARRAY_BYTES = 512 * 2**20
 _CHUNK_BYTES = 64 * 2**20
-# Spelled out, because `open_groups` decodes in spite of decode_cf=False.
-AS_STORED: dict[str, Any] = dict.fromkeys(
-    [
-        "mask_and_scale",
-        "decode_times",
-        "decode_timedelta",
-        "decode_coords",
-        "concat_characters",
-        "cache",
-    ],
-    False,
-)
-
-
-def is_hdf5(file: File) -> bool:
-    """A block of the user's may precede the signature."""
-    return any(file.head.startswith(b"\x89HDF", start) for start in (0, 512, 1024, 2048))
 
 
 def can_open(file: File) -> bool:
-    return file.head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05") or is_hdf5(file)
+    return file.head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05") or file.is_hdf5
 
 
 def open_file(file: File) -> Source:
-    raw, classic = open_raw(file), file.head.startswith(b"CDF")
+    raw, classic = file.netcdf.root, file.head.startswith(b"CDF")
     if classic:
         _require_whole_netcdf3(file, raw)
     root = NetcdfSource(file, raw, "netCDF3" if classic else "netCDF4")
     if classic or (file.options.group is None and root.holds(file.variable)):
         return root
-    groups = xr.open_groups(file.path, engine="netcdf4", **AS_STORED)
-    return open_group(file, groups, "netCDF4")
-
-
-def open_raw(file: File) -> xr.Dataset:
-    """The variables of the root group, not yet loaded."""
-    return file.stack.enter_context(xr.open_dataset(file.path, engine="netcdf4", **AS_STORED))
+    return open_group(file, file.netcdf.groups(), "netCDF4")
 
 
 def open_group(file: File, groups: Mapping[str, xr.Dataset], format: str) -> Source:
     """The group that the user names, also as in "group/variable", or the one with the series."""
-    by_path = {PurePosixPath("/", path): file.stack.enter_context(g) for path, g in groups.items()}
+    by_path = {PurePosixPath("/", path): group for path, group in groups.items()}
     parts = {
         str(p)[1:] or "/": partial(_open_one, file, by_path, p, format) for p in sorted(by_path)
     }
@@ -102,7 +78,10 @@ def _open_one(
             if name not in raw.variables
             and all(raw.sizes.get(dim, size) == size for dim, size in variable.sizes.items())
         }
-        raw = xr.Dataset({**inherited, **raw.variables}, attrs=above.attrs | raw.attrs)
+        variables = {**inherited, **raw.variables}
+        axes = {name: variables.pop(name) for name, v in list(variables.items()) if name in v.dims}
+        unindexed = xr.Coordinates(axes, indexes={})  # an index would load them
+        raw = xr.Dataset(variables, unindexed, above.attrs | raw.attrs)
     return NetcdfSource(file, raw, f"{format}, group {path}" if path.name else format, path, own)
 
 
@@ -120,6 +99,10 @@ def _require_whole_netcdf3(file: File, raw: xr.Dataset) -> None:
                 whole = False
     if not whole:
         raise ReadError("the file is truncated: it is shorter than its header says; fetch it again")
+
+
+def _require_loadable(variable: xr.Variable, name: str) -> None:
+    sizes.require_within(variable.size, sizes.MAX_STATION_VALUES, f"values of {name!r}")
 
 
 class NetcdfSource(Source):
@@ -203,9 +186,11 @@ class NetcdfSource(Source):
         if variable.dtype.kind not in "fiu":
             raise ReadError(f"{name!r} holds text where numbers are needed")
         if self._is_grid(name):
+            time_name = self._time_name(name) or ""
+            _require_loadable(self._variables[time_name], time_name)
             variable = self._chunked(name)
         else:
-            sizes.require_within(variable.size, sizes.MAX_STATION_VALUES, f"values of {name!r}")
+            _require_loadable(variable, name)
         return self._per_observation(unpack(variable))
 
     def labels(self, name: str) -> xr.Variable:
@@ -220,7 +205,7 @@ class NetcdfSource(Source):
                 raise ReadError(f"no variable {wanted!r}; there are {listing(self._variables, 40)}")
         time_name = self._time_name(name) or ""
         stored = self._variables[time_name]
-        sizes.require_within(stored.size, sizes.MAX_STATION_VALUES, "times")
+        _require_loadable(stored, time_name)
         numbers = unpack(stored).values
         bounds = self._variables.get(stored.attrs.get("bounds", ""))
         if bounds is not None and bounds.shape == (numbers.size, 2):
@@ -274,6 +259,7 @@ class NetcdfSource(Source):
         stored = self._variables[name]
         if stored.dtype.kind not in "fiu":
             return self._text(name)
+        _require_loadable(stored, name)
         coordinate = unpack(stored).load()
         whole = stored.dtype.kind != "f" and np.array_equal(coordinate.values, stored.values)
         return coordinate.astype(stored.dtype) if whole else coordinate
@@ -402,6 +388,7 @@ class NetcdfSource(Source):
         return set(dims)
 
     def _text(self, name: str) -> xr.Variable:
+        _require_loadable(self._variables[name], name)
         values = self._variables[name].values
         if self._is_character_array(name):
             values = np.ascontiguousarray(values).view(f"S{values.shape[-1]}")[..., 0]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from xtrend.io.errors import ReadError
 from xtrend.io.packing import unpack
+from xtrend.io.sizes import MAX_STATION_VALUES, require_within
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ def find_ragged_layout(variables: Mapping[str, xr.Variable]) -> RaggedLayout | N
     name = declaring[0]
     variable = variables[name]
     sizes = {dim: size for other in variables.values() for dim, size in other.sizes.items()}
+    longest = max(variable.size, sizes.get(variable.attrs.get("sample_dimension"), 0))
+    require_within(longest, MAX_STATION_VALUES, "observations")
     numbers = np.nan_to_num(unpack(variable).values, nan=-1).astype(np.intp)
 
     if instance_dim := variable.attrs.get("instance_dimension"):
@@ -51,10 +54,11 @@ def find_ragged_layout(variables: Mapping[str, xr.Variable]) -> RaggedLayout | N
         return RaggedLayout(instance_dim, variable.dims[0], numbers.clip(min=-1))
 
     sample_dim = variable.attrs["sample_dimension"]
-    owner = np.repeat(np.arange(numbers.size), numbers.clip(min=0))
-    unused = sizes.get(sample_dim, 0) - owner.size
+    counts = numbers.clip(min=0)
+    unused = sizes.get(sample_dim, 0) - counts.sum()
     if unused < 0:
         raise ReadError(
             f"{name!r} counts {-unused} more observations than the file holds; fetch it again"
         )
+    owner = np.repeat(np.arange(counts.size), counts)
     return RaggedLayout(variable.dims[0], sample_dim, np.append(owner, np.full(unused, -1)))

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import ExitStack
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import xarray as xr
 
 from xtrend.io.errors import NotDataError, ReadError, listing, option
 from xtrend.io.formats.flags import Verdict, noaa_verdict
+from xtrend.io.formats.netcdf_handles import NetcdfHandle
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.tables.decoding import read_text
 from xtrend.io.tables.time_names import plain
@@ -61,19 +63,37 @@ def fingerprint(path: Path) -> tuple[str, int, int]:
     return str(path.resolve()), sum(s.st_size for s in stats), max(s.st_mtime_ns for s in stats)
 
 
-class File:
-    """One of `n_files` files, to be read for `variable`. What is put on `stack` gets closed."""
+@dataclass(frozen=True)
+class Request:
+    """What is to be read from where, and how."""
+
+    path: Path
+    options: ReadOptions
+    variable: str | None
+
+
+class File(Request):
+    """One of `n_files` files. What is put on `stack` gets closed."""
 
     def __init__(
         self, path: Path, options: ReadOptions, variable: str | None, n_files: int, stack: ExitStack
     ) -> None:
-        self.path, self.options, self.variable = path, options, variable
+        super().__init__(path, options, variable)
         self.n_files, self.stack, self.head = n_files, stack, b""
         if not path.is_dir():
             with path.open("rb") as stream:
                 self.head = stream.read(4096)
             if not self.head:
                 raise NotDataError("the file is empty")
+
+    @property
+    def is_hdf5(self) -> bool:
+        """A block of the user's may precede the signature."""
+        return any(self.head.startswith(b"\x89HDF", start) for start in (0, 512, 1024, 2048))
+
+    @cached_property
+    def netcdf(self) -> NetcdfHandle:
+        return NetcdfHandle(self.path, self.is_hdf5, self.stack)
 
     @cached_property
     def text(self) -> str:

@@ -7,22 +7,19 @@ from functools import partial
 from typing import Any
 
 from xtrend.io import sizes
-from xtrend.io.errors import NotDataError, ReadError
+from xtrend.io.errors import WAY_IN, NotDataError, ReadError
 from xtrend.io.formats.delimited import plain_source, table_of
 from xtrend.io.formats.source import File, Source, choose_part
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # A cell takes some thirty bytes of XML, and its library is slow.
 _MAX_XML_BYTES = sizes.MAX_TEXT_BYTES
 
 
 def can_open(file: File) -> bool:
-    return file.head.startswith((b"PK\x03\x04", _OLD_EXCEL))
+    return file.head.startswith(b"PK\x03\x04")
 
 
 def open_file(file: File) -> Source:
-    if file.head.startswith(_OLD_EXCEL):
-        raise NotDataError("this is an old or an encrypted Office file; save it as xlsx or CSV")
     try:
         with zipfile.ZipFile(file.path) as archive:
             members = {member.filename: member.file_size for member in archive.infolist()}
@@ -30,7 +27,7 @@ def open_file(file: File) -> Source:
         raise OSError(str(error)) from error
     if "xl/workbook.xml" not in members:
         raise NotDataError(
-            "this is a zip archive but no xlsx; unpack it, or save it as xlsx or CSV"
+            f"this is a zip archive but no xlsx; unpack it, or save it as xlsx, or {WAY_IN}"
         )
     sizes.require_within(sum(members.values()), _MAX_XML_BYTES, "bytes once unpacked")
     try:

@@ -14,7 +14,7 @@ from typing import IO, Any
 import numpy as np
 
 from xtrend.io import sizes
-from xtrend.io.errors import NotDataError, ReadError, option, warn
+from xtrend.io.errors import WAY_IN, NotDataError, ReadError, option, warn
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,10 +25,12 @@ _BYTE_ORDER_MARKS = (
 )
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = sizes.MAX_LINE_BYTES  # so that a longer line crosses from one block to the next
+# Titles and notes are counted with the cells here, and a table at the limit must still pass.
+_ALLOWANCE_FOR_NOTES = 1_000_000
 # Code pages agree on the degree sign and the like, but not on letters.
 _FOREIGN_LETTER = re.compile(r"[^\W\d\x00-\x7fµ²³º]")
 
@@ -62,17 +64,37 @@ def _read_within_limits(stream: IO[bytes], encoding: str | None) -> tuple[bytes,
     encoding = next(marked, encoding)
     if "\0" in blocks[0][:1024].decode(encoding or "latin-1", "replace"):
         raise NotDataError(
-            "not netCDF, HDF or plain text; if it is compressed or in another format, unpack or "
-            f"convert it, and if it is a table in UTF-16, pass {option('encoding', 'utf-16-le')}"
+            f"not netCDF, HDF or plain text; if it is a table in UTF-16, pass "
+            f"{option('encoding', 'utf-16-le')}; otherwise unpack it, or {WAY_IN}"
         )
-    n_bytes = n_lines = 0
+    n_bytes = n_lines = open_line = 0
     while block := blocks[-1]:
         n_bytes += len(block)
         n_lines += count_bytes(block, "\n") or count_bytes(block, "\r")
         sizes.require_within(n_bytes, sizes.MAX_TEXT_BYTES, "bytes of text")
         sizes.require_within(n_lines, sizes.MAX_LINES, "lines")
+        line_break = b"\n" if b"\n" in block else b"\r"
+        open_line += block.find(line_break) if line_break in block else len(block)
+        sizes.require_within(open_line, sizes.MAX_LINE_BYTES, "bytes in one line")
+        if line_break in block:
+            open_line = len(block) - block.rfind(line_break) - 1
         blocks.append(stream.read(_BLOCK_BYTES))
+    if n_bytes > sizes.MAX_CELLS:  # a cell takes a byte at the least
+        n_cells = _count_cells(blocks, n_lines) - _ALLOWANCE_FOR_NOTES
+        sizes.require_within(n_cells, sizes.MAX_CELLS, "cells")
     return b"".join(blocks), encoding
+
+
+def _count_cells(blocks: list[bytes], n_lines: int) -> int:
+    """Roughly, by the commonest delimiter or else by words, before any string is made."""
+    n_delimiters = max(sum(count_bytes(block, mark) for block in blocks) for mark in ",;|\t")
+    if n_delimiters >= n_lines / 2:
+        return n_delimiters + n_lines
+    n_words = 0
+    for block in blocks:
+        is_space = np.frombuffer(block.replace(b"\0", b""), np.uint8) <= ord(" ")  # UTF-16 pads
+        n_words += int(np.count_nonzero(is_space[1:] & ~is_space[:-1]))
+    return n_words
 
 
 def _decode(content: bytes, encoding: str | None, path: Path) -> str:

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
+from xtrend.io import sizes
 from xtrend.io.errors import NotDataError
 from xtrend.io.tables.cells import DELIMITERS, is_blank, is_content, split_row, uncommented
 from xtrend.io.tables.numerals import is_missing, is_number
@@ -116,6 +117,7 @@ def _rows_of(sample: list[str], delimiter: str, least: int) -> tuple[int, list[l
 
 
 def _shape_of(delimiter: str, width: int, rows: list[list[str]], opening: list[str]) -> Shape:
+    sizes.require_within(width, sizes.MAX_COLUMNS, "columns")
     kinds, written = {}, []
     for at, column in enumerate(zip(*rows, strict=True)):
         count = Counter(map(kind_of, column))

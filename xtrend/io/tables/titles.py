@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from xtrend.io import sizes
 from xtrend.io.errors import ReadError, option
 from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE, Span, is_blank, split, uncommented
 from xtrend.io.tables.numerals import is_missing, is_number
@@ -195,6 +196,7 @@ def _take_remark(title: str) -> tuple[str, str]:
 
 
 def _compose(main: _Row, upper: list[_Row], lower: list[list[str]]) -> Titles:
+    sizes.require_within(len(main.cells), sizes.MAX_COLUMNS, "columns")
     written = [" ".join(cell.split()) for cell in main.cells]
     written = ["" if re.fullmatch("-+", cell) else cell for cell in written]
     titles = Titles([])
