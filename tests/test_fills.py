@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from xtrend.fills import holds_suspect_fill, suspect_fills
+from xtrend.fills import far_values, holds_suspect_fill, suspect_fills
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -77,3 +77,19 @@ def test_rows_are_judged_apart_and_empty_ones_are_silent():
     assert holds_suspect_fill(grid).tolist() == [[False] * 3, [False, False, True]]
     assert np.argwhere(suspect_fills(grid)).tolist() == [[1, 2, 5]]
     assert holds_suspect_fill(np.empty((2, 0))).tolist() == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "far"),
+    [(0, 20, [-998]), (100, 50_000, [-998]), (-30, 30, [-998, -997, 888]), (390, 420, [0])],
+)
+def test_values_on_no_list_are_far_from_the_rest(low, high, far):
+    values = [*np.linspace(low, high, 50), np.nan, np.inf, *far, *far]
+    assert far_values(values).tolist() == far
+
+
+def test_heavy_tails_are_seldom_far():
+    rng = np.random.default_rng(0)
+    rain = (rng.gamma(0.5, 8, (200, 365)) * (rng.random((200, 365)) < 0.3)).round(1)
+    plumes = rng.lognormal(0, 1, (200, 365))
+    assert sum(bool(far_values(series).size) for series in (*rain, *plumes)) <= 4

@@ -5,6 +5,8 @@ values of its series. Either condition alone would flag real data: 999 hPa is an
 pressure, and a cloudburst lies far from every other day's rain.
 """
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -13,6 +15,13 @@ _RELATIVE_TOLERANCE = 2.4e-7
 # In a nearly constant series any step is many ranges wide, so the step must also be a
 # fair share of the sentinel itself: 999 among values of 1000.0 to 1000.1 is data.
 _MIN_RELATIVE_GAP = 0.1
+# A value on no list is far if the gap to the others is this many times their range. Real extremes,
+# such as a record flood, seldom reach six times the next.
+_RANGES_TO_BE_FAR = 5
+# A file uses a few codes at most, and the range of fewer values than this says too little.
+_MOST_FAR_VALUES, _LEAST_NEAR_VALUES = 3, 6
+# Among values that are never negative, codes in the nineties or below stand out at any range.
+_HIGHEST_NEGATIVE_CODE = -90
 
 
 def _sentinel_table() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -89,3 +98,28 @@ def suspect_fills(values: ArrayLike) -> NDArray[np.bool_]:
 def holds_suspect_fill(values: ArrayLike) -> NDArray[np.bool_]:
     """Which series hold a suspect value, at about the cost of a minimum and a maximum."""
     return np.asarray(suspect_fills(values).any(axis=-1))
+
+
+def far_values(values: ArrayLike) -> NDArray[np.float64]:
+    """The distinct values that lie absurdly far from the rest of one series, sentinels or not.
+
+    They may be real, so they call for a caution and no more.
+
+    >>> far_values([4.1, 5.0, 3.2, -998.0, 6.3, 4.4, 5.9, 2.8, 7.1, 5.5]).tolist()
+    [-998.0]
+    """
+    distinct = np.unique(np.asarray(values)).astype(np.float64)
+    distinct = distinct[np.isfinite(distinct)]
+    n_values = distinct.size
+    # From the most that could be far to the fewest, so that two codes do not hide each other.
+    for n_low, n_high in product(range(_MOST_FAR_VALUES, -1, -1), repeat=2):
+        if n_values - n_low - n_high < _LEAST_NEAR_VALUES or n_low == n_high == 0:
+            continue
+        low, high = distinct[n_low], distinct[-1 - n_high]
+        least_gap = _RANGES_TO_BE_FAR * (high - low)
+        is_code = low >= 0 and distinct[n_low - 1] <= _HIGHEST_NEGATIVE_CODE
+        far_below = n_low == 0 or is_code or low - distinct[n_low - 1] > least_gap
+        far_above = n_high == 0 or distinct[-n_high] - high > least_gap
+        if far_below and far_above:
+            return np.concatenate([distinct[:n_low], distinct[n_values - n_high :]])
+    return distinct[:0]

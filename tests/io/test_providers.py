@@ -51,3 +51,23 @@ def test_folders_join(providers):
     assert open_series(providers / "nc_groups", "average").sizes["time"] == 24
     with pytest.warns(ReadWarning, match="both hold 2099-12-16"):
         assert open_series(providers / "cmip_split").sizes["time"] == 4 * 300 + 229 - 1
+
+
+# The first file does not state its units, and the others have none.
+MORE_WITHOUT_UNITS = ("acis_daily", "aeronet", "noaa_paleo")
+
+
+def test_every_further_layout_equals_the_independent_parse(shared):
+    folder = shared / "data" / "more-providers"
+    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        # The independent parse keeps a value that GHCN-Daily flags as inconsistent.
+        quality = "all" if name.startswith("ghcnd") else "valid"
+        series = open_series(folder / name, expected["variable"], quality=quality)
+        known = series.notnull().values
+        time = series.time.variable.set_dims(series.sizes).values[known]
+        assert known.sum() == expected["n_valid"], name
+        assert series.astype(float).mean() == pytest.approx(expected["mean"], rel=1e-9), name
+        ends = np.array([expected["first"], expected["last"]]).astype(time.dtype)
+        assert [time.min(), time.max()] == list(ends), name
+        units = None if name.startswith(MORE_WITHOUT_UNITS) else expected["units"]
+        assert same_units(series.attrs.get("units"), units), name

@@ -1,12 +1,13 @@
 """The reading options, checked once and handed around as one object."""
 
 import codecs
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, get_args
 
 import numpy as np
+import pandas as pd
 
 Quality = Literal["valid", "background", "all"]
 HeightRule = Literal["auto", "split", "merge"]
@@ -21,6 +22,7 @@ class ReadOptions:
     quality: Quality = "valid"
     select: Mapping[str, Any] | None = None
     fill_values: float | Sequence[float] = ()
+    missing: Sequence[str] = ()
     intake_height: HeightRule | float = "auto"
     average: Average | None = None
     uncertainty: str | None = None
@@ -43,6 +45,13 @@ class ReadOptions:
             self._require("intake_height", get_args(HeightRule), " or a height")
         if np.asarray(self.fill_values).dtype.kind not in "fiu":
             raise ValueError(f"fill_values must be numbers, not {self.fill_values!r}")
+        words = [self.missing] if isinstance(self.missing, str) else self.missing
+        if not isinstance(words, Collection) or not all(isinstance(each, str) for each in words):
+            raise ValueError(
+                f"missing must be words, as in ('M', 'No data'), not {self.missing!r}; "
+                "numbers go in fill_values"
+            )
+        object.__setattr__(self, "missing", tuple(word.strip() for word in words))
         if not isinstance(self.select, Mapping | None):
             raise ValueError("select must map names to the values to keep, as in {'flag': [0, 1]}")
         names = () if self.columns is None else self.columns
@@ -56,6 +65,12 @@ class ReadOptions:
             raise ValueError(
                 f"unknown encoding {self.encoding!r}; pass one such as 'cp1252' or 'utf-16'"
             ) from None
+
+    @property
+    def fill_numbers(self) -> list[float]:
+        """A word such as "-999" counts as its number, so that it matches -999.0 too."""
+        numbers = pd.to_numeric(np.array(self.missing, object), errors="coerce").astype(float)
+        return [*np.atleast_1d(self.fill_values).tolist(), *numbers[np.isfinite(numbers)].tolist()]
 
     def _require(self, name: str, choices: tuple[object, ...], alternative: str = "") -> None:
         value = getattr(self, name)

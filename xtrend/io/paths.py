@@ -13,7 +13,7 @@ from xtrend.io.keywords import ReadOptions
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 # In a folder these are taken unseen, so that a damaged one is an error and not passed over.
-_DATA = re.compile(r".*\.(nc4?|cdf|h5|hdf5?|he5|csv|tsv|txt|dat|nas|ict)(\.gz)?", re.I)
+_DATA = re.compile(r".*\.(nc4?|cdf|h5|hdf5?|he5|csv|tsv|txt|dat|nas|ict|dly)(\.gz)?", re.I)
 _NEVER_DATA = re.compile(r".*(~|\.(bak|old|orig|tmp|part|crdownload|log|md|html?|json|py|r))", re.I)
 
 
@@ -25,6 +25,11 @@ def expand_paths(paths: Paths, options: ReadOptions) -> list[Path]:
     """Files, folders and glob patterns as a list of files, each once."""
     found: dict[Path, Path] = {}
     for entry in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        if not isinstance(entry, str | os.PathLike):
+            raise TypeError(
+                "paths must be files, folders or patterns, or one DataFrame, not a list of "
+                f"{type(entry).__name__}; join several frames with pandas.concat"
+            )
         path = Path(entry).expanduser()
         if path.is_dir() and not _is_store(path):
             matches = _data_in(path, options)

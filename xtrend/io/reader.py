@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from xtrend.io.assembly.extract import Content, extract
@@ -11,17 +12,19 @@ from xtrend.io.assembly.joining import join
 from xtrend.io.assembly.observations import any_overlap
 from xtrend.io.errors import option, warn
 from xtrend.io.formats import open_source
+from xtrend.io.formats.frames import open_frame
 from xtrend.io.keywords import Average, DecimalMark, HeightRule, Quality, ReadOptions
 from xtrend.io.paths import Paths, expand_paths
 
 
 def open_series(
-    paths: Paths,
+    paths: Paths | pd.DataFrame | pd.Series,
     variable: str | None = None,
     *,
     quality: Quality = "valid",
     select: Mapping[str, Any] | None = None,
     fill_values: float | Sequence[float] = (),
+    missing: Sequence[str] = (),
     intake_height: HeightRule | float = "auto",
     average: Average | None = None,
     uncertainty: str | None = None,
@@ -36,15 +39,16 @@ def open_series(
     group: str | None = None,
     sheet: str | int | None = None,
 ) -> xr.DataArray:
-    """Read one variable from netCDF, zarr, HDF, text or Excel files, ready for analysis.
+    """Read one variable from netCDF, zarr, HDF, text or Excel files, or from a DataFrame.
 
     Files of one station, or of one grid, are joined along time; different stations are joined
     along ``station``.
 
     Parameters
     ----------
-    paths : str, path or list of them
-        Files, folders or glob patterns.
+    paths : str, path, list of them, or pandas.DataFrame
+        Files, folders or glob patterns. A DataFrame or Series is read as a table is, with its
+        index: the way in for a format or layout that xtrend does not know.
     variable : str, optional
         The variable or column. By default the only measured series. Where an archive calls
         every gas ``value``, the name of the gas serves too. In a netCDF group it may be
@@ -57,6 +61,8 @@ def open_series(
         For example ``{"proc_flag": [0, 1]}``.
     fill_values : float or sequence of float
         Numbers that mean "missing" although the file does not say so.
+    missing : sequence of str
+        Words that mean "missing" in a table, besides the usual ones such as NA, M and "No data".
     intake_height : {"auto", "split", "merge"} or float
         What to do with several intake heights: "auto" splits those that are interleaved,
         "split" all, "merge" none, and a number keeps that height alone.
@@ -104,7 +110,8 @@ def open_series(
     Warns
     -----
     ReadWarning
-        When undeclared fills are blanked, intake heights are split, or flags go unused.
+        When undeclared fills are blanked, a value lies far from all others, intake heights are
+        split, or flags go unused.
 
     Examples
     --------
@@ -117,10 +124,19 @@ def open_series(
     >>> ch4.name, ch4.units, ch4.station.item(), ch4.values.tolist()
     ('CH4', 'ppb', 'summit', [1905.0, 1921.0])
     >>> folder.cleanup()
+
+    >>> import pandas as pd
+    >>> frame = pd.DataFrame({"year": [2001, 2002, 2003], "flow (m3/s)": [4.5, "ice", 3.9]})
+    >>> open_series(frame, missing=["ice"]).values.tolist()
+    [4.5, nan, 3.9]
     """
     keywords = {key: value for key, value in locals().items() if key not in ("paths", "variable")}
     options = ReadOptions(**keywords)
-    contents = read_files(expand_paths(paths, options), variable, options)
+    if isinstance(paths, pd.DataFrame | pd.Series):
+        with open_frame(paths, options, variable) as source:
+            contents = [extract(source, variable, options)]
+    else:
+        contents = read_files(expand_paths(paths, options), variable, options)
     unnamed = [record for content in contents for record in content.records if not record.is_named]
     series = join(contents, options)
     if len({record.station for record in unnamed}) > 1 and not any_overlap(unnamed):

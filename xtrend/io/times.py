@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from xtrend.io.errors import ReadError
+from xtrend.io.errors import WAY_IN, ReadError, option
 
 # UDUNITS ignores case, and has other words for "since".
 _SINCE = re.compile(r"(?:calendar[_ ])?(\w+)\s+(?:since|after|from|ref)\s+(-?\d.*|\w+ \d.*)", re.I)
@@ -46,7 +46,10 @@ _YEAR_UNITS = re.compile(
     r"((decimal|fractional|calendar|model)[_ ])?(years?|yr|a)([_ ](AD|CE|as %Y\.%f))?|", re.I
 )
 _DIGITS = re.compile(r"(day as %Y%m%d\.%f|yyyymmdd)|month as %Y%m\.%f|yyyymm", re.I)
-_AGE = re.compile(r"(?<![a-z])(b\.?p|b2k|bce?|ago|before|age|ka|kyr|ma|myr)(?![a-z])", re.I)
+_AGE = re.compile(
+    r"(?<![a-z])((?:cal|k?yrs?|ka)?b\.?p|b2k|bce?|ago|before|age|ka|kyr|ma|myr)(?![a-z])", re.I
+)
+_COMMON_ERA = re.compile(r"(?<![a-z])(a\.?d|c\.?e)(?![a-z])", re.I)
 # The clocks of "utc" and "tai" differ from the standard calendar's by under a minute.
 _CALENDAR_ALIASES = {"360": "360_day", "365": "365_day", "366": "366_day", "no_leap": "noleap"}
 _CALENDAR_ALIASES |= dict.fromkeys(["", "utc", "tai", "gregorian"], "standard")
@@ -81,17 +84,21 @@ def looks_like_years(numbers: NDArray) -> bool:
 
 
 def require_calendar_years(description: str) -> None:
-    if _AGE.search(description):
+    """An "age" in years CE is a calendar year."""
+    words = {word.lower() for word in _AGE.findall(description)}
+    if words - {"age"} or (words and not _COMMON_ERA.search(description)):
         raise ReadError(
-            f"its times are ages ({description.strip()!r}), which count backwards; convert them to "
-            "calendar years (1950 less the age in years BP) and call them 'year'"
+            f"its times are ages ({description.strip()!r}), which may count backwards. Convert "
+            "them to calendar years from the origin that the file states (BP counts back from "
+            "1950, b2k from 2000, and ka are thousands), and call them 'year'; to do so for a "
+            f"table, {WAY_IN}. If another column holds the time, pass {option('time_column')}"
         )
 
 
 def utc_offset(text: str) -> np.timedelta64:
-    """How far ahead a zone such as "UTC+09:00" is; zero if the text names none."""
-    zone = re.search(r"(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?", text)
-    minutes = int(f"{zone[1]}1") * (60 * int(zone[2]) + int(zone[3] or 0)) if zone else 0
+    """How far ahead a zone such as "UTC+09:00" or "GMT-3.5" is; zero if the text names none."""
+    zone = re.search(r"(?:UTC|GMT) ?([-+]) ?(\d\d?\.\d+|\d\d?)(?::?(\d\d))?(?!\d)", text, re.I)
+    minutes = int(f"{zone[1]}1") * round(60 * float(zone[2]) + int(zone[3] or 0)) if zone else 0
     return np.timedelta64(minutes, "m")
 
 

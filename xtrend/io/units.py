@@ -7,10 +7,13 @@ _SPELLINGS = {
     "ppm": ["micromol mol-1", "umol mol-1", "umol/mol", "micromol/mol", "1e-6", "ppmv"],
     "ppb": ["nanomol mol-1", "nmol mol-1", "nmol/mol", "nanomol/mol", "1e-9", "ppbv"],
     "ppt": ["picomol mol-1", "pmol mol-1", "pmol/mol", "picomol/mol", "1e-12", "pptv"],
-    "degC": ["°C", "deg C", "deg_C", "degree_Celsius", "degrees_Celsius", "Celsius", "celsius"],
+    "degC": ["°C", "Celsius", "celsius"],
+    "degF": ["°F", "deg F", "Fahrenheit", "fahrenheit"],
     "K": ["kelvin", "Kelvin", "degK"],
     "%": ["percent"],
-    "ug m-3": ["ug/m3"],
+    "ug m-3": ["ug/m3", "ugm-3"],
+    "ft3/s": ["cfs", "cubic feet per second", "ft3 s-1"],
+    "Gt": ["Gigatonnes", "gigatonnes"],
     "m s-1": ["m/s"],
 }
 _CANONICAL = {spelling: name for name, others in _SPELLINGS.items() for spelling in others}
@@ -20,7 +23,7 @@ _SYMBOL = re.compile(
     r"|[KCFN%‰]|°[CFKNE]?|DU|Sv|h|d|a|cfs|ha|(?i:pp[mbtq]v?|deg(ree)?s?[CFK]?|celsius|kelvin"
     r"|fahrenheit|percent|per|mill?e?|permil|meg|psu|molec(ules?)?|dobson|units?|days?|hours?|hr"
     r"|min(utes?)?|sec(onds?)?|months?|years?|yr|decade|sq|square|million|knots?|kts?|mph|ft|feet"
-    r"|in|inch(es)?|oktas?|masl|magl|sfu|counts?)"
+    r"|in|inch(es)?|oktas?|masl|magl|sfu|counts?|cubic|ugm|(giga)?tonnes?|sverdrups?)"
 )
 _NOT_UNITS = re.compile(
     r"\b(mean|average|avg|median|max(imum)?|min(imum)?(?!-1)|anom(aly)?|raw|(un)?adjusted|filled"
@@ -32,7 +35,9 @@ _NOT_UNITS = re.compile(
 
 
 def _plain(units: str | None) -> str:
-    text = (units or "").translate(str.maketrans("µ\u03bc²³º", "uu23°"))
+    text = (units or "").translate(str.maketrans("µ\u03bc¹²³⁻º·", "uu123-° "))
+    text = re.sub(r"(?<=[a-zA-Z])\.(?=[a-zA-Z]+\^?-\d)", " ", text)  # a product, as in nmol.mol-1
+    text = re.sub(r"(?i)\bdeg(rees?)?[ _]?C(elsius)?\b", "degC", text)
     return re.sub(r"\s+", " ", re.sub(r"\^|\*\*", "", text)).strip()
 
 
@@ -50,6 +55,11 @@ def is_known_unit(text: str) -> bool:
     """Whether every word is the name or symbol of a unit."""
     known = _known_words(text)
     return all(known) and bool(known or re.fullmatch(r"1|1e-\d+", text))
+
+
+def is_amount(text: str) -> bool:
+    """A remark such as "2 m" gives a height, whereas "0.1 mm" and "1/s" are units."""
+    return bool(re.match(r"(?!0\.0*1\b|10(\^|\*\*|-)|1(/|e|$))\d", text, re.I))
 
 
 def may_be_units(text: str) -> bool:

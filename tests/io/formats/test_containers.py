@@ -3,14 +3,16 @@
 import bz2
 import datetime
 import gzip
+import re
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pytest
 import xarray as xr
 
-from xtrend.io import ReadError, open_series
+from xtrend.io import ReadError, ReadWarning, open_series, sizes
 
 pytestmark = pytest.mark.filterwarnings("error::xtrend.io.ReadWarning")
 
@@ -167,3 +169,66 @@ def test_bzip2_at_any_level(read, level):
 def test_another_format_is_refused_by_name_with_a_way_in(read, content, name):
     with pytest.raises(ReadError, match=f"{name}.*DataFrame"):
         read(content)
+
+
+def dated(*values):
+    days = (datetime.date(2020, 1, day) for day in range(1, 29))
+    return [["date", "v"], *map(list, zip(days, values, strict=False))]
+
+
+def rewrite(path, old, new):
+    """Change the XML of a workbook's sheets, to hold what the library would not write."""
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, re.sub(old, new, content))
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_a_numeric_cell_keeps_its_value(workbook, decimal):
+    path = workbook(data=dated(1.234, "1,5", 1.301))
+    assert open_series(path, decimal=decimal).values.tolist() == [1.234, 1.5, 1.301]
+    path = workbook(data=[["year", "Jan", "Feb", "Mar"], [2001, 1.234, "1,5", 1.301]])
+    assert open_series(path, decimal=decimal).values.tolist() == [1.234, 1.5, 1.301]
+
+
+def test_formulas_need_their_results(workbook):
+    path = workbook(data=dated(1.5, "=B2+1", '=IF(B2>9,1,"")'))
+    with pytest.raises(ReadError, match=r"line 3: '=B2\+1'.*without its result"):
+        open_series(path)
+    rewrite(path, rb"(B2\+1</f>)<v ?/?>(</v>)?", rb"\1<v>2.5</v>")
+    rewrite(path, rb'<c r="B4"', rb'<c r="B4" t="str"')
+    np.testing.assert_array_equal(open_series(path), [1.5, 2.5, np.nan])
+
+
+def test_formulas_in_place_of_times_or_with_zeros_for_results(workbook):
+    with pytest.raises(ReadError, match="without its result"):
+        open_series(workbook(data=[["year", "v"], [2001, 1.5], ["=A2+1", 2.5]]))
+    path = workbook(data=dated(1.5, "=B2+1", "=B3+1"))
+    rewrite(path, rb"</f><v ?/?>(</v>)?", b"</f><v>0</v>")
+    with pytest.warns(ReadWarning, match="every formula has the result 0"):
+        open_series(path)
+
+
+@pytest.mark.parametrize("format", [b"[hh]:mm:ss", b"hh:mm:ss"])
+def test_a_duration_is_a_time_of_day_or_a_number_of_hours(workbook, format):
+    day, hour = datetime.date(2020, 1, 1), datetime.timedelta(hours=1)
+    path = workbook(data=[["date", "time", "v"], [day, 6 * hour, 1.5], [day, 24 * hour, 2.5]])
+    rewrite(path, rb"\[hh\]:mm:ss", format)
+    assert open_series(path).time.values.astype("M8[h]").astype(str).tolist() == [
+        "2020-01-01T06",
+        "2020-01-02T00",
+    ]
+    sunshine = open_series(workbook(data=dated(7.5 * hour, 30 * hour)))
+    assert (sunshine.values.tolist(), sunshine.units) == ([7.5, 30], "h")
+
+
+def test_a_sparse_sheet_is_read_or_refused_without_filling_it_in(workbook, monkeypatch):
+    rows = dated(1.5, 2.5)
+    path = workbook(data=[["A title", *[None] * 16_000, "a stray cell"], *rows])
+    assert open_series(path).values.tolist() == [1.5, 2.5]
+    rewrite(path, b"</sheetData>", b'<row r="40000000"><c r="A40000000"/></row></sheetData>')
+    monkeypatch.setattr(sizes, "MAX_SHEET_ROWS", 1000)
+    with pytest.raises(ReadError, match="rows in a sheet"):
+        open_series(path, sheet="data")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from xtrend.io import ReadError, ReadWarning, open_series
+from xtrend.io import ReadError, ReadWarning, open_series, sizes
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -100,6 +100,12 @@ def test_values_flags_units_scale_and_station_survive(read, format, seed):
         ("Day of year, with 1 January as day 1", 60.5, " "),
         ("Time (fractional days)", 59.5, " "),
         ("time (days since 2015-02-28)", 1.5, " "),
+        ("Time (seconds since 1 January 1970)", 1425211200, " "),
+        ("Seconds since 1/2/2015", 28.5 * 86400, " "),
+        ("Seconds since 2/1/2015", 28.5 * 86400, " "),
+        ("Hours from start of year", 59.5 * 24, " "),
+        ("Seconds of the day", 43200, " "),
+        ("Time, ms", 43200000, ","),
     ],
 )
 def test_ames_applies_its_time_units_factors_and_fills(read, independent, first, comma):
@@ -208,3 +214,154 @@ def test_agage_s_zeros_are_missing(read):
     )
     np.testing.assert_array_equal(series, [NAN, 1700])
     assert (series.units, series.calibration_scale, series.uncertainty[1]) == ("ppb", "SIM-2", 2)
+
+
+def test_ames_first_line_may_carry_a_remark(read):
+    text = ames("UT (s)", ["O3 (ppb)"], [(0, 31)])
+    assert read(text.replace("1001", "1001  {NLHEAD, FFI}")).item() == 31
+
+
+@pytest.mark.parametrize(
+    "independent", ["Time (seconds)", "Seconds since the epoch", "Time (hhmmss)", "Time"]
+)
+def test_an_ames_time_that_misses_the_header_s_date_is_refused_with_a_remedy(read, independent):
+    text = ames(independent, ["O3 (ppb)"], [(1425211200, 31)])
+    with pytest.raises(ReadError, match=r"header's date, 2015-03-01.*columns="):
+        read(text)
+    series = read(text, columns=["time (seconds since 1970-01-01)", "O3"])
+    assert (series.time[0], series.units) == (np.datetime64("2015-03-01T12"), "ppb")
+
+
+@pytest.mark.parametrize("independent", ["Seconds since launch", "days since 2001-01-01"])
+def test_an_ames_origin_that_is_unknown_or_off_is_doubted(read, independent):
+    with pytest.warns(ReadWarning, match="its times"):
+        read(ames(independent, ["O3 (ppb)"], [(0, 31)]))
+
+
+@pytest.mark.parametrize(
+    ("description", "units"),
+    [
+        ("Ozone (O3) mixing ratio (ppbv)", "ppbv"),
+        ("Temperature (2 m) (K)", "K"),
+        ("Carbon (C) (ppm)", "ppm"),
+        ("J(O1D), s-1, photolysis (measured)", "s-1"),
+        ("Flux [W/(m2 sr)]", "W/(m2 sr)"),
+        ("Ozone (O3)", None),
+        ("Ozone (ppb) or (mPa)", None),
+    ],
+)
+def test_ames_units_are_told_from_remarks(read, description, units):
+    assert read(ames("UT (s)", [description], [(0, 31)])).attrs.get("units") == units
+
+
+def in_folder(folder, *texts):
+    for number, text in enumerate(texts):
+        (folder / f"{number}.txt").write_text(text, "utf-8")
+    return open_series(folder)
+
+
+def test_ebas_files_of_another_wavelength_or_statistic_are_not_joined(tmp_path):
+    def file(day, tags):
+        return ebas([f"scattering, 1/Mm, {tags}"], [(day, day, 1)])
+
+    blue = file(0, "Wavelength=450 nm")
+    assert in_folder(tmp_path, blue, file(1, "Wavelength=450.0 nm, Detection limit=1")).size == 2
+    with pytest.raises(ReadError, match="wavelength, 450 nm and 700 nm"):
+        in_folder(tmp_path, blue, file(1, "Wavelength=700 nm"))
+    maxima = file(1, "Wavelength=450 nm").replace("Station latitude: 46.5", "Statistics: max")
+    with pytest.raises(ReadError, match="statistics, arithmetic mean and max"):
+        in_folder(tmp_path, blue, maxima)
+
+
+def test_too_little_rain_spoils_its_concentration_but_not_its_amount(read):
+    flags = ["0.890", "0.783", "0.784", "0.456", "0.000"]
+    variables = ["precipitation_amount, mm", "sulphate, mg/l", "numflag, no unit"]
+    text = ebas(variables, [(n, n, n / 10, 5, flag) for n, flag in enumerate(flags)])
+    np.testing.assert_array_equal(read(text, "precipitation_amount"), [0, 0.1, 0.2, NAN, 0.4])
+    assert read(text, "sulphate").count() == 1
+
+
+def test_icos_decimals_units_and_scales_by_instrument(tmp_path):
+    def file(day, instrument, scales, units="nmol.mol-¹"):
+        text = icos([(START + pd.Timedelta(days=day), "412.345", "O")]).replace("ppb", units)
+        return text.replace("SIM-1", scales).replace(";7\n", f";{instrument}\n")
+
+    series = in_folder(tmp_path, file(0, 7, "7: SIM-1"), file(1, 8, "8: SIM-1", "ppb"))
+    assert (series.values.tolist(), series.calibration_scale) == ([412.345] * 2, "SIM-1")
+    both = "7: SIM-1; 8, 9: SIM-2"
+    assert in_folder(tmp_path, file(0, 8, both), file(1, 9, both)).calibration_scale == "SIM-2"
+    with pytest.raises(ReadError, match="SIM-1, SIM-2"):
+        in_folder(tmp_path, file(0, 7, both), file(1, 8, both))
+
+
+def test_woudc_stations_go_by_number(tmp_path):
+    def file(day, platform):
+        return woudc(f"#DAILY\nDate,ColumnO3\n2015-03-0{day},300\n").replace("001,SIM", platform)
+
+    series = in_folder(tmp_path, file(1, "096,Hill"), file(2, "96,HILL TOP"))
+    assert (series.station.item(), series.size, series.latitude) == ("Hill", 2, 46.5)
+    series = in_folder(tmp_path, file(1, "096,Hill") + file(2, "097,Hill"), file(3, "098,Vale"))
+    assert series.station.values.tolist() == ["Hill (STN 096)", "Hill (STN 097)", "Vale"]
+
+
+@pytest.mark.parametrize(("limit", "size"), [("MAX_COLUMNS", 29), ("MAX_CELLS", 599)])
+def test_a_woudc_table_keeps_to_the_limits(read, monkeypatch, limit, size):
+    names = "".join(f",x{number}" for number in range(28))
+    text = woudc(f"#DAILY\nDate,ColumnO3{names}\n" + "2015-03-01,300\n" * 20)
+    monkeypatch.setattr(sizes, limit, size)
+    with pytest.raises(ReadError, match="the reader's limit"):
+        read(text)
+
+
+# Day, value, and the flags of measurement and quality.
+FEBRUARY = [(1, -12, "", ""), (2, 1234, "", "X"), (3, -9999, "", ""), (28, 0, "T", "")]
+
+
+def dly():
+    days = {day: f"{value:5}{m:1}{q:1}7" for day, value, m, q in FEBRUARY}
+    month = "".join(days.get(day, "-9999   ") for day in range(1, 32))
+    return "".join(f"XXC00000001201502{element}{month}\n" for element in ("TMAX", "PRCP"))
+
+
+GHCN = {
+    "dly": dly(),
+    "dly, trimmed": dly().replace("   \n", "\n"),
+    "by year": "".join(
+        f"XXC00000001,201502{d:02},TMAX,{v},{m},{q},7,\n" for d, v, m, q in FEBRUARY
+    ),
+    "attributes": "STATION,DATE,TMAX,TMAX_ATTRIBUTES\n"
+    + "".join(f'XXC00000001,2015-02-{d:02},{v},"{m},{q},7"\n' for d, v, m, q in FEBRUARY if d != 3),
+}
+
+
+@pytest.mark.parametrize("form", GHCN)
+def test_ghcn_daily_drops_what_failed_a_check(read, form):
+    series = read(GHCN[form], "TMAX").dropna("time")
+    assert (series.values.tolist(), series.time.dt.day.values.tolist()) == ([-12, 0], [1, 28])
+    assert series.station == "XXC00000001"
+    assert series.attrs.get("units") == (None if form == "attributes" else "0.1 degC")
+    assert read(GHCN[form], "TMAX", quality="all").max() == 1234
+
+
+@pytest.mark.parametrize(
+    "text",
+    [dly()[:-20], dly().replace(" 1234", "1234 "), dly().replace("-9999   \n", "    1   \n")],
+)
+def test_a_dly_line_that_is_cut_shifted_or_past_its_month_is_refused(read, text):
+    with pytest.raises(ReadError, match="does not fit the layout of GHCN-Daily"):
+        read(text, "TMAX")
+
+
+def test_usgs_site_units_and_zone(read):
+    text = (
+        "#    TS   parameter     Description\n#    12       00065     Gage height, feet\n"
+        "agency_cd\tsite_no\tdatetime\ttz_cd\t12_00065\t12_00065_cd\n"
+        "5s\t15s\t20d\t6s\t14n\t10s\n"
+        "USGS\t0123\t2015-11-01 01:30\tEDT\t1.234\tA\n"
+        "USGS\t0123\t2015-11-01 01:30\tEST\t1.25\tA\n"
+    )
+    series = read(text)
+    assert (series.station, series.units, series.values.tolist()) == ("0123", "feet", [1.234, 1.25])
+    assert series.time.dt.hour.values.tolist() == [5, 6]
+    with pytest.raises(ReadError, match="line 6"):
+        read(text.replace("EST", "XST"))

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from xtrend.io.assembly.identity import station_keys
 from xtrend.io.assembly.observations import Record
 from xtrend.io.assembly.scales import distinct_scales
 from xtrend.io.assembly.screening import doubt_values, passes_flags, selected, without_fills
@@ -28,8 +29,9 @@ class Description:
     attrs: dict[str, str]
     time_kind: str
     stations: tuple[str, ...]
-    """Empty for a grid."""
+    """Keys that the files of one station share. Empty for a grid."""
     scales: tuple[str, ...]
+    traits: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,8 @@ def extract(source: Source, variable: str | None, options: ReadOptions) -> Conte
             raise ReadError(f"{name!r} has no observations{hint}")
         doubt_values(np.concatenate([r.values for r in records]), attrs.get("units"), source.path)
         scales = distinct_scales(scale for record in records for scale in record.scales)
-        return Content(Description(*facts, tuple(r.station for r in records), scales), records)
+        description = Description(*facts, station_keys(records), scales, source.traits(name))
+        return Content(description, records)
 
     if options.select and not keep.chunks and not keep.any():
         raise ReadError(f"{name!r} has no observations that {option('select')} keeps")
@@ -152,13 +155,16 @@ def _records(
     rows = np.flatnonzero(placed & flat(keep))
     latitude, longitude = (flat(_position(source, p, companions)) for p in (LATITUDE, LONGITUDE))
     scale = source.scale(name)
+    names = {} if options.station else source.station_names()
     for code, members in sorted(pd.Series(rows).groupby(owner[rows]).indices.items()):
         index = rows[members]
         scales: Iterable[str] = () if scale is None else scale.values.ravel()
         if scale is not None and scale.ndim:
             scales = pd.unique(scale.values[index[np.isfinite(data["values"][index])]])
+        label = str(labels[code])
         yield Record(
-            station=options.station or str(labels[code]),
+            station=options.station or " ".join(names.get(label, "").split()) or label,
+            identifier=label if label in names else "",
             is_named=named,
             origin=str(source.path),
             latitude=_typical(latitude[index]),

@@ -14,9 +14,10 @@ from xtrend.io import sizes
 from xtrend.io.assembly.averaging import average_grid, average_record
 from xtrend.io.assembly.extract import Content, Description
 from xtrend.io.assembly.heights import separate_heights
+from xtrend.io.assembly.identity import by_station
 from xtrend.io.assembly.observations import Record
 from xtrend.io.assembly.scales import distinct_scales, require_one_scale
-from xtrend.io.assembly.screening import without_suspects
+from xtrend.io.assembly.screening import doubt_far_values, without_suspects
 from xtrend.io.errors import ReadError, listing, option, warn
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.times import DATES, EARLY_DATES, as_early_dates, missing_times
@@ -55,6 +56,19 @@ def require_compatible(descriptions: Sequence[Description]) -> None:
             )
         if bool(first.stations) != bool(other.stations):
             raise ReadError(f"{pair} are a grid and station data; read them apart")
+    _require_same_traits(descriptions)
+
+
+def _require_same_traits(descriptions: Sequence[Description]) -> None:
+    first_stated: dict[str, Description] = {}
+    for other in descriptions:
+        for trait, value in other.traits.items():
+            first = first_stated.setdefault(trait, other)
+            if first.traits[trait] != value:
+                raise ReadError(
+                    f"{first.path} and {other.path} differ in their {trait}, "
+                    f"{first.traits[trait]} and {value}; read them apart"
+                )
 
 
 def join(contents: Sequence[Content], options: ReadOptions, ragged: bool = False) -> xr.DataArray:
@@ -93,12 +107,8 @@ def _with_early_dates(content: Content) -> Content:
 
 
 def _join_records(contents: Sequence[Content], options: ReadOptions) -> list[Record]:
-    by_station: dict[str, list[Record]] = {}
-    for content in contents:
-        for record in content.records:
-            by_station.setdefault(record.station, []).append(record)
     records = []
-    for pieces in by_station.values():
+    for pieces in by_station([record for content in contents for record in content.records]):
         if "scale" not in (options.select or {}):
             whose = f"{pieces[0].station} in {listing((piece.origin for piece in pieces), 4)}"
             require_one_scale((scale for piece in pieces for scale in piece.scales), whose)
@@ -106,6 +116,7 @@ def _join_records(contents: Sequence[Content], options: ReadOptions) -> list[Rec
         # Before averaging, which would blend a fill into a plausible number.
         record = replace(record, values=without_suspects(record.values, record.station))
         records += separate_heights(record, options.intake_height)
+    doubt_far_values((record.station, record.values) for record in records)
     if options.average:
         records = [average_record(record, options.average) for record in records]
     return records
@@ -258,6 +269,8 @@ def _join_grids(contents: Sequence[Content], options: ReadOptions) -> xr.DataArr
         grid = _load(grid, listing((path for _, path in pairs), 4))
         last = grid.transpose(..., "time")
         grid = last.copy(data=without_suspects(last.values, str(path))).transpose(*grid.dims)
+        # Over all cells, since in a desert's own series any rain lies far out.
+        doubt_far_values([(str(path), grid.values)])
     elif options.average and _holds_suspects(grid):
         # Without averaging, the analysis finds them as it goes, at no extra cost.
         raise ReadError(

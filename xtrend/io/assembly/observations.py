@@ -20,6 +20,8 @@ class Record:
     uncertainty: NDArray | None = None
     height: NDArray | None = None
     scales: tuple[str, ...] = ()
+    identifier: str = ""
+    """The archive's number for the station, where the label is only its name."""
 
     def take(self, index: NDArray) -> "Record":
         """The observations that a mask or an index picks."""

@@ -1,17 +1,22 @@
 """Decide which values count: quality flags, selections and fill values."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from xtrend.fills import suspect_fills
+from xtrend.fills import far_values, suspect_fills
 from xtrend.io.assembly.scales import scale_key
 from xtrend.io.errors import ReadError, listing, option, warn
 from xtrend.io.formats.flags import among
 from xtrend.io.formats.source import Source
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.units import same_units
+
+# The case of a code this short is meant, as that of a flag is.
+_LONGEST_FLAG = 2
 
 
 def selected(source: Source, name: str, options: ReadOptions) -> xr.Variable:
@@ -30,7 +35,20 @@ def selected(source: Source, name: str, options: ReadOptions) -> xr.Variable:
             names = [each for each in pd.unique(scale.values.ravel()) if scale_key(each) in keys]
             matches = matches | among(scale, names)
         keep = keep & matches
+        if other in companions:
+            _doubt_other_spellings(source, other, wanted)
     return keep
+
+
+def _doubt_other_spellings(source: Source, name: str, wanted: ArrayLike) -> None:
+    labels = source.labels(name)
+    if labels.dtype.kind not in "UO":
+        return
+    words = {word for word in np.atleast_1d(wanted).astype(str) if len(word) > _LONGEST_FLAG}
+    folded = {word.casefold() for word in words}
+    near = [each for each in pd.unique(labels.values.ravel()) if each.casefold() in folded]
+    if others := [each for each in near if each not in words]:
+        warn(f"{source.path}: {option('select')} leaves out {listing(others)}, for its case alone")
 
 
 def passes_flags(source: Source, name: str, options: ReadOptions) -> xr.Variable:
@@ -42,7 +60,7 @@ def passes_flags(source: Source, name: str, options: ReadOptions) -> xr.Variable
     for flag in source.flags(name):
         if flag in (options.select or {}):
             continue
-        if (verdict := source.judge(flag)) is None:
+        if (verdict := source.judge(flag, name)) is None:
             labels = source.labels(flag)
             if labels.chunks or len(pd.unique(labels.values.ravel())) > 1:
                 legend = labels.attrs.get("legend") or labels.attrs.get("flag_meanings")
@@ -82,9 +100,23 @@ def doubt_values(values: NDArray, units: str | None, whose: object) -> None:
         )
 
 
+def doubt_far_values(series: Iterable[tuple[str, NDArray]]) -> None:
+    """One warning for all the named series that hold a value absurdly far from their others."""
+    found = [
+        f"{listing(f'{value:.7g}' for value in far)} in {whose}"
+        for whose, values in series
+        if (far := far_values(values)).size
+    ]
+    if found:
+        warn(
+            "some values lie very far from the rest of their series, and are kept: "
+            f"{listing(found, 5)}. If they mean missing, name them with {option('fill_values')}"
+        )
+
+
 def without_fills(values: xr.Variable, options: ReadOptions) -> xr.Variable:
     """Blank the user's fill values, also where the file holds them rounded to float32."""
-    for fill in np.atleast_1d(options.fill_values).tolist():
+    for fill in options.fill_numbers:
         values = values.where(~(abs(values - fill) <= 1.2e-7 * abs(fill)))
     return values
 

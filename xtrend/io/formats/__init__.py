@@ -11,9 +11,11 @@ from xtrend.io.formats import (
     ebas,
     foreign,
     geoms,
+    ghcn_daily,
     icos,
     nasa_ames,
     netcdf,
+    usgs,
     wdcgg,
     workbook,
     woudc,
@@ -35,6 +37,8 @@ FORMATS = (
     icos,
     woudc,
     agage,
+    ghcn_daily,
+    usgs,
     delimited,
 )
 

@@ -29,7 +29,11 @@ _INVALID = {
 _MISSING = {750, 783, 890, 891, 899, 900, 980, 990, 999}
 _CHECKED = 100  # by the originator, which overrides any invalid flag
 _LIMIT_FOR_VALUE = {771, 781}
+# Too little rain, or none, for a concentration. The amount of rain is good all the same.
+_TOO_DRY = {783, 784, 890}
 _MEAN = "arithmetic mean"
+# The tags that make a component another quantity, unlike those on its instrument or its errors.
+_TRAIT = re.compile(r"statistics|wavelength|d|dm(in|ax)|fraction|location|rh|ss|.*inlet height")
 
 _Tags = dict[str, str]
 
@@ -47,6 +51,7 @@ def open_file(file: File) -> Source:
     own = [_tags(description) for description in header.descriptions[1:]]
     units = [tags["unit"].replace("no unit", "") for tags in own]
     table = nasa_ames.read_rows(file, header, ["start_time", *_names(own)], ["", *units])
+    table.zones = [defaults.get("timezone") or "UTC"]
     start, *names = table.cells
     table.time_column, table.units[start] = start, f"days since {header.start}"
     table.aliases = {name: [f"{name} {unit}"] for name, unit in zip(names, units, strict=True)}
@@ -111,6 +116,14 @@ class EbasSource(nasa_ames.AmesSource):
             values.attrs["matrix"] = matrix
         return values
 
+    def traits(self, name: str) -> dict[str, str]:
+        tags = {"statistics": _MEAN} | self._described[name]
+        return {
+            key: re.sub(r"(?<=\d)\.0+\b", "", value.lower())  # 450.0 nm is 450 nm
+            for key, value in tags.items()
+            if value and _TRAIT.fullmatch(key)
+        }
+
     def stations(self, name: str) -> xr.Variable | None:
         code = self._described[name].get("station code")
         return (
@@ -127,12 +140,14 @@ class EbasSource(nasa_ames.AmesSource):
         names = list(self._described)
         return [other for other in names[names.index(name) + 1 :] if self._is_flag(other)][:1]
 
-    def judge(self, flag: str) -> Verdict:
+    def judge(self, flag: str, name: str) -> Verdict:
         codes, distinct = pd.factorize(self._cells[flag].to_numpy())
         if wrong := [cell for cell in distinct if not re.fullmatch(r"0?\.\d*|0|9\.9+", cell)]:
             raise ReadError(f"{wrong[0]!r} in {flag!r} is no EBAS flag, which read like 0.456")
         digits = (cell.partition(".")[2] + "00" for cell in distinct)
         each = [{int(code) for code in re.findall(r"\d{3}", text)} for text in digits]
+        if self._described[name]["component"].startswith("precipitation_amount"):
+            each = [flags - _TOO_DRY for flags in each]
         valid = np.array([not (f & _MISSING or (f & _INVALID and _CHECKED not in f)) for f in each])
         n_limits = np.sum((valid & [bool(f & _LIMIT_FOR_VALUE) for f in each])[codes])
         doubt = f"{n_limits} value(s) are a detection limit, not a measurement. {BIAS_OF_LIMITS}"

@@ -2,8 +2,10 @@
 
 import re
 
+import numpy as np
 import xarray as xr
 
+from xtrend.io.errors import WAY_IN, ReadError, listing
 from xtrend.io.formats.delimited import table_of
 from xtrend.io.formats.flags import Verdict, among
 from xtrend.io.formats.source import File, Source
@@ -13,6 +15,7 @@ from xtrend.io.tables.time_names import plain
 from xtrend.io.units import is_known_unit
 
 _NUMBERED_COMMENT = re.compile(r"^C\d\d+(?= |$)")
+_INSTRUMENTS = re.compile(r"(?:^|[;,\s])\s*(\d+(?:\s*,\s*\d+)*)\s*:")
 _CORRECT, _INCORRECT = ["U", "O", "R"], ["N", "K", "H"]
 
 
@@ -25,6 +28,7 @@ def can_open(file: File) -> bool:
 
 def open_file(file: File) -> Source:
     table = table_of(file, [_NUMBERED_COMMENT.sub("#  ", line) for line in file.lines])
+    table.dot_is_decimal = True
     declared = entries(table.above)
     if "TIME" in table.cells:  # a daily or monthly mean has no time of day
         table.cells["TIME"] = table.cells["TIME"].replace("99:99", "00:00")
@@ -51,12 +55,35 @@ def _units(text: str) -> str:
     return next(filter(is_known_unit, [text, *re.findall(r"\(([^()]*)\)", text)]), text)
 
 
+def _scales_by_instrument(text: str) -> dict[str, str]:
+    """Of an entry such as "115: CMDL83; 530: WMO X2004A". Empty if it names no instrument."""
+    before, *parts = _INSTRUMENTS.split(text)
+    pairs = [] if before.strip() else zip(parts[::2], parts[1::2], strict=True)
+    return {each: scale.strip(" ;,") for ids, scale in pairs for each in re.findall(r"\d+", ids)}
+
+
 class IcosSource(TableSource):
+    def scale(self, name: str) -> xr.Variable | None:
+        scales = _scales_by_instrument(self.attrs.get(f"{name}:calibration_scale", ""))
+        if not scales:
+            return super().scale(name)
+        if len(distinct := set(scales.values())) == 1:
+            return xr.Variable((), distinct.pop())
+        column = next((each for each in self._cells if plain(each) == "instrumentid"), None)
+        if column is None:
+            raise ReadError(
+                f"its instruments have their own scales ({listing(sorted(distinct))}), and no "
+                f"column InstrumentId says which measured what; to read it all the same, {WAY_IN}"
+            )
+        labels = self.labels(column)
+        named = [scales.get(each, f"that of instrument {each}") for each in labels.values]
+        return labels.copy(data=np.array(named, object))
+
     def flags(self, name: str) -> list[str]:
         return [*super().flags(name), *["F"] * ("F" in self._cells)]
 
-    def judge(self, flag: str) -> Verdict | None:
+    def judge(self, flag: str, name: str) -> Verdict | None:
         labels: xr.Variable = self.labels(flag)
         if not among(labels, [*_CORRECT, *_INCORRECT, ""]).all():
-            return super().judge(flag)
+            return super().judge(flag, name)
         return Verdict(~among(labels, _INCORRECT))

@@ -10,21 +10,25 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from xtrend.io.errors import ReadError, warn
+from xtrend.io import sizes
+from xtrend.io.errors import WAY_IN, ReadError, option, warn
+from xtrend.io.formats import ames_wording
 from xtrend.io.formats.source import File, Source
 from xtrend.io.formats.tabular import TableSource
+from xtrend.io.keywords import ReadOptions
 from xtrend.io.tables import cells as lexer
-from xtrend.io.tables.layout import Table, require_whole_last_cell
+from xtrend.io.tables.layout import Table
 from xtrend.io.tables.numerals import BIAS_OF_LIMITS, plain_numbers
 from xtrend.io.tables.prose import entries
+from xtrend.io.tables.time_names import role_of
 from xtrend.io.tables.titles import given_titles
-from xtrend.io.units import may_be_units
+from xtrend.io.tables.widths import require_whole_last_cell
+from xtrend.io.times import is_time_unit
 
 _FIRST_LINE = re.compile(
-    r"\s*(\d+)[\s,]+(1001|1010|1020|2010|2110|2160|2310|3010|4010)[\s,]*(V\S+)?"
+    r"\s*(\d+)[\s,]+(1001|1010|1020|2010|2110|2160|2310|3010|4010)(?![\d.]).*"  # and any remark
 )
 _DATES = re.compile(r"\s*(\d{4})[\s,]+(\d\d?)[\s,]+(\d\d?)[\s,]+\d{4}\b.*")
-_STEPS = {"seconds": r"s|secs?|seconds?", "minutes": "min|minutes?", "hours": r"h|hrs?|hours?"}
 
 
 @dataclass(frozen=True)
@@ -51,8 +55,9 @@ def can_open(file: File) -> bool:
 
 def open_file(file: File) -> Source:
     header = read_header(file)
-    parts = [_name_and_units(description) for description in header.descriptions]
+    parts = [ames_wording.name_and_units(description) for description in header.descriptions]
     table = read_rows(file, header, [name for name, _ in parts], [units for _, units in parts])
+    _find_time(table, header, file.options)
     return AmesSource(file, table, header, "NASA Ames")
 
 
@@ -62,7 +67,7 @@ def read_header(file: File) -> Header:
     if index != 1001:
         raise ReadError(
             f"this NASA Ames file has the index {index}, and xtrend reads only 1001, a plain time "
-            "series; extract one series into a table"
+            f"series. For one series out of it, {WAY_IN}"
         )
     lines = iter(file.lines[first + 8 : first + n_lines])
     try:
@@ -77,6 +82,7 @@ def read_header(file: File) -> Header:
             f"its NASA Ames header does not fit the {n_lines} lines that it declares; if it was "
             "edited or cut short, fetch it again"
         ) from None
+    sizes.require_within(len(described), sizes.MAX_COLUMNS, "columns")
     descriptions, comments = (
         [line.strip() for line in each] for each in (described, special + normal)
     )
@@ -89,16 +95,6 @@ def _numbers(lines: Iterator[str], count: int) -> list[float]:
     while len(words) < count:
         words += next(lines).replace(",", " ").split()
     return [float(word) for word in words[:count]]
-
-
-def _name_and_units(description: str) -> tuple[str, str]:
-    """ICARTT writes "name, units, ...", and others "name (units)"."""
-    name, _, rest = description.partition(",")
-    if bracketed := re.match(r"([^,(\[]+?)\s*[(\[]([^)\]]*)[)\]]", description):
-        name, rest = bracketed.groups()
-    units = rest.partition(",")[0].strip()
-    dimensionless = units.lower() in ("none", "n/a", "na", "unitless", "no unit")
-    return name.strip(), units if may_be_units(units) and not dimensionless else ""
 
 
 def read_rows(file: File, header: Header, names: list[str], units: list[str]) -> Table:
@@ -132,35 +128,38 @@ def read_rows(file: File, header: Header, names: list[str], units: list[str]) ->
         require_whole_last_cell(columns[names[-1]], numbers[-1])
     table = Table(pd.DataFrame(columns, numbers[starts], dtype=object), lexer.WHITESPACE)
     table.units = {name: each for name, each in zip(names, units, strict=True) if each}
-    if since := _time_units(header, plain_numbers(table.cells[names[0]].iloc[:1])[0]):
-        table.time_column, table.units[names[0]] = names[0], since
-    elif (
-        re.search(r"(?i)\byears?\b", header.descriptions[0])
-        and "day" not in header.descriptions[0].lower()
-    ):
-        table.time_column = names[0]
     return table
 
 
-def _time_units(header: Header, first: float) -> str | None:
-    """The standard leaves the wording free, but says that the data begin on its first date."""
-    text = header.descriptions[0].lower().replace("_", " ")
-    if since := re.search(r"\w+ (since|from) \d{4}-\d\d?-\d\d?([ t]\d[\d:.]*)?", text):
-        return since[0]
-    text = re.sub(r"\b(from|since|on|after)\b.*", "", text)
-    is_icartt = re.search(r"\b(utc|ut|time)\b", text) and not re.search(r"day|year|date", text)
-    steps = [step for step, words in _STEPS.items() if re.search(rf"\b({words})\b", text)]
-    if steps or (is_icartt and "," in header.descriptions[0]):
-        return f"{(steps or ['seconds'])[0]} since {header.start}"
-    if not re.search(r"\b(j?days?|doy)\b", text):
-        return None
-    if "file reference point" in header.descriptions[0].lower():
-        return f"days since {header.start}"
-    year = header.start.year
-    for origin in (header.start, date(year, 1, 1), date(year - 1, 12, 31)):
-        if 0 <= first - (header.start - origin).days < 1:
-            return f"days since {origin}"
-    return None
+def _find_time(table: Table, header: Header, options: ReadOptions) -> None:
+    """The independent variable is the time, unless it is unclear and other columns give dates."""
+    name, *others = table.cells
+    description = header.descriptions[0]
+    if options.time_column not in (None, name):
+        return
+    if options.columns and is_time_unit(given := given_titles([name]).units.get(0, "")):
+        table.time_column, table.units[name] = name, given
+        return
+    first = plain_numbers(table.cells[name].iloc[:1])[0]
+    if reading := ames_wording.time_units(description, header.start, first):
+        table.time_column, (table.units[name], doubt) = name, reading
+        table.doubts += [doubt] if doubt else []
+        table.zones = re.findall(r"(?i)\b(?:UTC|GMT) ?[-+] ?[\d:.]+|\blocal\b", description)
+    elif not ames_wording.counts_time(description) and _is_in_year(first, header.start.year):
+        table.time_column = name
+    elif dated := [other for other in others if role_of(other) in ("date", "decimal", "year")]:
+        table.time_column = dated[0]
+    else:
+        raise ReadError(
+            f"cannot tell the unit and origin of its time, {description!r}, such that the first, "
+            f"{first:.12g}, falls on the header's date, {header.start}; name all the columns with "
+            f"{option('columns')}, the first as in 'time (UNIT since YYYY-MM-DD)'"
+        )
+
+
+def _is_in_year(first: float, year: int) -> bool:
+    """Whether a decimal year, or a date in digits, bears out the header's year."""
+    return abs(first - year) < 2 or f"{first:.0f}".startswith(str(year))
 
 
 class AmesSource(TableSource):

@@ -170,8 +170,10 @@ class NetcdfSource(Source):
             or (marked and other not in foreign and self._owner(other) is None)
         ]
 
-    def judge(self, flag: str) -> Verdict | None:
-        return super().judge(flag) or cf_verdict(self.labels(flag), self._variables[flag].attrs)
+    def judge(self, flag: str, name: str) -> Verdict | None:
+        return super().judge(flag, name) or cf_verdict(
+            self.labels(flag), self._variables[flag].attrs
+        )
 
     def scale(self, name: str) -> xr.Variable | None:
         own = declared_scale(self._variables[name].attrs)

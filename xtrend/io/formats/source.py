@@ -22,12 +22,16 @@ LATITUDE = re.compile(r"(sample_|site_|station_|inlet_)?lat(itude)?(\.instrument
 LONGITUDE = re.compile(r"(sample_|site_|station_|inlet_)?lon(g|gitude)?(\.instrument)?", re.I)
 HEIGHT = re.compile(r"(sample_)?(intake|inlet|sampling)[_ ]?(height|ht)|inlet", re.I)
 FLAG = re.compile(
-    r"(.*[_. ])?(qc|qa|(qc|qa|q)?_?flags?(_?q[ac])?|quality([_ ](code|control))?)", re.I
+    r"(.*[_. ])?(qc|qa|(qc|qa|q)?_?flags?(_?q[ac])?|quality([_ ](code|control))?|kvalitet"
+    r"|status)",
+    re.I,
 )
 _FLAG_OF = re.compile(
-    r"(?:q[ac]?|flags?)_(.+)|(.+?)_(?:q[ac]?_?flags?|q[ac](?:_.+)?|flags?|quality)"
+    r"(?:q[ac]?|flags?)_(.+)|(.+?)_(?:q[ac]?_?flags?|q[ac](?:_.+)?|flags?|quality|status)"
 )
-STATION = re.compile(r"(sample_)?(station|site|stn|location)s?([_ ]?(code|id|name))?|staid", re.I)
+STATION = re.compile(
+    r"(sample_|aeronet_)?(station|site|stn|location)s?([_ ]?(code|id|name))?|staid", re.I
+)
 SPECIES = re.compile(r"parameter(_formula)?|species|gas|compound|variable|element|pollutant", re.I)
 _HOUSEKEEPING = re.compile(
     r"(sample_)?(alt(itude)?|elev(ation)?)|id|index|n|souid"
@@ -167,13 +171,21 @@ class Source(ABC):
         match = _FLAG_OF.fullmatch(plain(flag))
         return self._by_plain_name.get(match[1] or match[2]) if match else None
 
-    def judge(self, flag: str) -> Verdict | None:
-        """What a flag says, or None if that is not known."""
+    def judge(self, flag: str, name: str) -> Verdict | None:
+        """What a flag says about a series, or None if that is not known."""
         return noaa_verdict(flag, self.labels(flag))
 
     def scale(self, name: str) -> xr.Variable | None:
         """The calibration scale of a series, or of each of its values."""
         return declared_scale(self.attrs)
+
+    def traits(self, name: str) -> dict[str, str]:
+        """What else makes a series the quantity that it is, such as its wavelength."""
+        return {}
+
+    def station_names(self) -> dict[str, str]:
+        """Where the stations go by number, the name under which each is shown."""
+        return {}
 
     def described_units(self, name: str) -> str | None:
         """Units that only the prose of a header gives, so that the user may overrule them."""

@@ -8,20 +8,20 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from xtrend.io.errors import ReadError, listing, option, warn
+from xtrend.io.errors import WAY_IN, NotDataError, ReadError, listing, option, warn
 from xtrend.io.formats.flags import is_among
 from xtrend.io.formats.source import (
     FLAG,
     HEIGHT,
     SPECIES,
     STATION,
-    File,
+    Request,
     Source,
     first_match,
     is_auxiliary,
 )
 from xtrend.io.tables import prose
-from xtrend.io.tables.dates import parse_times
+from xtrend.io.tables.dates import column_in_format, parse_times
 from xtrend.io.tables.layout import UNTITLED, Table
 from xtrend.io.tables.months_across import VALUES
 from xtrend.io.tables.numerals import (
@@ -29,11 +29,13 @@ from xtrend.io.tables.numerals import (
     is_number,
     looks_numeric,
     parse_numbers,
+    parse_typed,
     plain_numbers,
     sample_of,
 )
-from xtrend.io.tables.roles import find_roles
+from xtrend.io.tables.roles import Roles, column_after, find_roles
 from xtrend.io.tables.time_names import plain, role_of
+from xtrend.io.units import is_known_unit
 
 ROW = "obs"
 _UNITS_COLUMN = re.compile(r"units?([ _]of[ _]measure(ment)?)?|uom", re.I)
@@ -41,24 +43,26 @@ _GENERIC = re.compile(r"(data_|sample_|arithmetic_)?(value|result|measurement|me
 
 
 class TableSource(Source):
-    def __init__(self, file: File, table: Table, format: str = "text table") -> None:
-        self.path, self.format = file.path, format
-        self._options, self._table = file.options, table
+    def __init__(self, request: Request, table: Table, format: str = "text table") -> None:
+        options, variable = request.options, request.variable
+        self.path, self.format = request.path, format
+        self._options, self._table = options, table
         self.attrs = dict(table.header)
-        self._station_column = file.options.station_column or first_match(STATION, table.cells)
+        self._station_column = (
+            options.station_column or table.station_column or first_match(STATION, table.cells)
+        )
         if self._station_column not in (None, *table.cells):
             raise ReadError(
                 f"no column {self._station_column!r}; there are {listing(table.cells, 40)}"
             )
-        chosen = {self._station_column, *(file.options.select or {})}
-        labels = [name for name in table.cells if name in chosen]
-        self._roles = find_roles(table, file.options.time_column, labels, file.variable)
-        self._time = parse_times(table, self._roles, file.options.date_format)
-        self._label: str | None = None
+        chosen = {self._station_column, *(options.select or {})}
+        self._roles = self._find_roles([name for name in table.cells if name in chosen], variable)
+        self._time = parse_times(table, self._roles, options.date_format)
+        self._label = table.label
         if table.unnamed is None:
-            self._name_the_values(file.variable)
-        if table.unnamed and file.variable and not self.find(file.variable):
-            self._label = file.variable
+            self._name_the_values(variable)
+        if table.unnamed and variable and not self.find(variable):
+            self._label = variable
             table.doubts.append(f"it has no name for its values; they are called {self._label!r}")
         if species := first_match(SPECIES, self._cells):
             found = pd.unique(self._cells[species].to_numpy()[self._selected])
@@ -77,16 +81,37 @@ class TableSource(Source):
                 keep &= is_among(self._cells[name].to_numpy(), wanted)
         return keep
 
+    def _find_roles(self, labels: list[str], variable: str | None) -> Roles:
+        """Where no title names the time, the user's format of dates may point to it."""
+        time_column, date_format = self._options.time_column, self._options.date_format
+        try:
+            return find_roles(self._table, time_column, labels, variable)
+        except NotDataError:
+            if not (date_format and (time_column := column_in_format(self._cells, date_format))):
+                raise
+        return find_roles(self._table, time_column, labels, variable)
+
     def _numeric_columns(self) -> list[str]:
         taken = {*self._roles.values(), self._station_column}
-        return [n for n in self._cells if n not in taken and looks_numeric(self._cells[n])]
+        free = [name for name in self._cells if name not in taken]
+        return [name for name in free if looks_numeric(self._without_missing_words(name))]
+
+    def _without_missing_words(self, name: str) -> pd.Series:
+        """The user's words, in any case. Between spaces, those of a phrase became underscores."""
+        cells = self._cells[name]
+        if cells.dtype != object or not self._options.missing:
+            return cells
+        words = {word.casefold().replace(" ", "_") for word in self._options.missing}
+        found = [cell for cell in cells.unique() if cell.casefold().replace(" ", "_") in words]
+        return cells.mask(cells.isin(found), "")
 
     def _name_the_values(self, variable: str | None) -> None:
         """Where no column has a title, the values are those that follow the time."""
         names, numeric = list(self._cells), self._numeric_columns()
         last = max(map(names.index, self._roles.values()))
         later = [name for name in numeric if names.index(name) > last]
-        if not later or not all(map(UNTITLED.fullmatch, numeric)) or variable in names:
+        is_chosen = variable is not None and (variable in names or self._by_alias(variable))
+        if not later or not all(map(UNTITLED.fullmatch, numeric)) or is_chosen:
             return
         if len(later) > 1:
             if not (later == numeric and len(later) < 12 and self._is_measurement(later[0])):
@@ -131,8 +156,9 @@ class TableSource(Source):
         return super().public_name(name)
 
     def find(self, variable: str) -> str | None:
-        if found := super().find(variable):
-            return found
+        return super().find(variable) or self._by_alias(variable)
+
+    def _by_alias(self, variable: str) -> str | None:
         aliases = self._table.aliases
         found_all = [
             n for n in self.series_names() if plain(variable) in map(plain, aliases.get(n, []))
@@ -149,7 +175,11 @@ class TableSource(Source):
         return super().choose(variable)
 
     def _parse(self, name: str) -> NDArray[np.float64]:
-        return parse_numbers(self._unmarked(name), self._options.decimal, self._table.delimiter)
+        cells, table = self._unmarked(name), self._table
+        if table.is_typed:
+            return parse_typed(cells, self._options.decimal)
+        delimiter = "," if table.dot_is_decimal else table.delimiter
+        return parse_numbers(cells, self._options.decimal, delimiter)
 
     def companions(self, name: str) -> list[str]:
         return [other for other in self._cells if other != name]
@@ -164,7 +194,7 @@ class TableSource(Source):
 
     def _unmarked(self, name: str) -> pd.Series:
         """Without the footnote marks of numbers, and with "nd" as the notes explain it."""
-        cells, notes = self._cells[name], " ".join(self._notes)
+        cells, notes = self._without_missing_words(name), " ".join(self._notes)
         if cells.dtype != object:
             return cells
         if re.search(r"(?i)\bn\.?d\b.{0,30}(not determined|no data|missing)", notes):
@@ -172,7 +202,7 @@ class TableSource(Source):
         if re.search("[*#]", notes) and re.search(r"\d[*#](?m:$)", "\n".join(cells)):
             marked = cells.str.contains(r"\d[*#]$").to_numpy(bool)
             warn(f"{self.path}: {marked.sum()} value(s) of {name!r} with a footnote mark are kept")
-            cells = cells.str.replace(r"(?<=\d)[*#]$", "", regex=True)
+            cells = cells.mask(marked, cells.str[:-1])
         return cells
 
     @cached_property
@@ -181,18 +211,11 @@ class TableSource(Source):
 
     @cached_property
     def _fills(self) -> list[float]:
-        return prose.declared_fills(
-            note for note in self._notes if not re.match(r"\w+:\w+ ?:", note)
-        )
-
-    @cached_property
-    def _legend(self) -> dict[str, str]:
-        return prose.legend(self._notes)
+        return prose.declared_fills(self._notes)
 
     def labels(self, name: str) -> xr.Variable:
-        return xr.Variable(
-            ROW, self._cells[name].to_numpy(), {"legend": self._legend.get(name, "")}
-        )
+        legend = next(iter(prose.descriptions_of(name, self._notes)), "")
+        return xr.Variable(ROW, self._cells[name].to_numpy(), {"legend": legend})
 
     def time(self, name: str) -> xr.Variable:
         self._require_one_series_per_station(name)
@@ -218,7 +241,9 @@ class TableSource(Source):
         return xr.Variable((), own) if own else super().scale(name)
 
     def described_units(self, name: str) -> str | None:
-        if units := prose.units_in_legend(self._legend.get(name, "")):
+        if units := prose.units_described(prose.descriptions_of(name, self._notes)):
+            return units
+        if units := self._units_in_status(name):
             return units
         main = self.main_names()
         levels = [each for each in main if re.match(r"\d+ ?(hPa|mb|m)$", each)]
@@ -226,6 +251,15 @@ class TableSource(Source):
         quantities = {re.sub(r"^\d+", "", each.split()[-1]) for each in main}
         is_all_there_is = name in main and len(quantities) == 1
         return prose.units_of_table(self._table.above) if is_all_there_is else None
+
+    def _units_in_status(self, name: str) -> str | None:
+        """A status beside the values may end with their units, as in "V ugm-3"."""
+        column = column_after(self._cells, name)
+        if column is None or not plain(column).endswith("status"):
+            return None
+        found = {str(cell).partition(" ")[2] for cell in self._cells[column].unique()} - {""}
+        found = {re.sub(r" \(.*\)$", "", units) for units in found}  # a remark on the method
+        return found.pop() if len(found) == 1 and all(map(is_known_unit, found)) else None
 
     def _units(self, name: str) -> str | None:
         """From the header, the column's title or a column of units."""
@@ -289,8 +323,8 @@ class TableSource(Source):
                     parts = _refined(parts, rows[column])
         if self._table.unnamed == VALUES:
             raise ReadError(
-                "it has several rows of months for one year, and no column that tells them "
-                "apart; keep one series to a file"
+                "it has several rows of months or of years for one time, and no column that tells "
+                f"them apart; keep one with {option('select')}, or {WAY_IN}"
             )
         if self._period:
             remark = f"its rows are dated by the {self._period} alone, and most share one"

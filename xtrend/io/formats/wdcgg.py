@@ -9,7 +9,7 @@ from xtrend.io.formats.delimited import table_of
 from xtrend.io.formats.flags import Verdict, among
 from xtrend.io.formats.source import File, Source
 from xtrend.io.formats.tabular import TableSource
-from xtrend.io.times import MID_MONTH, utc_offset
+from xtrend.io.times import MID_MONTH
 
 _BACKGROUND, _INVALID, _UNKNOWN = 1, 3, -9
 
@@ -26,23 +26,19 @@ def open_file(file: File) -> Source:
             cells = table.cells[part]
             table.cells[part] = cells.mask(cells.isin(["-9", "-99", "-999"]), str(default))
     table.header["site_code"] = table.header.get("site_gaw_id", "")
+    if table.header.get("dataset_selection_tag") in ("event", "hourly"):
+        table.zones = [table.header.get("dataset_time_zone") or "UTC"]
     return WdcggSource(file, table, "WDCGG text")
 
 
 class WdcggSource(TableSource):
-    def time(self, name: str) -> xr.Variable:
-        time = super().time(name)
-        if self.attrs.get("dataset_selection_tag") in ("event", "hourly"):
-            return time.copy(data=time.values - utc_offset(self.attrs.get("dataset_time_zone", "")))
-        return time
-
     def flags(self, name: str) -> list[str]:
         """WDCGG has already translated the contributor's own flag into this one."""
         return ["QCflag"] if "QCflag" in self._cells else super().flags(name)
 
-    def judge(self, flag: str) -> Verdict | None:
+    def judge(self, flag: str, name: str) -> Verdict | None:
         if flag != "QCflag":
-            return super().judge(flag)
+            return super().judge(flag, name)
         labels = self.labels(flag)
         n_unknown = int(among(labels, _UNKNOWN).sum())
         doubt = f"{n_unknown} row(s) that it does not judge are kept" * bool(n_unknown)

@@ -1,20 +1,33 @@
 """The extended CSV of the World Ozone and Ultraviolet Radiation Data Centre."""
 
 import re
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from xtrend.io.errors import ReadError, listing, option
+from xtrend.io import sizes
+from xtrend.io.errors import WAY_IN, ReadError, listing, option
 from xtrend.io.formats.source import File, Source
 from xtrend.io.formats.tabular import TableSource
-from xtrend.io.tables.cells import split
+from xtrend.io.tables.cells import split, split_all
 from xtrend.io.tables.layout import Table
 
 _TABLE_NAME = re.compile(r"#([A-Z][A-Z_\d]*)[,\s]*")
 _METADATA = ("CONTENT", "DATA_GENERATION", "PLATFORM", "INSTRUMENT", "LOCATION", "TIMESTAMP")
 _IN_DOBSON_UNITS = re.compile(r"(Column|StdDev)(O3|SO2)")
+_PLATFORM_COLUMN = "Platform"
 
-_Rows = dict[int, dict[str, str]]
+
+@dataclass
+class _Block:
+    """One occurrence of a table. Files that were run together repeat their tables."""
+
+    name: str
+    fields: list[str]
+    metadata: dict[str, dict[str, str]]
+    """The latest row of each table of metadata above it."""
+    numbers: list[int] = field(default_factory=list)
+    """Of the lines that hold its rows."""
 
 
 def can_open(file: File) -> bool:
@@ -23,57 +36,95 @@ def can_open(file: File) -> bool:
 
 
 def open_file(file: File) -> Source:
-    tables = _read_tables(file.lines)
-    dated = [n for n, rows in tables.items() if n not in _METADATA and "Date" in _first(rows)]
-    if not dated:
+    blocks = [block for block in _find_blocks(file.lines) if block.numbers]
+    timed = (b.name for b in blocks if b.name not in _METADATA and {"Date", "Time"} & {*b.fields})
+    if not (dated := list(dict.fromkeys(timed))):
         raise ReadError(
-            f"none of its tables ({listing(tables)}) is a time series; xtrend reads WOUDC's total "
-            "ozone and radiation, but no profiles or spectra"
+            f"none of its tables ({listing(dict.fromkeys(b.name for b in blocks))}) is a time "
+            "series; xtrend reads WOUDC's total ozone and radiation, but no profiles or spectra. "
+            f"For a series that you derive from those, {WAY_IN}"
         )
     wanted = file.options.sheet if file.options.sheet is not None else dated[0]
     if wanted not in dated:
         raise ReadError(
             f"no table {wanted!r}; choose among {listing(dated)} with {option('sheet')}"
         )
-    cells = pd.DataFrame.from_dict(tables[str(wanted)], orient="index", dtype=object).fillna("")
-    table = Table(cells.astype(object), time_column="Date")
+    blocks = [block for block in blocks if block.name == wanted]
+    width = len({name for block in blocks for name in block.fields})
+    sizes.require_within(width, sizes.MAX_COLUMNS, "columns")
+    sizes.require_within(width * sum(len(b.numbers) for b in blocks), sizes.MAX_CELLS, "cells")
+
+    cells = pd.concat([_rows(block, file.lines) for block in blocks]).fillna("").astype(object)
+    table = Table(cells, time_column="Date", header={"main_variable": "ColumnO3"})
     table.units = dict.fromkeys(filter(_IN_DOBSON_UNITS.fullmatch, cells), "DU")
-    platform, location = (_first(tables.get(name, {})) for name in ("PLATFORM", "LOCATION"))
-    table.header = location | {"site_code": platform.get("Name") or platform.get("ID", "")}
-    table.header["main_variable"] = "ColumnO3"
-    return TableSource(file, table, f"WOUDC extended CSV, table {wanted}")
+    platforms = [block.metadata.get("PLATFORM", {}) for block in blocks]
+    names = {_identifier(platform): platform.get("Name", "") for platform in reversed(platforms)}
+    if all(names):
+        table.station_column = _PLATFORM_COLUMN
+    return WoudcSource(file, table, f"WOUDC extended CSV, table {wanted}", names)
 
 
-def _first(rows: _Rows) -> dict[str, str]:
-    return next(iter(rows.values()), {})
+class WoudcSource(TableSource):
+    def __init__(self, file: File, table: Table, format: str, names: dict[str, str]) -> None:
+        self._names = names
+        super().__init__(file, table, format)
+
+    def station_names(self) -> dict[str, str]:
+        return self._names
 
 
-def _read_tables(lines: list[str]) -> dict[str, _Rows]:
-    """Rows by line number. One with only a time of day gets the date of the last TIMESTAMP."""
-    tables: dict[str, _Rows] = {}
-    name, fields, stamp = "", None, {}
+def _identifier(platform: dict[str, str]) -> str:
+    """Such as "STN 096", also where a spreadsheet has dropped the zero."""
+    if not platform.get("ID"):
+        return platform.get("Name", "")
+    return f"{platform.get('Type') or 'STN'} {platform['ID'].zfill(3)}".upper()
+
+
+def _find_blocks(lines: list[str]) -> list[_Block]:
+    blocks = [_Block("", [], {})]
+    metadata: dict[str, dict[str, str]] = {}
     for number, line in enumerate(lines, start=1):
+        block = blocks[-1]
         if heading := _TABLE_NAME.fullmatch(line):
-            name, fields = heading[1], None
+            blocks.append(_Block(heading[1], [], metadata))
         elif not line.strip(" \t,") or line.lstrip('" ').startswith("*"):
             continue
-        elif fields is None:
-            fields = split(line.rstrip(", "), ",")
+        elif not block.fields:
+            block.fields = split(line.rstrip(", "), ",")
         else:
-            cells = split(line, ",")
-            cut_short = number == len(lines) and len(cells) < len(fields) and name != "MONTHLY"
-            if any(cells[len(fields) :]) or cut_short:
-                raise ReadError(
-                    f"line {number} has {len(cells)} cells under {len(fields)} names; if the file "
-                    "is truncated, fetch it again, and if it is whole, end it with a line break"
-                )
-            row = dict(zip(fields, cells, strict=False))
-            if name == "TIMESTAMP":
-                stamp = row
-            elif "Time" in row and "Date" not in row:
-                row = {"Date": _moment(stamp, row.pop("Time"))} | row
-            tables.setdefault(name, {})[number] = row
-    return tables
+            is_last = number == len(lines) and block.name != "MONTHLY"
+            if is_last or line.count(",") >= len(block.fields):
+                _require_fit(split(line, ","), block.fields, number, is_last)
+            block.numbers.append(number)
+            if block.name in _METADATA:
+                row = dict(zip(block.fields, split(line, ","), strict=False))
+                metadata = metadata | {block.name: row}
+    return blocks
+
+
+def _require_fit(cells: list[str], fields: list[str], number: int, is_last: bool) -> None:
+    """A row may leave out its last cells, unless the file stops there without a line break."""
+    if any(cells[len(fields) :]) or (is_last and len(cells) < len(fields)):
+        raise ReadError(
+            f"line {number} has {len(cells)} cells under {len(fields)} names; if the file "
+            "is truncated, fetch it again, and if it is whole, end it with a line break"
+        )
+
+
+def _rows(block: _Block, lines: list[str]) -> pd.DataFrame:
+    """With their platform and its place. A time of day gets the date of the last TIMESTAMP."""
+    body = [lines[number - 1].rstrip(", ") for number in block.numbers]
+    body[0] += "," * (len(block.fields) - len(split(body[0], ",")))  # pandas needs one full row
+    columns = dict(zip(block.fields, split_all(body, ",", len(block.fields)), strict=True))
+    rows = pd.DataFrame(columns, block.numbers, dtype=object)
+    if "Date" not in rows and "Time" in rows:
+        stamp = block.metadata.get("TIMESTAMP", {})
+        rows.insert(0, "Date", [_moment(stamp, time) for time in rows.pop("Time")])
+    rows[_PLATFORM_COLUMN] = _identifier(block.metadata.get("PLATFORM", {}))
+    for key in ("Latitude", "Longitude"):
+        if key not in rows:
+            rows[key] = block.metadata.get("LOCATION", {}).get(key, "")
+    return rows
 
 
 def _moment(stamp: dict[str, str], time: str) -> str:

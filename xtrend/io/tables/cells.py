@@ -1,9 +1,10 @@
-"""Lines to cells: comments, delimiters, quotes and columns of fixed width."""
+"""Lines to cells: comments, delimiters and quotes."""
 
 import csv
 import io
 import re
-from itertools import pairwise, repeat
+from collections.abc import Iterable
+from itertools import islice, pairwise, repeat, takewhile
 
 import numpy as np
 import pandas as pd
@@ -11,19 +12,21 @@ from numpy.typing import NDArray
 
 from xtrend.io import sizes
 from xtrend.io.errors import ReadError
-from xtrend.io.tables.numerals import SPREADSHEET_ERROR
+from xtrend.io.tables.numerals import SPREADSHEET_ERROR, is_number
 
 WHITESPACE = " "
 DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
-COMMENT_MARK = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR}([,;|\t ]+[-\d]|[,;|\t]|$))#+')
+# A spreadsheet quotes comments too, but "#2" with a year later on is the label of a row.
+_QUOTED_LABEL = r'"#(?!\d+[-/.]\d)[^\s"][^"]*"[,;|\t ].*\d{4}'
+COMMENT_MARK = re.compile(
+    rf'(?!\s*{_QUOTED_LABEL})\s*"?(?!{SPREADSHEET_ERROR}([,;|\t ]+[-\d]|[,;|\t]|$))#+'
+)
 # A label can start with these too, so they mark comments only in a file that starts with one.
 _OTHER_MARK = re.compile(r"\s*(%|//|[!*](?= |$))")
 _BLANK_OR_RULE = re.compile(r'[\s,;|"=_+:*-]*|sep=.')
 _OPEN_QUOTE = re.compile(r'(^|[,;|\t]) *"([^"]|"")*$')
 _MOST_LINES_IN_A_CELL = 50
-_WIDEST_FIXED_LINE = 1000
-
-Span = tuple[int, int]
+_LONGEST_HEADER = 1000  # lines
 
 
 def is_blank(line: str) -> bool:
@@ -36,12 +39,35 @@ def is_content(line: str) -> bool:
 
 def with_one_comment_mark(lines: list[str]) -> list[str]:
     if not (first := _OTHER_MARK.match(next(filter(str.strip, lines), ""))):
-        return lines
+        return _with_prefix_as_mark(lines)
     mark = first[1]
     return [
         line.replace(mark, "#" * len(mark), 1) if line.lstrip().startswith(mark) else line
         for line in lines
     ]
+
+
+def _with_prefix_as_mark(lines: list[str]) -> list[str]:
+    """A word such as HDR marks comments if it leads the opening lines, and they are prose."""
+    if not (lines and (prefix := re.match(r"[A-Z]+\b", lines[0]))):
+        return lines
+    mark = prefix[0]
+    is_marked = re.compile(rf"{mark}\b|\s*$").match
+    header = list(takewhile(is_marked, islice(lines, _LONGEST_HEADER)))
+    below = lines[len(header) : len(header) + 2]
+    # The code of a station may lead its rows too, but those hold numbers, and as many each.
+    words = [re.split(r"[\s,;|]+", line.strip())[1:] for line in header if line.strip()]
+    is_number_word = [is_number(word) for line in words for word in line]
+    is_prose = len(set(map(len, words))) > 1 and 2 * sum(is_number_word) < len(is_number_word)
+    if not (is_prose and any(re.match(r"\s*\d", line) for line in below)):
+        return lines
+    return [line.replace(mark, "#" * len(mark), 1) for line in header] + lines[len(header) :]
+
+
+def whole_cells(words: Iterable[str]) -> re.Pattern[str]:
+    """Finds any of the words where it could be a cell, in any case."""
+    choices = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
+    return re.compile(rf'(?<![^\s,;|"])({choices})(?![^\s,;|"])', re.I)
 
 
 def uncommented(line: str) -> str:
@@ -141,22 +167,3 @@ def split_all(lines: list[str], delimiter: str, width: int) -> list[NDArray]:
 def part_run_together(line: str) -> str:
     """A full column of fixed width leaves no space before a minus sign or a run of stars."""
     return re.sub(r"(?<=\d)(?=-\d*\.\d|-999|\*{3})", " ", line)
-
-
-def aligned_spans(lines: list[str]) -> list[Span] | None:
-    """Where the columns lie, if spaces pad them so that they stand under one another."""
-    longest = max(map(len, lines))
-    if longest > _WIDEST_FIXED_LINE or not any("  " in line for line in lines):
-        return None
-    filled, starts = np.zeros(longest + 2, bool), []
-    for first in range(0, len(lines), 5000):
-        block = np.array(lines[first : first + 5000], f"U{longest}").view(np.uint32)
-        marks = np.pad(block.reshape(-1, longest) > ord(" "), ((0, 0), (1, 1)))
-        filled |= marks.any(axis=0)
-        starts.append(np.packbits(marks[:, 1:] & ~marks[:, :-1], axis=1))
-    edges = np.flatnonzero(np.diff(filled)).reshape(-1, 2)
-    for packed in starts:
-        words = np.add.reduceat(np.unpackbits(packed, axis=1), edges[:, 0], axis=1, dtype=int)
-        if words.max() > 1:
-            return None
-    return [(start, stop) for start, stop in edges.tolist()]

@@ -38,7 +38,7 @@ def read_clean(text: str, options: ReadOptions, is_label: Callable[[str], object
         return None
     opening, ending = text[:_OPENING].split("\n")[:-1], text[-_ENDING:].split("\n")[1:]
     try:
-        ends = read_table([*opening, *ending], options.columns, options.time_column)
+        ends = read_table([*opening, *ending], options)
     except ReadError:
         return None
     names, first = list(ends.cells), int(ends.cells.index[0])
@@ -64,7 +64,9 @@ def read_clean(text: str, options: ReadOptions, is_label: Callable[[str], object
     series = {
         name: pd.Series(each, lines, each.dtype, copy=False) for name, each in columns.items()
     }
-    return replace(ends, cells=pd.DataFrame(series, copy=False))
+    # Parsing has dropped the Z that outranks a zone in the header.
+    in_utc = any(kinds[name] == "date" and ends.cells[name].iloc[0].endswith("Z") for name in names)
+    return replace(ends, cells=pd.DataFrame(series, copy=False), zones=["UTC"] if in_utc else [])
 
 
 def _kind(cells: pd.Series, delimiter: str, options: ReadOptions) -> str:

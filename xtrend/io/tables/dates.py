@@ -7,21 +7,27 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from xtrend.io.errors import ReadError, option
+from xtrend.io.errors import WAY_IN, ReadError, option
 from xtrend.io.tables.layout import Table
-from xtrend.io.tables.numerals import parse_numbers, plain_numbers
+from xtrend.io.tables.numerals import (
+    is_number,
+    parse_numbers,
+    plain_numbers,
+    without_exponent,
+)
 from xtrend.io.tables.roles import Roles, part_numbers
 from xtrend.io.tables.time_names import plain, role_of
+from xtrend.io.tables.typed_cells import as_text
+from xtrend.io.tables.zones import in_utc
 from xtrend.io.times import (
     MID_MONTH,
     decode_time,
     is_time_unit,
     looks_like_years,
     require_calendar_years,
-    utc_offset,
 )
 
-_DAY_AND_MONTH = r"^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})\b"
+_DAY_AND_MONTH = r"^(\d\d?)[-/.:] ?(\d\d?)[-/.:] ?(\d{4})\b"
 _YEAR_FIRST = r"^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)"
 _MONTH_IN_WORDS = r"(?i)(?=.*(?<!\d)\d{4}\b).*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _BARE_MONTHS = (
@@ -35,35 +41,49 @@ _NO_DATE = np.datetime64("NaT", "us")
 
 
 def parse_times(table: Table, roles: Roles, date_format: str | None) -> NDArray:
-    """Dates, or years if the table gives no more than those."""
+    """Dates in UTC, or years if the table gives no more than those."""
     cells = table.cells
     name = roles.get("stamp") or roles["year"]
     units = table.units.get(name, "")
     if is_time_unit(units):
-        numbers = parse_numbers(cells[name], None, table.delimiter)
-        return decode_time(numbers, units, table.header.get(f"{name}:calendar", ""))
+        numbers = parse_numbers(cells[name], None, "," if table.dot_is_decimal else table.delimiter)
+        time = decode_time(numbers, units, table.header.get(f"{name}:calendar", ""))
+        return time if re.search(r"UTC|GMT|Z$|:\d\d ?[-+]", units) else in_utc(time, table, roles)
     require_calendar_years(f"{name} {units}")
-    if "stamp" not in roles and not (date_format and len(roles) == 1):
-        time, used, remedy = _from_parts(cells, roles), list(roles.values()), ""
+    is_in_parts = "stamp" not in roles and not (date_format and len(roles) == 1)
+    if is_in_parts:
+        time, used = _from_parts(cells, roles), list(roles.values())
     else:
-        time, used = _from_stamps(table, name, roles.get("clock"), date_format), [name]
-        remedy = (
-            f", or pass {option('date_format')}; if the column counts days or the like, give its "
-            f"origin in a title such as '{name} (days since 1899-12-30)'"
-        )
-    if time.dtype.kind == "M":
-        if {"hour", "clock"} & roles.keys() and np.all(time == time.astype("M8[D]")):
-            time = time + _time_of_day(cells, roles)
-        if utc_offset(units) and np.any(time != time.astype("M8[D]")):
-            time = time - utc_offset(units)
+        time = _from_stamps(table, name, roles.get("clock"), date_format)
+        used = [name, *filter(None, [roles.get("clock")])]
+    has_clock = {"hour", "clock"} & roles.keys()
+    if time.dtype.kind == "M" and has_clock and np.all(time == time.astype("M8[D]")):
+        time = time + _time_of_day(cells, roles)
     if (unread := pd.isna(time)).any():
         at = unread.argmax()
         text = " ".join(str(cells[column].iloc[at]) for column in used)
         raise ReadError(
             f"line {cells.index[at]}: cannot read {text!r} in {' '.join(used)!r} as a date with "
-            f"a four-digit year; correct the line{remedy}"
+            f"a four-digit year; {_remedy(name, text, unread, is_in_parts)}"
         )
-    return time
+    return in_utc(time, table, roles)
+
+
+def _remedy(name: str, text: str, unread: NDArray, is_in_parts: bool) -> str:
+    """Where most times are unread, the file is likelier to be unfamiliar than damaged."""
+    if unread.mean() <= 0.5:
+        advice = "if the line is damaged, correct it"
+    elif is_in_parts:
+        advice = f"if these are no parts of a date, choose the time with {option('time_column')}"
+    elif is_number(text):
+        advice = (
+            f"if it is a date in digits, pass {option('date_format')}; if the column counts days "
+            f"or the like, call it '{name} (days since YYYY-MM-DD)', with its unit and origin, "
+            f"through {option('columns')}"
+        )
+    else:
+        advice = f"give its format with {option('date_format')}"
+    return f"{advice}. Otherwise {WAY_IN}"
 
 
 def _from_parts(cells: pd.DataFrame, roles: Roles) -> NDArray:
@@ -77,14 +97,14 @@ def _from_parts(cells: pd.DataFrame, roles: Roles) -> NDArray:
     elif np.mean(year >= 1000) > 0.5 and np.sum((year >= 100) & (year < 1000)) == 0:
         year = np.where((year >= 0) & (year < 100), np.nan, year)  # it has lost its century
     if "month" in roles and ("day" in roles or "day_of_year" not in roles):
-        return _dates(year, part("month"), part("day") if "day" in roles else MID_MONTH)
+        return dates_from_parts(year, part("month"), part("day") if "day" in roles else MID_MONTH)
     if "quarter" in roles:
-        return _dates(year, 3 * part("quarter") - 1, MID_MONTH)
+        return dates_from_parts(year, 3 * part("quarter") - 1, MID_MONTH)
     if finer:
         day = (
             part("day_of_year") if "day_of_year" in roles else np.minimum(7 * part("week") - 3, 365)
         )
-        first = _dates(year, 1, 1)
+        first = dates_from_parts(year, 1, 1)
         dates = first + _duration(day - 1, 86400)
         return np.where(dates.astype("M8[Y]") == first.astype("M8[Y]"), dates, _NO_DATE)
     if "day" in roles:
@@ -105,7 +125,7 @@ def _require_model_years(text: pd.Series, years: NDArray, has_dates: bool) -> No
         raise ReadError("the years seem to have lost their century; write them with four digits")
 
 
-def _dates(year: NDArray, month: NDArray | int, day: NDArray | int) -> NDArray:
+def dates_from_parts(year: NDArray, month: NDArray | int, day: NDArray | int) -> NDArray:
     """NaT where there is no such day."""
     year, month, day = np.broadcast_arrays(year, month, day)
     possible = (abs(year) < 10_000) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
@@ -127,7 +147,7 @@ def _time_of_day(cells: pd.DataFrame, roles: Roles) -> NDArray | np.timedelta64:
     total = np.timedelta64(0, "us")
     if "hour" not in roles:
         if "clock" in roles and "stamp" not in roles:
-            return _parse_dates("1970-01-01 " + cells[roles["clock"]]) - np.datetime64(0, "us")
+            return _since_midnight(cells[roles["clock"]])
         return total
     for role, seconds, most in (("hour", 3600, 24), ("minute", 60, 60), ("second", 1, 60)):
         if role in roles:
@@ -142,21 +162,27 @@ def _from_stamps(table: Table, name: str, clock: str | None, date_format: str | 
     text = table.cells[name]
     if text.dtype.kind == "M" and clock is None:
         return text.to_numpy("M8[us]")
-    text = text if text.dtype == object else text.astype(str).astype(object)
-    if clock is not None:
-        text = (text + " " + table.cells[clock]).str.rstrip()
+    text = as_text(text)
+    clocks = None if clock is None else table.cells[clock]
     if date_format is not None:
-        dates = _to_dates(text, date_format)
+        dates = _with_format(text, clocks, date_format)
         if "%y" in date_format:
             _doubt_century(table, dates)
         return dates
+    if titled_format := _format_in_title(f"{name} {table.units.get(name, '')}"):
+        dates = _with_format(text, clocks, titled_format)
+        if not np.isnat(dates).any():  # a spreadsheet may have rewritten them under the old title
+            return dates
+    if clocks is not None:
+        # A typed date without a time of day is written out with one.
+        text = (text.str.removesuffix("T00:00:00") + " " + clocks).str.rstrip()
     if re.fullmatch("yy_?mm(_?dd)?", plain(name)) and text.str.fullmatch(r"\d{4}(\d\d)?").all():
         late = text.str[:2].astype(int) > date.today().year % 100
         dates = _parse_dates(late.map({True: "19", False: "20"}).astype(object) + text)
         first, last = (str(each)[:4] for each in (dates.min(), dates.max()))
         table.doubts.append(f"its two-digit years are taken as {first} to {last}")
         return dates
-    if re.fullmatch(r"-?\d{1,4}([.,]\d*)?", text.iloc[0]):
+    if re.fullmatch(r"-?\d{1,4}([.,]\d*)?", without_exponent(text.iloc[0])):
         years = plain_numbers(text) if "," in text.iloc[0] else _floats(text)
         declared = (
             role_of(name) in ("year", "decimal") or role_of(table.units.get(name, "")) == "year"
@@ -165,9 +191,28 @@ def _from_stamps(table: Table, name: str, clock: str | None, date_format: str | 
             hundredths = np.round(years % 1 * 100, 6)
             is_month = np.isin(hundredths, np.arange(1, 13)).all() and np.ptp(years) > 1
             if is_month and len(np.unique(hundredths)) > 5:  # 1990.12 is December
-                return _dates(np.floor(years), hundredths, MID_MONTH)
+                return dates_from_parts(np.floor(years), hundredths, MID_MONTH)
             return years
     return _parse_dates(text)
+
+
+def _format_in_title(title: str) -> str | None:
+    """The strptime format for a title such as "Date (dd/mm/yyyy)"."""
+    written = re.search(r"(dd\Wmm|mm\Wdd)\Wyyyy", title.lower())
+    return written and written[0].replace("dd", "%d").replace("mm", "%m").replace("yyyy", "%Y")
+
+
+def _with_format(text: pd.Series, clocks: pd.Series | None, format: str) -> NDArray:
+    """The format may cover the column of times of day too, or the dates alone."""
+    if clocks is None:
+        return _to_dates(text, format)
+    if re.search("%[HIXT]", format):
+        return _to_dates((text + " " + clocks).str.rstrip(), format)
+    return _to_dates(text, format) + _since_midnight(clocks)
+
+
+def _since_midnight(clocks: pd.Series) -> NDArray:
+    return _parse_dates(("1970-01-01 " + clocks).str.rstrip()) - np.datetime64(0, "us")
 
 
 def _floats(text: pd.Series) -> NDArray:
@@ -204,6 +249,13 @@ def _parse_dates(text: pd.Series) -> NDArray:
     return _parse_any(pd.Series(distinct, lines, dtype=object))[codes]
 
 
+def column_in_format(cells: pd.DataFrame, date_format: str) -> str | None:
+    """The only column whose first cells are dates in this format."""
+    opening = {name: as_text(cells[name].iloc[:20]) for name in cells}
+    found = [name for name in cells if not np.isnat(_to_dates(opening[name], date_format)).any()]
+    return found[0] if len(found) == 1 else None
+
+
 def _parse_any(text: pd.Series) -> NDArray:
     text = text.str.replace(r" ?(UTC|GMT)$", "", regex=True)
     for pattern in _BARE_MONTHS:
@@ -214,7 +266,7 @@ def _parse_any(text: pd.Series) -> NDArray:
                 if "quarter" in parts
                 else part_numbers(parts.month, "month")
             )
-            return _dates(plain_numbers(parts.year), month, MID_MONTH)
+            return dates_from_parts(plain_numbers(parts.year), month, MID_MONTH)
     example = next(filter(re.compile(_DAY_AND_MONTH).match, text), None)
     if example is None:
         return _parse_unambiguous(text)
@@ -253,7 +305,7 @@ def _parse_unambiguous(text: pd.Series) -> NDArray:
     year_first = np.isfinite(parts[0]) | text.str.match(r"\d{8}(T|$)").to_numpy(bool)
     dates = _to_dates(text.where(year_first), "ISO8601")
     # pandas knows neither 24:00 nor, before version 3, years before 1678.
-    days = _dates(*parts)
+    days = dates_from_parts(*parts)
     for ending, hours in (("([ T]00:00(:00)?Z?)?", 0), ("[ T]24:00(:00)?Z?", 24)):
         if np.isnat(dates).any():
             whole = np.isnat(dates) & text.str.fullmatch(_YEAR_FIRST + ending).to_numpy(bool)

@@ -3,19 +3,27 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress, pairwise, repeat
+from itertools import compress, repeat
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from xtrend.io import sizes
-from xtrend.io.errors import ReadError, option
+from xtrend.io.errors import ReadError, listing, option
+from xtrend.io.keywords import ReadOptions
 from xtrend.io.tables import cells as lexer
-from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE, Span, is_blank, uncommented
-from xtrend.io.tables.outline import Shape, find_rows, find_shape, names_time
-from xtrend.io.tables.time_names import month_number
+from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE, is_blank, uncommented
+from xtrend.io.tables.numerals import MISSING_PHRASES
+from xtrend.io.tables.outline import Shape, doubtful_neighbours, find_rows, find_shape, names_time
 from xtrend.io.tables.titles import Titles, find_titles, given_titles
+from xtrend.io.tables.widths import (
+    cut_rows,
+    doubt_of_last_year,
+    doubt_of_shift,
+    require_fit,
+    require_whole_last_cell,
+    start_of_margin,
+)
 
 _HEADER_ENTRY = re.compile(r"([\w-]+(?::\w+(?=\s*:))?)\s*:\s*(.*)")
 UNTITLED = re.compile(r"column_\d+")
@@ -37,31 +45,40 @@ class Table:
     doubts: list[str] = field(default_factory=list)
     time_column: str | None = None
     """Where the format says which it is."""
+    station_column: str | None = None
+    """Likewise."""
+    zones: list[str] = field(default_factory=list)
+    """What the format says about the time zone, in place of the notes."""
+    is_typed: bool = False
+    """Whether cells may be a `StoredNumber`."""
+    dot_is_decimal: bool = False
+    """Whether the format rules out a dot between thousands."""
     unnamed: str | None = None
     """The column of values, where the file has no name for them."""
+    label: str | None = None
+    """What those values are called instead."""
     next_line: int | None = None
     """Where another table follows."""
 
 
-def read_table(
-    lines: list[str],
-    columns: Sequence[str] | None = None,
-    time_column: str | None = None,
-    first_line: int = 1,
-) -> Table:
+def read_table(lines: list[str], options: ReadOptions, first_line: int = 1) -> Table:
     """The first table among `lines`, of which the last is empty if they end with a line break."""
+    time_column = options.time_column
     lines = lexer.join_quoted(lexer.with_one_comment_mark(lines))
-    shape = find_shape(lines)
-    extent = find_rows(lines, shape, time_column)
-    above, body = lines[: extent.start], lines[extent.start : extent.stop]
+    marked, unspaced = _marking_missing(lines, options.missing)
+    shape = find_shape(marked)
+    extent = find_rows(marked, shape, time_column)
+    rows = slice(extent.start, extent.stop)
+    above, below = lines[: extent.start], lines[extent.stop :]
+    body = (unspaced if shape.delimiter == WHITESPACE else lines)[rows]
     widths = lexer.count_cells(body, shape.delimiter)
-    keep, remarks, end = _sort_lines(body, widths, shape, above, time_column)
+    keep, remarks, end = _sort_lines(marked[rows], widths, shape, above, time_column)
     if end is not None:
-        table = read_table([*above, *body[:end], ""], columns, time_column, first_line)
+        table = read_table([*above, *body[:end], ""], options, first_line)
         return replace(table, next_line=first_line + extent.start + end)
 
     numbers = first_line + extent.start + np.flatnonzero(keep)
-    comments = [*above, *compress(body, ~keep), *lines[extent.stop :]]
+    comments = [*above, *compress(body, ~keep), *below]
     entries = (_HEADER_ENTRY.fullmatch(_text(c)) for c in comments if COMMENT_MARK.match(c))
     header = {entry[1]: entry[2].strip() for entry in entries if entry}
     body, widths = body if keep.all() else list(compress(body, keep)), widths[keep]
@@ -69,31 +86,46 @@ def read_table(
         raise ReadError(f"line {numbers[widths.argmin()]} opens a quote and does not close it")
 
     is_whole = extent.stop < len(lines)
-    values, widths, spans = _cut(body, widths, shape, is_whole)
+    values, widths, spans = cut_rows(body, widths, shape, is_whole)
     if shape.delimiter == WHITESPACE:
         shape = replace(shape, width=int(np.sort(widths)[len(widths) // 2]))
-    if columns is not None:
-        titles = given_titles(list(columns))
+    if options.columns is not None:
+        titles = given_titles(list(options.columns))
     elif "data_fields" in header:
         titles = given_titles(header["data_fields"].split())
     else:
         titles = find_titles(above, shape, spans, time_column)
-    _require_width(values, widths, numbers, titles, is_whole, columns is not None)
+    if (margin := start_of_margin(values, widths, titles.names)) is not None:
+        values, widths = values[:margin], widths.clip(max=margin)
+        titles = replace(titles, names=titles.names[:margin])
+    require_fit(values, widths, numbers, titles.names, is_whole, options.columns is not None)
     if not is_whole:
         require_whole_last_cell(values[widths[-1] - 1], numbers[-1])
 
-    table = _named(values, numbers, titles)
+    table = named_table(values, numbers, titles)
     table.header |= header
+    passed_over = [extent.start + at for at in remarks[:3]]
     table.doubts += [
-        f"line {first_line + extent.start + at} is passed over as a note: {text[:60]!r}"
-        for at, text in remarks[:3]
+        f"line {first_line + at} is passed over as a note: {lines[at].strip()[:60]!r}"
+        for at in sorted([*passed_over, *doubtful_neighbours(marked, extent, shape)])
     ]
-    table.above, table.below = (
-        [_text(line) for line in part if not is_blank(line)]
-        for part in (above, lines[extent.stop :])
-    )
+    if shape.delimiter == WHITESPACE:
+        table.doubts += doubt_of_shift(values, numbers, titles.names)
+    table.doubts += doubt_of_last_year(widths, numbers, [name for name in titles.names if name])
+    if labels := _commented_labels(comments, shape, values[0]):
+        table.doubts.append(
+            f"the lines that start with {listing(labels, 5)} are passed over as comments; if they "
+            "are rows, put those labels in double quotes"
+        )
+    table.above, table.below = (notes_of(part) for part in (above, below))
     table.delimiter = shape.delimiter
     return table
+
+
+def notes_of(lines: list[str]) -> list[str]:
+    """Without comment marks, but with their indentation, which shows where an entry runs on."""
+    notes = (uncommented(line).rstrip(' \t",;').lstrip('",;') for line in lines)
+    return [note for note in notes if not is_blank(note)]
 
 
 def _text(line: str) -> str:
@@ -102,7 +134,7 @@ def _text(line: str) -> str:
 
 def _sort_lines(
     body: list[str], widths: NDArray, shape: Shape, above: list[str], time_column: str | None
-) -> tuple[NDArray[np.bool_], list[tuple[int, str]], int | None]:
+) -> tuple[NDArray[np.bool_], list[int], int | None]:
     """Which lines are rows, which are notes, and where the table ends if another follows."""
     first = np.array(list(map(str.lstrip, body, repeat(' \t"'))), dtype="U1")
     odd = (widths != shape.width) | ~np.char.isalnum(first)
@@ -116,7 +148,7 @@ def _sort_lines(
             )
 
     keep = np.ones(len(body), bool)
-    remarks: list[tuple[int, str]] = []
+    remarks: list[int] = []
     repeated = {tuple(lexer.split_row(line, shape.delimiter)) for line in above}
     last_row, interrupted = 0, False
     for at in np.flatnonzero(odd).tolist():
@@ -131,7 +163,7 @@ def _sort_lines(
                 return keep, remarks, last_row + 1
             if not re.match(r"\d", shape.key_of(row) or line.strip()):
                 keep[at] = False
-                remarks.append((at, line.strip()))
+                remarks.append(at)
         interrupted |= not (keep[at] or is_blank(line))
         if interrupted and not keep[at] and _starts_again(body, last_row, at + 1, shape):
             return keep, remarks, last_row + 1
@@ -149,80 +181,44 @@ def _starts_again(body: list[str], before: int, after: int, shape: Shape) -> boo
     return same and shape.is_row(row) and shape.key_of(last) != shape.key_of(first)
 
 
-def _cut(
-    body: list[str], widths: NDArray, shape: Shape, is_whole: bool
-) -> tuple[list[NDArray], NDArray, list[Span] | None]:
-    """The columns, how many of them each row reaches, and their places if these are fixed."""
-    spans = None
-    if shape.delimiter == WHITESPACE and widths.min() < max(widths.max(), shape.width):
-        parted = [lexer.part_run_together(line) for line in body]
-        counts = lexer.count_cells(parted, WHITESPACE)
-        if counts.max() <= max(widths.max(), shape.width):
-            body, widths = parted, counts
-    if shape.delimiter == WHITESPACE and widths.min() < widths.max():
-        cut_short = not is_whole and widths[-1] < widths[-2]
-        if widths.min() < widths.max() and not cut_short and (spans := lexer.aligned_spans(body)):
-            sizes.require_within(len(spans) * len(body), sizes.MAX_CELLS, "cells")
-            columns = [np.array([line[a:b].strip() for line in body], object) for a, b in spans]
-            # Neighbours that are never both filled may be one column, spaced unevenly.
-            if all(np.any((left != "") & (right != "")) for left, right in pairwise(columns)):
-                return columns, np.full(len(body), len(spans)), spans
-            spans = None
-    elif shape.delimiter == WHITESPACE:
-        spans = lexer.aligned_spans(body[:: len(body) // 500 + 1])
-        spans = spans if spans and len(spans) == widths[0] else None
-    return lexer.split_all(body, shape.delimiter, int(widths.max())), widths, spans
+def _commented_labels(lines: list[str], shape: Shape, labels: NDArray) -> list[str]:
+    """Labels such as #2 on what would be rows, unless they comment out a label in use."""
+    if shape.key == 0 or not lines:
+        return []
+    rows = (lexer.split_row(line, shape.delimiter) for line in lines if COMMENT_MARK.match(line))
+    found = (row[0] for row in rows if len(row) == shape.width and shape.is_row(row))
+    tight = dict.fromkeys(label for label in found if re.match(r"#(\S| \d)", label))
+    in_use = set(labels) if tight else set()
+    return [label for label in tight if label.lstrip("# ") not in in_use]
 
 
-def _require_width(
-    values: list[NDArray],
-    widths: NDArray,
-    numbers: NDArray,
-    titles: Titles,
-    is_whole: bool,
-    given: bool,
-) -> None:
-    names = titles.names
-    needed = max((at for at, name in enumerate(names, start=1) if name), default=len(names))
-    wrong = widths < needed
-    months_across = sum(map(bool, map(month_number, names))) >= 12
-    if is_whole and (months_across or (len(names) == 13 and not any(names))):
-        wrong[-1] = False  # a year that is not over
-    for column in values[len(names) :]:
-        wrong |= column != ""
-    if not wrong.any():
-        return
-    at = int(wrong.argmax())
-    if given and wrong.all():
-        cause = f"give {option('columns')} a name for each"
-    elif wrong.all():
-        cause = f"if no cell holds the delimiter, name each column with {option('columns')}"
-    else:
-        cause = "the file may be truncated" if at == len(widths) - 1 else "correct the line"
-    raise ReadError(
-        f"line {numbers[at]} has {widths[at]} cells where there are {len(names)} columns: {cause}"
-    )
+def _marking_missing(lines: list[str], words: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The lines with NA for the words that mean missing, and with those words free of spaces.
+
+    The first serve to find the rows. The second keep their cells, since a label may be such a word.
+    """
+    text = "\n".join(lines).lower()
+    present = [word for word in (*words, *MISSING_PHRASES) if word and word.lower() in text]
+    if not present:
+        return lines, lines
+    pattern = lexer.whole_cells(present)
+    marked = [pattern.sub("NA", line) if re.search(r"\d", line) else line for line in lines]
+    return marked, [pattern.sub(lambda word: word[0].replace(" ", "_"), line) for line in lines]
 
 
-def require_whole_last_cell(column: NDArray, line: int) -> None:
-    """A download that stops inside the last number leaves 41 where 412.3 was."""
-    digit = re.compile(r"[-+.]?\d").match
-    lengths = [len(cell) for cell in column[-1000:-1] if digit(cell)]
-    if digit(column[-1]) and len(lengths) > 2 and len(column[-1]) < min(lengths):
-        raise ReadError(
-            f"line {line} stops at {column[-1]!r}, so the file may be truncated; "
-            "if it is whole, end it with a line break"
-        )
-
-
-def _named(values: list[NDArray], numbers: NDArray, titles: Titles) -> Table:
+def named_table(values: list[NDArray], numbers: NDArray, titles: Titles) -> Table:
+    """From the columns, and the numbers of their lines."""
     names = [name or f"column_{at}" for at, name in enumerate(titles.names, start=1)]
     if len(set(names)) < len(names):
         raise ReadError(f"its column names cannot be told apart; pass {option('columns')}")
-    columns = dict(zip(names, values, strict=False))
+    index = pd.Index(numbers)
+    columns = {
+        name: pd.Series(column, index, column.dtype, copy=False)
+        for name, column in zip(names, values, strict=False)
+    }
     return Table(
-        pd.DataFrame(columns, index=numbers, dtype=object),
+        pd.DataFrame(columns),
         units={names[at]: units for at, units in titles.units.items() if at < len(names)},
-        aliases={names[at]: aliases for at, aliases in titles.aliases.items()},
+        aliases={names[at]: aliases for at, aliases in titles.aliases.items() if at < len(names)},
         header={f"{names[at]}:calibration_scale": scale for at, scale in titles.scales.items()},
     )

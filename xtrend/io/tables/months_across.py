@@ -10,6 +10,7 @@ from xtrend.io.errors import ReadError, option
 from xtrend.io.tables.layout import UNTITLED, Table
 from xtrend.io.tables.numerals import is_number, plain_numbers
 from xtrend.io.tables.time_names import month_number, role_of
+from xtrend.io.tables.typed_cells import as_text
 
 VALUES = "value"
 _NUMBERED = re.compile(r"(?:m|month|mon|value)?[ _]?(0?[1-9]|1[0-2])", re.I)
@@ -38,13 +39,14 @@ def unfolded(table: Table) -> Table | None:
     cells = cells.rename(columns={year: "year"})
     added = {
         "month": np.tile(order.astype(str).astype(object), len(table.cells)),
-        VALUES: table.cells[list(months)].to_numpy().ravel(),
+        VALUES: np.column_stack([as_text(table.cells[name]) for name in months]).ravel(),
     }
     cells = pd.concat([cells, pd.DataFrame(added, cells.index, dtype=object)], axis=1)
     units = {table.units.get(name) for name in months}
     header = dict(table.header)
-    if table.below and is_number(table.below[0]):  # NOAA PSL gives the fill under the last year
-        header[f"{VALUES}:_FillValue"] = table.below[0]
+    # NOAA PSL gives the fill under the last year.
+    if table.below and is_number(fill := table.below[0].strip()):
+        header[f"{VALUES}:_FillValue"] = fill
     return replace(
         table,
         cells=cells,

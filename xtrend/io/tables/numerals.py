@@ -7,14 +7,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from xtrend.io.errors import ReadError, option
+from xtrend.io.errors import WAY_IN, ReadError, option
+from xtrend.io.tables.typed_cells import UNCOMPUTED, StoredNumber, UncomputedFormula
 
 SPREADSHEET_ERROR = r"#(N/?[AVDB]\b|[^\s#,;]{3,12}[!?])"
 _MISSING = re.compile(
     rf"|n\.?/?a\.?|-?nan|nat|null|none|missing|-+|[.?\u2013\u2014]|\*{{2,}}|{SPREADSHEET_ERROR}",
     re.I,
 )
-_CENSORED = re.compile(r"[<>\u2264\u2265].*|b?dl|b?lo[dq]|trace|n\.?d\.?", re.I)
+# These mean a missing value only among numbers: elsewhere "m" is a unit and "M" a month.
+MISSING_PHRASES = ("no data", "no value", "not available", "not measured", "not recorded")
+_MISSING_WORD = re.compile(
+    "|".join([r"m|miss|nodata|\.\.|:", *MISSING_PHRASES]).replace(" ", "[ _]"), re.I
+)
+_CENSORED = re.compile(r"[<>\u2264\u2265].*|b?dl|b?lo[dq]|n\.?d\.?", re.I)
+_TRACE = re.compile(r"t|tr|trace", re.I)
 BIAS_OF_LIMITS = (
     "Leaving such values out biases a trend, and so does putting the limit in their place"
 )
@@ -32,12 +39,23 @@ _MEANT_AS_NUMBER = re.compile(
 )
 
 
+def is_missing_word(cell: str) -> bool:
+    return bool(_MISSING_WORD.fullmatch(cell))
+
+
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
     return len(cell) < 60 and bool(_MEANT_AS_NUMBER.fullmatch(cell))
+
+
+def without_exponent(cell: str) -> str:
+    """2002.5 for 2.0025e+03, which is how MATLAB and numpy save a year."""
+    if re.fullmatch(r"-?\d(\.\d*)?[eE][-+]?\d{1,3}", cell):
+        return str(float(cell))
+    return cell
 
 
 def sample_of(cells: pd.Series) -> list[str]:
@@ -54,7 +72,15 @@ def could_group_thousands(cells: Iterable[str]) -> bool:
 def looks_numeric(cells: pd.Series) -> bool:
     """Whether a column is meant to hold numbers, even if some cells are spoilt."""
     sample = sample_of(cells)
-    return 2 * sum(is_number(c) or bool(_CENSORED.fullmatch(c)) for c in sample) >= len(sample)
+    if sample and all(is_missing_word(cell) or _TRACE.fullmatch(cell) for cell in sample):
+        return any(map(is_number, cells.unique()))  # or else it is a column of flags
+    sample = [cell for cell in sample if not is_missing_word(cell)]
+    return 2 * sum(map(_stands_for_number, sample)) >= len(sample)
+
+
+def _stands_for_number(cell: str) -> bool:
+    is_limit = _CENSORED.fullmatch(cell) or _TRACE.fullmatch(cell)
+    return is_number(cell) or bool(is_limit) or cell.startswith("=")  # a formula
 
 
 def plain_numbers(cells: pd.Series) -> NDArray[np.float64]:
@@ -83,7 +109,7 @@ def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> NDAr
     present = {
         code: cell.replace("\u2212", "-")
         for code, cell in enumerate(distinct)
-        if not is_missing(cell)
+        if not (is_missing(cell) or is_missing_word(cell))
     }
 
     def where(code: int) -> str:
@@ -96,15 +122,7 @@ def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> NDAr
     }
     mark = min(misfits, key=lambda mark: len(misfits[mark]))
     for code in misfits[mark][:1]:
-        if _CENSORED.fullmatch(distinct[code]):
-            raise ReadError(
-                f"{where(code)} lies beyond a detection limit. {BIAS_OF_LIMITS}; ask the provider "
-                "for the numbers as measured"
-            )
-        raise ReadError(
-            f"{where(code)} is not a number with the decimal mark {mark!r}; write the number that "
-            "it stands for, or NA only if nothing was measured"
-        )
+        raise ReadError(f"{where(code)} {_why_no_number(distinct[code], mark)}")
     if decimal is None and not any(misfits.values()):
         for code, cell in present.items():
             if "," in cell or (dot_may_group and "." in cell):
@@ -116,6 +134,38 @@ def parse_numbers(cells: pd.Series, decimal: str | None, delimiter: str) -> NDAr
     values = np.full(len(distinct), np.nan)
     values[list(present)] = [float(cell.translate(to_plain)) for cell in present.values()]
     return values[codes]
+
+
+def parse_typed(cells: pd.Series, decimal: str | None) -> NDArray[np.float64]:
+    """Stored numbers keep their values, and say nothing about the decimal mark of the text."""
+    if cells.dtype != object:
+        return parse_numbers(cells, decimal, ",")
+    is_stored = np.array([isinstance(cell, StoredNumber) for cell in cells.to_numpy()], bool)
+    values = parse_numbers(cells.mask(is_stored, ""), decimal, ",")
+    values[is_stored] = cells.to_numpy()[is_stored].astype(np.float64)
+    return values
+
+
+def _why_no_number(cell: str, mark: str) -> str:
+    """The cause and the remedy. Only a cell that may mean nothing is offered as missing."""
+    if isinstance(cell, UncomputedFormula):
+        return f"is {UNCOMPUTED}"
+    if _CENSORED.fullmatch(cell):
+        return (
+            f"lies beyond a detection limit. {BIAS_OF_LIMITS}; ask the provider for the numbers "
+            "as measured"
+        )
+    if _TRACE.fullmatch(cell):
+        return (
+            "is a trace, too little to measure, and leaving it out would bias a trend; replace it "
+            f"with the amount that you take it for, such as 0. To keep the file as it is, {WAY_IN}"
+        )
+    as_missing = f"if it means that nothing was measured, pass {option('missing', [cell[:60]])}; "
+    return (
+        f"is not a number with the decimal mark {mark!r}; "
+        + ("" if re.search(r"\d", cell) else as_missing)
+        + f"to put a number in its place, edit the file, or {WAY_IN}"
+    )
 
 
 def _parse_plain(text: NDArray, dot_may_group: bool) -> NDArray[np.float64] | None:

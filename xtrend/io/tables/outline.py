@@ -6,24 +6,27 @@ from dataclasses import dataclass
 from itertools import islice
 
 from xtrend.io import sizes
-from xtrend.io.errors import NotDataError
+from xtrend.io.errors import WAY_IN, NotDataError
 from xtrend.io.tables.cells import DELIMITERS, is_blank, is_content, split_row, uncommented
-from xtrend.io.tables.numerals import is_missing, is_number
+from xtrend.io.tables.numerals import is_missing, is_missing_word, is_number
 from xtrend.io.tables.time_names import role_of
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
     r"(\d{4}([-/.]\d\d?[-/.]|[-/]|-?[MQ])\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?\d\d(\d\d)?|\d\d?[-/]\d{4}"
-    r"|(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d(\d\d){0,3})?"
+    r"|\d\d:\d\d:\d{4}|(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d(\d\d){0,3})?"
     rf"|([a-z]+,? )?(\d\d?\.?[-/ ]?)?{_MONTH}[-/. ]*(\d\d?(st|nd|rd|th)?,? )?\d\d(\d\d)?"
     rf"|\d{{4}}[-/ ]{_MONTH}([-/ ]\d\d?)?)"
     r"([T _,]+\d[\d:.,+\- ]*)?( ?(AM|PM))?( ?(Z|[A-Z]{2,3}T|UTC))?",
     re.I,
 )
-_YEAR = re.compile(r"[12]\d{3}([.,]\d*)?")
+_YEAR = re.compile(r"[12]\d{3}([.,]\d*)?|[12][.,]\d*[eE]\+?0*3")
 _SUMMARY = re.compile(
     r"(grand )?(total|sum|mean|av(era)?ge?|median|min|max|trend|std|norm).*", re.I
 )
+_OTHER_LAYOUT = f"if it is laid out in another way, {WAY_IN}"
+_NO_ROWS = f"found no data rows outside its comments; {_OTHER_LAYOUT}"
+_NO_TABLE = f"found no table with a column of times and a column of values; {_OTHER_LAYOUT}"
 _LINES_TO_SNIFF = 100
 _LONGEST_SNIFFED = 500_000
 
@@ -34,7 +37,7 @@ def kind_of(cell: str) -> str:
         return "date"
     if is_number(cell):
         return "year" if _YEAR.fullmatch(cell) else "number"
-    return "missing" if is_missing(cell) else "text"
+    return "missing" if is_missing(cell) or is_missing_word(cell) else "text"
 
 
 def names_time(row: list[str], time_column: str | None) -> bool:
@@ -91,14 +94,14 @@ def find_shape(lines: list[str]) -> Shape:
     if len(sample) < 2:  # a few rows among many comments
         sample = list(islice(filter(is_content, lines), _LINES_TO_SNIFF))
     if not any(re.search(r"\d", line) for line in sample):
-        raise NotDataError("the file holds no data rows")
+        raise NotDataError(_NO_ROWS)
 
     for least in (2, 1):
         found = {delimiter: _rows_of(sample, delimiter, least) for delimiter in DELIMITERS}
         if most := max(len(rows) for _, rows in found.values()):
             delimiter = next(each for each in found if 2 * len(found[each][1]) > most)
             return _shape_of(delimiter, *found[delimiter], lines[: _LINES_TO_SNIFF * 5])
-    raise NotDataError("found no table: it needs a column of times and a column of values")
+    raise NotDataError(_NO_TABLE)
 
 
 def _rows_of(sample: list[str], delimiter: str, least: int) -> tuple[int, list[list[str]]]:
@@ -127,7 +130,7 @@ def _shape_of(delimiter: str, width: int, rows: list[list[str]], opening: list[s
             kinds[at] = "date" if is_date else "year" if is_year else "number"
             written += [at] * (is_date and not any(map(str.isdigit, column)))
     if not kinds:
-        raise NotDataError("found no table: it needs a column of times and a column of values")
+        raise NotDataError(_NO_TABLE)
     # Values can look like years, or like dates in digits, so a title counts for more than that.
     lines = (split_row(uncommented(line), delimiter) for line in opening if not written)
     titles = (row for row in lines if len(row) == width)
@@ -157,7 +160,7 @@ def find_rows(lines: list[str], shape: Shape, time_column: str | None) -> range:
                 first_rows = []
             titles = titles if first_rows else at
     if not first_rows:
-        raise NotDataError("the file holds no data rows")
+        raise NotDataError(_NO_ROWS)
 
     start = first_rows[0]
     for at in range(start - 1, -1 if titles is None else titles, -1):
@@ -179,3 +182,20 @@ def find_rows(lines: list[str], shape: Shape, time_column: str | None) -> range:
             break
         stop += 1
     return range(start, stop)
+
+
+def doubtful_neighbours(lines: list[str], extent: range, shape: Shape) -> list[int]:
+    """The lines just outside the rows that may be rows too, spoilt beyond recognition."""
+    titles = uncommented(lines[extent.start - 2]) if extent.start >= 2 else ""
+    is_under_titles = names_time(split_row(titles, shape.delimiter), None)
+    neighbours = [*[extent.start - 1] * is_under_titles, *range(len(lines))[extent.stop :][:1]]
+    doubtful = []
+    for at in neighbours:
+        row = split_row(lines[at], shape.delimiter) if is_content(lines[at]) else []
+        has_year = any(re.search(r"[12]\d{3}", cell) for cell in row[: shape.key + 2])
+        nearest = split_row(lines[min(max(at, extent[0]), extent[-1])], shape.delimiter)
+        starts_alike = has_year or row[:1] == nearest[:1]
+        has_value = any(kind_of(cell) == "number" for cell in row[1:])
+        if starts_alike and has_value and len(row) <= shape.width + 1:
+            doubtful.append(at)
+    return doubtful

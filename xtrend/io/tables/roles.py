@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from xtrend.io.errors import NotDataError, ReadError, listing, option
+from xtrend.io.errors import WAY_IN, NotDataError, ReadError, listing, option
 from xtrend.io.tables.layout import UNTITLED, Table
-from xtrend.io.tables.numerals import plain_numbers, sample_of
+from xtrend.io.tables.numerals import plain_numbers, sample_of, without_exponent
 from xtrend.io.tables.outline import kind_of
 from xtrend.io.tables.time_names import DOUBTFUL_NAMES, month_number, plain, role_of
 from xtrend.io.times import looks_like_years
@@ -49,10 +49,13 @@ def find_roles(
     if stamp is None and "year" not in named:
         stamp = _unnamed_years(cells)
     if stamp is None and "year" not in named:
+        stamp = _ages(table)
+    if stamp is None and "year" not in named:
         raise NotDataError(
             f"found no time column among {listing(cells, 40)}; choose one with "
             f"{option('time_column')}, or name the columns as in "
             + option("columns", ["year", "month", "value"])
+            + f". If the times do not run down a column, {WAY_IN}"
         )
 
     roles = {role: name for role, name in named.items() if role in (*_RANGES, "second")}
@@ -63,7 +66,7 @@ def find_roles(
         roles = {
             role: roles[role] for role in ("clock", "hour", "minute", "second") if role in roles
         }
-        following = _column_after(cells, year)
+        following = column_after(cells, year)
         if following and UNTITLED.fullmatch(following) and _holds_clock(cells[following]):
             roles.setdefault("clock", following)
         return {"stamp": year} | {role: name for role, name in roles.items() if name != year}
@@ -126,6 +129,14 @@ def _unnamed_years(cells: pd.DataFrame) -> str | None:
     return None
 
 
+def _ages(table: Table) -> str | None:
+    """A column of ages, to be read if it counts calendar years and else refused as what it is."""
+    ages = [name for name in table.cells if re.match(r"age(_|$)", plain(name))]
+    return next((name for name in ages if role_of(table.units.get(name, "")) == "year"), None) or (
+        ages[0] if len(ages) == 1 else None
+    )
+
+
 def _with_finer_parts(
     table: Table, roles: Roles, labels: Collection[str], variable: str | None
 ) -> Roles:
@@ -141,7 +152,7 @@ def _with_finer_parts(
         }.get(role, not {"month", "day_of_year", "quarter", "week"} & roles.keys())
         if role not in roles and coarser:
             free = [n for n in cells if n not in (*roles.values(), *labels, variable)]
-            following = _column_after(cells, last)
+            following = column_after(cells, last)
             for name in free:
                 if _is_part(table, name, role, name == following, [*roles.values(), *labels]):
                     roles[role] = name
@@ -198,7 +209,7 @@ def _is_part(table: Table, name: str, role: str, follows: bool, coarser: list[st
     return True
 
 
-def _column_after(cells: pd.DataFrame, name: str) -> str | None:
+def column_after(cells: pd.DataFrame, name: str) -> str | None:
     return next(iter(cells.columns[cells.columns.get_loc(name) + 1 :]), None)
 
 
@@ -228,11 +239,12 @@ def _holds_dates(column: pd.Series) -> bool:
 
 def _holds_clock(column: pd.Series) -> bool:
     sample = sample_of(column)
-    return bool(sample) and all(map(CLOCK.fullmatch, sample))
+    # Most will do, so that one spoilt cell is an error and does not cost every row its time.
+    return 2 * sum(bool(CLOCK.fullmatch(cell)) for cell in sample) > len(sample)
 
 
 def _holds_whole_years(column: pd.Series, titled: bool) -> bool:
-    sample = sample_of(column)
+    sample = list(map(without_exponent, sample_of(column)))
     whole = re.compile(r"-?\d{1,5}([.,]0*)?" if titled else r"[12]\d{3}([.,]0*)?")
     if titled and not any(re.search(r"[.,]0*[1-9]|\d[-/]\d", cell) for cell in sample):
         sample = [cell for cell in sample if whole.fullmatch(cell)]  # the others are errors

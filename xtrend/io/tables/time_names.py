@@ -7,10 +7,11 @@ _ROLES = {
     role: re.compile(rf"(sample_|obs_|mess_|start_)?({names})(_(utc|gmt|local|start|beginn?))?")
     for role, names in {
         "date": "date|date_?time|time_?stamp|datum|fecha|(yy)?yy_?mm(_?dd(hh)?)?|year_?month",
-        "time": "time|zeit",
+        "time": "time|zeit|tid|tijd",
         "decimal": "(time|date|year)_?(dec(imal)?|frac(tion)?)|dec(imal)?(_?(year|date|time))"
         "|decimal|frac(tional)?_?year",
-        "year": "(model_|calendar_)?years?|yr|yyyy|jahr|annee|ano|anno|jaar|rok",
+        "year": "(model_|calendar_)?years?|yr|yyyy|jahr|annee|ano|anno|jaar|rok"
+        "|(years?|yr|age)_?(a_?d|c_?e)",
         "month": "month(_?(no|nr|num(ber)?|name|of_year))?|mon|mo|mm|mth|mnth|monat|mois|mes|mese"
         "|maand",
         "day": "day(_?(no|nr|num(ber)?|of_month))?|dd|dy|jour|dia|giorno|dag",

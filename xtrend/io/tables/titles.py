@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from xtrend.io import sizes
 from xtrend.io.errors import ReadError, option
-from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE, Span, is_blank, split, uncommented
+from xtrend.io.tables.cells import COMMENT_MARK, WHITESPACE, is_blank, split, uncommented
+from xtrend.io.tables.fixed_width import Span
 from xtrend.io.tables.numerals import is_missing, is_number
 from xtrend.io.tables.outline import Shape, names_time
+from xtrend.io.tables.prose import numbered_columns
 from xtrend.io.tables.time_names import month_number, role_of
 from xtrend.io.units import is_known_unit, may_be_units
 
@@ -43,11 +45,15 @@ def find_titles(
     above: list[str], shape: Shape, spans: list[Span] | None, time_column: str | None
 ) -> Titles:
     """The lowest row that names the time, with those around it that complete its names."""
-    lines = [line for line in above if not is_blank(uncommented(line))]
+    listed = numbered_columns([uncommented(line).strip() for line in above], shape.width)
+    lines = [line for at, line in enumerate(above) if at not in listed]
+    lines = [line for line in lines if not is_blank(uncommented(line))]
     rows = [_divide(line, shape, spans) for line in lines[-60:]]
     at = _names_row(rows, shape, time_column)
     if at is None:
-        return Titles([""] * shape.width)
+        described = given_titles(list(listed.values()))
+        aliases = {at: [name] for at, name in enumerate(described.names)}
+        return Titles([""] * shape.width, described.units, aliases=aliases)
     main = rows[at]
     if not main.cells:
         raise ReadError(
@@ -97,6 +103,8 @@ def _names_row(rows: list[_Row], shape: Shape, time_column: str | None) -> int |
     commented = [at for at in fitting if at in near[:1] and shape.key_kind == "date"]
     timed = [at for at in (*plain, *fitting) if is_timed(rows[at])]
     worded = [at for at in plain if not all(map(is_number, filter(None, rows[at].cells)))]
+    if shape.delimiter == WHITESPACE:  # and so can a line of any paragraph
+        worded = [at for at in worded if at in near]
     untimed = [at for at in worded if _is_titles(rows[at], shape)] or commented
     if not timed:
         words = re.split(r"[\s,;|]+", rows[-1].text.strip()) if rows else []
@@ -145,6 +153,8 @@ def _divide(line: str, shape: Shape, spans: list[Span] | None) -> _Row:
         listed = [cell.strip() for cell in text.split(",")]
         bracketed = re.findall(r"\S+(?: ?[(\[][^)\]]*[)\]])?", text)
         phrases = [match[0] for match in _PHRASE.finditer(text)]
+        if max(len(cell.split()) for cell in listed) > _MOST_WORDS and not names_time(listed, None):
+            listed = []  # a sentence with commas
         for cells in (listed, split(text, WHITESPACE), bracketed, phrases):
             if len(cells) == shape.width:
                 return _Row(text, [_unlisted(cell) for cell in cells], is_comment, False)
