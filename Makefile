@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: test test-lowest demo study benchmark
+.PHONY: test test-lowest test-newest install-newest demo study benchmark
 
 # pytest goes last, so that its closing line ends the output.
 test: $(VENV)/.installed-dev
@@ -19,6 +19,22 @@ LOWEST_TESTS ?= tests/io tests/cli/test_results.py tests/inputs tests/results te
 	tests/analyses/test_known_answers.py tests/test_reference.py tests/test_released_formats.py
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python -m pytest -n 2 -q $(LOWEST_TESTS)
+
+# A quick subset with the newest release of each library, so the environment is made afresh.
+# Some releases need a newer Python than the oldest that xtrend supports: name it in NEWEST_PYTHON.
+NEWEST := $(VENV)/newest
+NEWEST_PYTHON ?= $(PYTHON)
+NEWEST_TESTS ?= tests/io/assembly tests/io/formats tests/io/tables/test_layout.py \
+	tests/test_reference.py tests/test_released_formats.py
+test-newest: install-newest
+	$(NEWEST)/bin/python -m pytest -n 2 -q $(NEWEST_TESTS)
+
+install-newest:
+	$(NEWEST_PYTHON) -m venv --clear $(NEWEST)
+	$(NEWEST)/bin/python -m pip install --quiet --disable-pip-version-check --only-binary :all: \
+		-e ".[xlsx,zarr]" h5py hypothesis pint-xarray pytest pytest-xdist
+	@$(NEWEST)/bin/python -V
+	@$(NEWEST)/bin/python -m pip freeze | grep -iE '^(dask|numba|numpy|pandas|scipy|xarray)=='
 
 demo: $(VENV)/.installed-examples
 	$(BIN)/python examples/demo.py
