@@ -108,8 +108,9 @@ def far_values(values: ArrayLike) -> NDArray[np.float64]:
     >>> far_values([4.1, 5.0, 3.2, -998.0, 6.3, 4.4, 5.9, 2.8, 7.1, 5.5]).tolist()
     [-998.0]
     """
-    distinct = np.unique(np.asarray(values)).astype(np.float64)
-    distinct = distinct[np.isfinite(distinct)]
+    array = np.asarray(values)
+    ordered = np.sort(array[np.isfinite(array)]).astype(np.float64)
+    distinct = ordered[np.diff(ordered, prepend=-np.inf) > 0]  # quicker than np.unique
     n_values = distinct.size
     # From the most that could be far to the fewest, so that two codes do not hide each other.
     for n_low, n_high in product(range(_MOST_FAR_VALUES, -1, -1), repeat=2):

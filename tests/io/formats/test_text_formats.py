@@ -365,3 +365,7 @@ def test_usgs_site_units_and_zone(read):
     assert series.time.dt.hour.values.tolist() == [5, 6]
     with pytest.raises(ReadError, match="line 6"):
         read(text.replace("EST", "XST"))
+
+
+def test_ames_years_need_no_origin(read):
+    assert read(ames("Decimal year", ["O3 (ppb)"], [(1990.5, 31)])).time.item() == 1990.5

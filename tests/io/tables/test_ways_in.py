@@ -225,3 +225,10 @@ def test_years_in_a_remark_are_no_titles(read):
 def test_stations_numbered_like_years_are_no_years(read):
     series = read("date,1001,1002,1003\n2001-01-01,1,2,3\n2001-01-02,4,5,6\n", "1002")
     assert series.values.tolist() == [2, 5]
+
+
+def test_years_for_titles_are_never_taken_for_a_row(read):
+    assert read("site,2003,2001,2002\nA,3,1,2\n").values.tolist() == [1, 2, 3]
+    assert read("2003,2002,2001,site\n1903,1902,1901,A\n").values.tolist() == [1901, 1902, 1903]
+    with pytest.raises(ReadError, match="no data rows"):
+        read("site,2001,2002,2003\n")

@@ -25,7 +25,7 @@ def open_file(file: File) -> Source:
         table = read_clean(file.text, options, lambda name: is_label(name, options))
     table = table or table_of(file, file.lines)
     try:
-        return plain_source(file, chosen_table(file, file.lines, table), "text table")
+        return plain_source(file, chosen_table(file, table), "text table")
     except NotDataError:
         if table.next_line is None or options.sheet is not None:
             raise
@@ -48,13 +48,13 @@ def table_of(file: File, lines: list[str], first_line: int = 1) -> Table:
     return wide or read_table(lines[first_line - 1 :], file.options, first_line)
 
 
-def chosen_table(file: File, lines: list[str], first: Table) -> Table:
-    """The table that `sheet` names, or else the first."""
+def chosen_table(file: File, first: Table, lines: list[str] | None = None) -> Table:
+    """The table that `sheet` names, or else the first. `lines` stand in for the file's own."""
     wanted, table, number = str(file.options.sheet), first, 1
     while wanted.startswith("table") and wanted != f"table{number}":
         if table.next_line is None:
             raise ReadError(f"there is no {wanted}; the last is table{number}")
-        table, number = table_of(file, lines, table.next_line), number + 1
+        table, number = table_of(file, lines or file.lines, table.next_line), number + 1
     if table.next_line is not None and not wanted.startswith("table"):
         table.doubts.append(_another_table(table.next_line, 1))
     return table

@@ -23,7 +23,7 @@ from xtrend.io.tables.prose import entries
 from xtrend.io.tables.time_names import role_of
 from xtrend.io.tables.titles import given_titles
 from xtrend.io.tables.widths import require_whole_last_cell
-from xtrend.io.times import is_time_unit
+from xtrend.io.times import is_time_unit, looks_like_years
 
 _FIRST_LINE = re.compile(
     r"\s*(\d+)[\s,]+(1001|1010|1020|2010|2110|2160|2310|3010|4010)(?![\d.]).*"  # and any remark
@@ -145,7 +145,7 @@ def _find_time(table: Table, header: Header, options: ReadOptions) -> None:
         table.time_column, (table.units[name], doubt) = name, reading
         table.doubts += [doubt] if doubt else []
         table.zones = re.findall(r"(?i)\b(?:UTC|GMT) ?[-+] ?[\d:.]+|\blocal\b", description)
-    elif not ames_wording.counts_time(description) and _is_in_year(first, header.start.year):
+    elif _is_calendar_time(description, first, header.start.year):
         table.time_column = name
     elif dated := [other for other in others if role_of(other) in ("date", "decimal", "year")]:
         table.time_column = dated[0]
@@ -157,9 +157,12 @@ def _find_time(table: Table, header: Header, options: ReadOptions) -> None:
         )
 
 
-def _is_in_year(first: float, year: int) -> bool:
-    """Whether a decimal year, or a date in digits, bears out the header's year."""
-    return abs(first - year) < 2 or f"{first:.0f}".startswith(str(year))
+def _is_calendar_time(description: str, first: float, year: int) -> bool:
+    """Whether it counts years, or is a date in digits, and so needs no origin."""
+    if ames_wording.counts_time(description):
+        return False
+    is_called_year = re.search(r"(?i)\byears?\b", description) and looks_like_years(np.array(first))
+    return bool(is_called_year) or abs(first - year) < 2 or f"{first:.0f}".startswith(str(year))
 
 
 class AmesSource(TableSource):

@@ -20,6 +20,7 @@ from xtrend.io.formats.source import (
     first_match,
     is_auxiliary,
 )
+from xtrend.io.formats.unit_columns import units_column, units_in_status
 from xtrend.io.tables import prose
 from xtrend.io.tables.dates import column_in_format, parse_times
 from xtrend.io.tables.layout import UNTITLED, Table
@@ -33,13 +34,10 @@ from xtrend.io.tables.numerals import (
     plain_numbers,
     sample_of,
 )
-from xtrend.io.tables.roles import Roles, column_after, find_roles
+from xtrend.io.tables.roles import Roles, find_roles
 from xtrend.io.tables.time_names import plain, role_of
-from xtrend.io.units import is_known_unit
 
 ROW = "obs"
-_UNITS_COLUMN = re.compile(r"units?([ _]of[ _]measure(ment)?)?|uom", re.I)
-_GENERIC = re.compile(r"(data_|sample_|arithmetic_)?(value|result|measurement|mean|conc.*)")
 
 
 class TableSource(Source):
@@ -243,7 +241,7 @@ class TableSource(Source):
     def described_units(self, name: str) -> str | None:
         if units := prose.units_described(prose.descriptions_of(name, self._notes)):
             return units
-        if units := self._units_in_status(name):
+        if units := units_in_status(name, self._cells):
             return units
         main = self.main_names()
         levels = [each for each in main if re.match(r"\d+ ?(hPa|mb|m)$", each)]
@@ -252,20 +250,11 @@ class TableSource(Source):
         is_all_there_is = name in main and len(quantities) == 1
         return prose.units_of_table(self._table.above) if is_all_there_is else None
 
-    def _units_in_status(self, name: str) -> str | None:
-        """A status beside the values may end with their units, as in "V ugm-3"."""
-        column = column_after(self._cells, name)
-        if column is None or not plain(column).endswith("status"):
-            return None
-        found = {str(cell).partition(" ")[2] for cell in self._cells[column].unique()} - {""}
-        found = {re.sub(r" \(.*\)$", "", units) for units in found}  # a remark on the method
-        return found.pop() if len(found) == 1 and all(map(is_known_unit, found)) else None
-
     def _units(self, name: str) -> str | None:
         """From the header, the column's title or a column of units."""
         if declared := self.attrs.get(f"{name}:units") or self._table.units.get(name):
             return declared
-        if (column := self._units_column(name)) is None:
+        if (column := units_column(name, self.names(), self.main_names())) is None:
             return None
         found = pd.unique(self._cells[column].to_numpy()[self._selected])
         found = [units for units in found if not is_missing(units)]
@@ -275,21 +264,6 @@ class TableSource(Source):
                 f"or keep one with {option('select')}"
             )
         return found[0] if found else None
-
-    def _units_column(self, name: str) -> str | None:
-        names = list(self._cells)
-        own = {f"{plain(name)}_unit", f"{plain(name)}_units"}
-        if column := next((other for other in names if plain(other) in own), None):
-            return column
-        main = self.main_names()
-        generic = [each for each in main if _GENERIC.fullmatch(plain(each))]
-        for at, column in enumerate(names):
-            if _UNITS_COLUMN.fullmatch(re.sub(r" \d+$", "", column.removeprefix(f"{name} "))):
-                measured = [each for each in main if not is_auxiliary(each)]
-                owners = generic or (names[at - 1 : at] if len(measured) > 1 else main[:1])
-                if name in owners:
-                    return column
-        return None
 
     def _require_one_series_per_station(self, name: str) -> None:
         """Rows of different gases, places or depths would be averaged as if they were one."""

@@ -25,7 +25,7 @@ def can_open(file: File) -> bool:
 
 def open_file(file: File) -> Source:
     lines = ["" if _DEFINITIONS.fullmatch(line) else line for line in file.lines]
-    table = chosen_table(file, lines, table_of(file, lines))
+    table = chosen_table(file, table_of(file, lines), lines)
     cells = table.cells
     table.dot_is_decimal = True
     if "site_no" in cells:

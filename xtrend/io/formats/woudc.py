@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from xtrend.io import sizes
@@ -54,7 +56,8 @@ def open_file(file: File) -> Source:
     sizes.require_within(width, sizes.MAX_COLUMNS, "columns")
     sizes.require_within(width * sum(len(b.numbers) for b in blocks), sizes.MAX_CELLS, "cells")
 
-    cells = pd.concat([_rows(block, file.lines) for block in blocks]).fillna("").astype(object)
+    runs = groupby(blocks, lambda block: block.fields)
+    cells = pd.concat([_rows(list(run), file.lines) for _, run in runs]).fillna("").astype(object)
     table = Table(cells, time_column="Date", header={"main_variable": "ColumnO3"})
     table.units = dict.fromkeys(filter(_IN_DOBSON_UNITS.fullmatch, cells), "DU")
     platforms = [block.metadata.get("PLATFORM", {}) for block in blocks]
@@ -111,19 +114,27 @@ def _require_fit(cells: list[str], fields: list[str], number: int, is_last: bool
         )
 
 
-def _rows(block: _Block, lines: list[str]) -> pd.DataFrame:
-    """With their platform and its place. A time of day gets the date of the last TIMESTAMP."""
-    body = [lines[number - 1].rstrip(", ") for number in block.numbers]
-    body[0] += "," * (len(block.fields) - len(split(body[0], ",")))  # pandas needs one full row
-    columns = dict(zip(block.fields, split_all(body, ",", len(block.fields)), strict=True))
-    rows = pd.DataFrame(columns, block.numbers, dtype=object)
+def _rows(blocks: list[_Block], lines: list[str]) -> pd.DataFrame:
+    """Of blocks with the same fields, each row with its platform and place.
+
+    A time of day gets the date of the last TIMESTAMP.
+    """
+    fields = blocks[0].fields
+    numbers = [number for block in blocks for number in block.numbers]
+    metadata = [block.metadata for block in blocks for _ in block.numbers]
+    body = [lines[number - 1].rstrip(", ") for number in numbers]
+    body[0] += "," * (len(fields) - len(split(body[0], ",")))  # pandas needs one full row
+    columns = dict(zip(fields, split_all(body, ",", len(fields)), strict=True))
+    rows = pd.DataFrame(columns, numbers, dtype=object)
     if "Date" not in rows and "Time" in rows:
-        stamp = block.metadata.get("TIMESTAMP", {})
-        rows.insert(0, "Date", [_moment(stamp, time) for time in rows.pop("Time")])
-    rows[_PLATFORM_COLUMN] = _identifier(block.metadata.get("PLATFORM", {}))
+        stamps = (each.get("TIMESTAMP", {}) for each in metadata)
+        rows.insert(0, "Date", list(map(_moment, stamps, rows.pop("Time"))))
+    platforms = [_identifier(block.metadata.get("PLATFORM", {})) for block in blocks]
+    lengths = [len(block.numbers) for block in blocks]
+    rows[_PLATFORM_COLUMN] = np.repeat(np.array(platforms, object), lengths)
     for key in ("Latitude", "Longitude"):
         if key not in rows:
-            rows[key] = block.metadata.get("LOCATION", {}).get(key, "")
+            rows[key] = [each.get("LOCATION", {}).get(key, "") for each in metadata]
     return rows
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from xtrend.io.errors import WAY_IN, ReadError
+from xtrend.io.errors import WAY_IN, NotDataError, ReadError
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.tables import cells as lexer
 from xtrend.io.tables.layout import Table, named_table, notes_of
@@ -20,7 +20,7 @@ from xtrend.io.tables.widths import require_fit, require_whole_last_cell
 
 # R puts an X before a name that starts with a digit, FAO a Y, and the World Bank repeats the year.
 _YEAR_TITLE = re.compile(r"(?:[XYF]|YR|year[ _]?)?(1\d{3}|2[0-4]\d\d)(?: \[YR\1\])?", re.I)
-# Values can look like years, but seldom do three rise in equal steps, or five in any.
+# Values can look like years, but seldom are three evenly spaced, or five in order.
 _LEAST_EVEN_YEARS, _LEAST_UNEVEN_YEARS = 3, 5
 _LINES_TO_SEARCH = 200
 
@@ -28,19 +28,23 @@ _LINES_TO_SEARCH = 200
 def year_titles(names: list[str]) -> dict[str, int]:
     """The titles that are years, if the time runs across. It does not if a column holds it."""
     years = {name: int(match[1]) for name in names if (match := _YEAR_TITLE.fullmatch(name))}
+    if len(years) < _LEAST_EVEN_YEARS:
+        return {}
     others = [name for name in names if name not in years]
-    steps = np.diff(list(years.values()))
-    least = _LEAST_EVEN_YEARS if len(set(steps)) == 1 else _LEAST_UNEVEN_YEARS
-    if len(years) < least or not (np.all(steps > 0) or np.all(steps < 0)):
+    steps, gaps = np.diff(list(years.values())), set(np.diff(sorted(years.values())))
+    is_even = len(gaps) == 1 and 0 not in gaps
+    is_ordered = (np.all(steps > 0) or np.all(steps < 0)) and len(years) >= _LEAST_UNEVEN_YEARS
+    if not (is_even or is_ordered):
         return {}
     if any(role_of(name) in ("date", "time", "year", "decimal") for name in others):
         return {}
     return years if all(kind_of(name) in ("text", "missing") for name in others) else {}
 
 
-def _time_runs_down(first_title: str, first_cell: str) -> bool:
+def _time_runs_down(names: list[str], first_cell: str) -> bool:
     """Then the titles that look like years are the numbers of stations, or depths."""
-    if re.search(r"(?i)id|code|station|site", first_title):
+    labels_follow = _YEAR_TITLE.fullmatch(names[0]) and not _YEAR_TITLE.fullmatch(names[-1])
+    if labels_follow or re.search(r"(?i)id|code|station|site", names[0]):
         return kind_of(first_cell) == "date" and not first_cell.isdigit()
     return kind_of(first_cell) in ("date", "year")
 
@@ -52,12 +56,14 @@ def read_wide(lines: list[str], options: ReadOptions) -> Table | None:
     at, delimiter, names = found
     lines = lexer.join_quoted(lines)
     content = [n for n in range(at + 1, len(lines)) if lexer.is_content(lines[n])]
+    if not content:
+        raise NotDataError("it has years for titles, and no data rows")
     while content and not any(map(is_number, lexer.split(lines[content[-1]], delimiter)[1:])):
         content.pop()  # notes below the rows
     if not content:
         return None
     body, numbers = [lines[n] for n in content], np.array(content) + 1
-    if _time_runs_down(names[0], lexer.split(body[0], delimiter)[0]):
+    if _time_runs_down(names, lexer.split(body[0], delimiter)[0]):
         return None
     widths = lexer.count_cells(body, delimiter)
     if (widths < 0).any():
@@ -97,7 +103,7 @@ def one_row_a_year(table: Table) -> Table | None:
     """With a row for each series and year, or None if the table is not of this kind."""
     if not (years := year_titles(list(table.cells))):
         return None
-    if _time_runs_down(table.cells.columns[0], str(table.cells.iloc[0, 0])):
+    if _time_runs_down(list(table.cells), str(table.cells.iloc[0, 0])):
         return None
     labels = [name for name in table.cells if name not in years]
     if VALUES in labels:
