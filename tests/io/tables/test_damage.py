@@ -102,7 +102,7 @@ def test_a_damaged_row_never_gives_another_series(read, name):
         assert found.index.is_unique, context
         assert found.index.isin(written.index).all(), context
         if "stops short" not in said:
-            assert (found == written[found.index]).all(), context
+            assert (found.to_numpy() == written[found.index].to_numpy()).all(), context
         lost = np.flatnonzero(~written.index.isin(found.index))
         assert set(lost // len(value_columns)) <= {at}, context
         is_gone = kind in ("word", "sentinel", "stars", "cut")  # the file no longer has the value

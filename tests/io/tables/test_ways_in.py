@@ -89,6 +89,10 @@ def test_a_station_may_start_with_a_hash(read):
     with pytest.warns(ReadWarning, match="#2 are passed over as comments"):
         read(text.format("#2"))
     assert read(text.format("#A")).size == 2
+    across = "site,2001,2002,2003\nA,1,2,3\n{},4,5,6\n"
+    assert read(across.format('"#2"')).station.values.tolist() == ["A", "#2"]
+    with pytest.warns(ReadWarning, match="line 3 is passed over as a comment"):
+        read(across.format("#2"))
 
 
 HOURS = "time,v\n2001-01-01 09:00,1\n2001-01-01 10:00,2\n"

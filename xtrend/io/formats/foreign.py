@@ -34,8 +34,8 @@ def can_open(file: File) -> bool:
 
 
 def open_file(file: File) -> Source:
-    name, remedy = _recognise(file) or ("an unknown", WAY_IN)
-    raise NotDataError(f"it is in {name} format, which xtrend does not read; {remedy}")
+    name, remedy = _recognise(file) or ("unknown", WAY_IN)
+    raise NotDataError(f"the file holds no data that xtrend reads: its format is {name}; {remedy}")
 
 
 def _recognise(file: File) -> tuple[str, str] | None:

@@ -107,13 +107,19 @@ def _cells_of(sheet: Any) -> Iterator[tuple[_Place, Any]]:
 
 
 def _value(cell: Any, sheet: Any) -> object:
-    """Under the format h:mm, the library takes 24:00 for the first date of the calendar."""
+    """Durations as such. The library takes 24:00 under the format h:mm for a date in 1900.
+
+    Its early releases do so with the format [h]:mm too.
+    """
+    from openpyxl.styles.numbers import is_timedelta_format
     from openpyxl.utils.datetime import to_excel
 
     value = cell.value
-    if isinstance(value, datetime.datetime) and not set("dy") & set(cell.number_format.lower()):
-        days = to_excel(value, sheet.parent.epoch)
-        return datetime.timedelta(days=days) if 0 <= days < 2 else value
+    if isinstance(value, datetime.datetime | datetime.time):
+        days, format = to_excel(value, sheet.parent.epoch), cell.number_format.lower()
+        is_next_midnight = 1 <= days < 2 and not set("dy") & set(format)
+        if is_next_midnight or is_timedelta_format(format):
+            return datetime.timedelta(seconds=round(days * 86400, 3))
     return " ".join(value.split()) if isinstance(value, str) else value
 
 

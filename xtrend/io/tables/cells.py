@@ -16,8 +16,8 @@ from xtrend.io.tables.numerals import SPREADSHEET_ERROR, is_number
 
 WHITESPACE = " "
 DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
-# A spreadsheet quotes comments too, but "#2" with a year later on is the label of a row.
-_QUOTED_LABEL = r'"#(?!\d+[-/.]\d)[^\s"][^"]*"[,;|\t ].*\d{4}'
+# A spreadsheet quotes comments too, but "#2" with a date later on is the label of a row.
+_QUOTED_LABEL = r'"#(?!\d+[-/.]\d)[^\s"][^"]*"[,;|\t ].*(\d{4}|\d[-/]\d\d?[-/]\d)'
 COMMENT_MARK = re.compile(
     rf'(?!\s*{_QUOTED_LABEL})\s*"?(?!{SPREADSHEET_ERROR}([,;|\t ]+[-\d]|[,;|\t]|$))#+'
 )

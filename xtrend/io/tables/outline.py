@@ -25,7 +25,7 @@ _SUMMARY = re.compile(
     r"(grand )?(total|sum|mean|av(era)?ge?|median|min|max|trend|std|norm).*", re.I
 )
 _OTHER_LAYOUT = f"if it is laid out in another way, {WAY_IN}"
-_NO_ROWS = f"found no data rows outside its comments; {_OTHER_LAYOUT}"
+_NO_ROWS = f"the file holds no data rows outside its comments; {_OTHER_LAYOUT}"
 _NO_TABLE = f"found no table with a column of times and a column of values; {_OTHER_LAYOUT}"
 _LINES_TO_SNIFF = 100
 _LONGEST_SNIFFED = 500_000

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from xtrend.io import sizes
 from xtrend.io.errors import WAY_IN, NotDataError, ReadError
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.tables import cells as lexer
@@ -55,7 +56,11 @@ def read_wide(lines: list[str], options: ReadOptions) -> Table | None:
         return None
     at, delimiter, names = found
     lines = lexer.join_quoted(lines)
-    content = [n for n in range(at + 1, len(lines)) if lexer.is_content(lines[n])]
+    later = range(at + 1, len(lines))
+    hashed = {n for n in later if _is_row_with_hash(lines[n], delimiter, len(names))}
+    unquoted = sorted(n for n in hashed if not lines[n].lstrip().startswith('"'))
+    hashed.difference_update(unquoted)
+    content = [n for n in later if lexer.is_content(lines[n]) or n in hashed]
     if not content:
         raise NotDataError("it has years for titles, and no data rows")
     while content and not any(map(is_number, lexer.split(lines[content[-1]], delimiter)[1:])):
@@ -78,8 +83,19 @@ def read_wide(lines: list[str], options: ReadOptions) -> Table | None:
     if not is_whole:
         require_whole_last_cell(values[widths[-1] - 1], numbers[-1])
     table = named_table(values, numbers, given_titles(names))
+    if unquoted:
+        table.doubts.append(
+            f"line {unquoted[0] + 1} is passed over as a comment; if it is a row, put its label in "
+            "double quotes"
+        )
     above, below = notes_of(lines[:at]), notes_of(lines[content[-1] + 1 :])
     return replace(table, delimiter=delimiter, above=above, below=below)
+
+
+def _is_row_with_hash(line: str, delimiter: str, width: int) -> bool:
+    """Whether what looks like a comment could be the row of a label such as #2."""
+    row = lexer.split(line, delimiter) if lexer.COMMENT_MARK.match(line) else []
+    return len(row) == width and any(map(is_number, row[1:]))
 
 
 def _find_titles(lines: list[str]) -> tuple[int, str, list[str]] | None:
@@ -109,6 +125,7 @@ def one_row_a_year(table: Table) -> Table | None:
     if VALUES in labels:
         raise ReadError(f"its years run across, yet a column is called {VALUES!r}; {WAY_IN}")
     n_rows = len(table.cells)
+    sizes.require_within(n_rows * len(years) * (len(labels) + 2), sizes.MAX_CELLS, "cells")
     rows = np.repeat(np.arange(n_rows), len(years))
     columns = {name: as_text(table.cells[name]).to_numpy()[rows] for name in labels}
     columns["year"] = np.tile(np.array(list(map(str, years.values())), object), n_rows)
