@@ -16,8 +16,8 @@ from xtrend.analyses.variables import (
     with_interval,
 )
 from xtrend.arrays import Floats, Named
-from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.bootstrap_errors import Errors, PairedErrors
+from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.inference import p_value
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.searches import SearchVariance, searched_gains

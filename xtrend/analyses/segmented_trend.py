@@ -7,8 +7,8 @@ from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import ParametricTrend, padded
 from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
-from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.bootstrap_errors import Errors
+from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import (
     best_breaks,

@@ -16,9 +16,9 @@ import numpy as np
 
 from xtrend.arrays import Floats
 from xtrend.methods.bands import RankBands
+from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.break_dates import FixedBreak
 from xtrend.methods.curves import PilotCurves
-from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.inference import basic_interval
 from xtrend.methods.method import Method
 from xtrend.methods.multipliers import GappyMultipliers, Multipliers, multipliers_of

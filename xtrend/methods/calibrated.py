@@ -28,9 +28,9 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods.bands import ScaledBands
+from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.break_dates import ProfiledBreak
 from xtrend.methods.curves import CorrectedCurves
-from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.filtering import InnovationFilter, blocks_of_replicates
 from xtrend.methods.from_reference import ReferenceGenerator
 from xtrend.methods.inference import symmetric_interval

@@ -8,9 +8,9 @@ import numpy as np
 
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bands import RankBands, ScaledBands
+from xtrend.methods.bootstrap_errors import Generator
 from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.curves import Curves
-from xtrend.methods.bootstrap_errors import Generator
 from xtrend.methods.inference import p_value
 from xtrend.models.noise import Noise
 from xtrend.models.sampling import Series
