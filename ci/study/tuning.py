@@ -117,7 +117,7 @@ def loss(prior):
 def _neighbours(prior, name, step):
     """Powers move by a sum, and weights by a factor."""
     value = getattr(prior, name)
-    if name.endswith(("tilt", "beside_bends")):
+    if name.endswith(("tilt", "_bends")):
         values = (value - step / 4, value + step / 4)
     else:
         factor = 2 ** (step / 2 if name.endswith("score") else step)

@@ -266,3 +266,20 @@ def test_stations_are_measured_against_one_period(station, run):
     np.testing.assert_allclose(result.completeness, [1, 0.4, np.nan], atol=0.03)
     run(f"{QUICK} --overwrite")
     np.testing.assert_allclose(saved("ch4/linear_trend").completeness[1], 4 / 22, atol=0.01)
+
+
+def test_files_of_other_runs_are_the_members_of_the_noise(station, run, folder):
+    station("A")
+    time = pd.date_range("2000", "2012", freq="D")
+    noise = np.random.default_rng(0).normal(0, 0.3, (4, len(time)))
+    for number, values in enumerate(noise):
+        pd.DataFrame({"date": time, "ch4": values}).to_csv(folder / f"r{number}.csv", index=False)
+    status, _ = run("--method calibrated --seed 1 --n-boot 99 --noise r*.csv")
+    assert status == 0
+    reference = xr.DataArray(noise, {"time": time}, ("member", "time"))
+    expected = open_series("in/A.csv", "ch4").awb.linear_trend(
+        method="calibrated", seed=1, n_boot=99, noise=reference
+    )
+    (saved,) = xr.load_datatree("out.nc").leaves
+    np.testing.assert_allclose(saved["slope_upper"], expected.slope_upper)
+    assert "needs method='calibrated'" in run("--noise r0.csv", output="other.nc")[1]

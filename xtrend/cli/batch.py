@@ -13,7 +13,7 @@ from xtrend._version import __version__
 from xtrend.cli.checkpoints import NOTES_ATTRIBUTE, Checkpoints, save_part
 from xtrend.cli.finish import Outcome, has_p_values, write_outputs
 from xtrend.cli.outputs import check_outputs
-from xtrend.cli.parts import lazy_result, read_covariates, read_group
+from xtrend.cli.parts import lazy_result, read_covariates, read_group, read_noise
 from xtrend.cli.settings import Settings
 from xtrend.cli.survey import Survey, station_groups, survey_files
 from xtrend.inputs.checks import CHECKS
@@ -103,7 +103,7 @@ def _scheduler(settings: Settings) -> Iterator[int]:
 
 
 def _plan(survey: Survey, settings: Settings, seed: int, store: Checkpoints) -> Iterator[Task]:
-    covariates = [(asdict(c), [*map(fingerprint, c.paths)]) for c in settings.covariates]
+    covariates = [(asdict(c), [*map(fingerprint, c.paths)]) for c in settings.side_inputs]
     common = (__version__, asdict(settings.reading), covariates, settings.per)
     together = [name for name in settings.analyses if name in _NEED_ALL_STATIONS]
     apart = [name for name in settings.analyses if name not in together]
@@ -147,6 +147,8 @@ def _set_up(
         if task.months:
             series.encoding[MONTHS_OF_WHOLE] = task.months
         arrays = {"sigma": sigma, "covariates": covariates or None}
+        if settings.noise:
+            arrays["noise"] = read_noise(settings.noise, task.variable, series)
         results = {
             name: lazy_result(series, name, settings.options_for(name, seed) | arrays, settings.per)
             for name in missing

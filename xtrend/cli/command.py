@@ -164,16 +164,38 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
         metavar="'NAME=FLAGS'",
         help="reading flags for one covariate, as in 'qbo=--columns year,month,u --units m/s'",
     )
+    add(
+        "--noise",
+        metavar="FILE[:VAR]",
+        help="a control run or an ensemble, whose noise replaces the record's own; needs --method "
+        "calibrated. A pattern may name one file for each member",
+    )
+    add(
+        "--noise-options",
+        default="",
+        metavar="'FLAGS'",
+        help="reading flags for --noise, as in --noise-options='--units K'",
+    )
     add("--sigma", metavar="VAR", help="the variable of uncertainties, for weights 1 / sigma^2")
     add("--fdr", type=float, metavar="ALPHA", help="add q-values, over all stations or cells")
     add("--per", choices=list(YEARS_IN), help="the unit of time of all rates (default: year)")
-    handled = ["covariates", "sigma", "progress", "dim"]
+    handled = ["covariates", "noise", "sigma", "progress", "dim"]
     run.set_defaults(analysis_keywords=add_keywords(analysis, ANALYSES.values(), handled))
 
 
-def _covariates(arguments: argparse.Namespace) -> list[Covariate]:
+def _reading(flags: list[str]) -> ReadOptions:
     parser = _Parser(prog="xtrend run", allow_abbrev=False, add_help=False)
     names = add_keywords(parser, [open_series], without=["uncertainty"])
+    return ReadOptions(**given(parser.parse_args(flags), names))
+
+
+def _noise(arguments: argparse.Namespace) -> Covariate | None:
+    if arguments.noise is None:
+        return None
+    return _covariate(f"noise={arguments.noise}", _reading(shlex.split(arguments.noise_options)))
+
+
+def _covariates(arguments: argparse.Namespace) -> list[Covariate]:
     flags: dict[str, list[str]] = {text.partition("=")[0]: [] for text in arguments.covariate}
     for text in arguments.covariate_options:
         name, _, words = text.partition("=")
@@ -182,7 +204,7 @@ def _covariates(arguments: argparse.Namespace) -> list[Covariate]:
                 f"--covariate-options {text} should start with a covariate's name and ="
             )
         flags[name] += shlex.split(words)
-    readings = {name: ReadOptions(**given(parser.parse_args(flags[name]), names)) for name in flags}
+    readings = {name: _reading(flags[name]) for name in flags}
     return [_covariate(text, readings[text.partition("=")[0]]) for text in arguments.covariate]
 
 
@@ -203,6 +225,7 @@ def _run(arguments: argparse.Namespace) -> int:
     )
     with collected_warnings() as notes:
         paths, covariates = expand_paths(arguments.files, reading), _covariates(arguments)
+        noise = _noise(arguments)
     as_parsed = ["fdr", "per", "output", "table", "report", "overwrite", "resume"]
     settings = Settings(
         paths=paths,
@@ -211,6 +234,7 @@ def _run(arguments: argparse.Namespace) -> int:
         options=given(arguments, arguments.analysis_keywords),
         reading=reading,
         covariates=covariates,
+        noise=noise,
         notes=notes,
         **given(arguments, [*as_parsed, "workers", "scheduler", "progress"]),
     )

@@ -48,6 +48,33 @@ def read_covariates(covariates: Sequence[Covariate]) -> dict[str, xr.DataArray]:
     return indices
 
 
+def read_noise(source: Covariate, variable: str, series: xr.DataArray) -> xr.DataArray:
+    """The reference for ``series``: its variable of the same name, or else the only one."""
+    flags = asdict(source.reading)
+    try:
+        try:
+            noise = open_series(source.paths, source.variable or variable, **flags)
+        except ReadError:
+            if source.variable:
+                raise
+            noise = open_series(source.paths, **flags)
+    except ReadError as error:
+        raise ReadError(
+            f"noise: {error}. --noise takes its variable as FILE:VAR, and other flags as in "
+            "--noise-options='--units K'"
+        ) from error
+    # The reader calls any set of files or columns stations. Unless they are the data's, they are
+    # the members of an ensemble.
+    if "station" in noise.dims:
+        ours = series["station"].values.ravel().tolist() if "station" in series.coords else []
+        if not noise["station"].isin(ours).any():
+            noise = noise.rename(station="member")
+        elif "station" not in series.dims:
+            noise = noise.sel(station=ours[0])
+    others = [name for name in noise.coords if name not in (*noise.dims, "time")]
+    return _lazy(noise.drop_vars(others))
+
+
 def read_group(
     paths: Sequence[Path], variable: str, options: ReadOptions, ragged: bool
 ) -> tuple[xr.DataArray, xr.DataArray | None]:

@@ -40,6 +40,7 @@ class Settings:
     """The keywords given, each for those analyses that have it."""
     reading: ReadOptions
     covariates: Sequence[Covariate]
+    noise: Covariate | None
     fdr: float | None
     per: str | None
     output: Path
@@ -66,6 +67,8 @@ class Settings:
             for keyword, parameter in parameters.items():
                 if parameter.default is parameter.empty and keyword not in self.options:
                     raise ValueError(f"{name} needs {flag(keyword)}")
+        if self.noise and not all("noise" in each for each in accepted.values()):
+            raise ValueError("--noise goes only with analyses that have intervals or tests")
         if self.workers is not None and self.workers < 1:
             raise ValueError("--workers must be 1 or more")
         if len({covariate.name for covariate in self.covariates}) < len(self.covariates):
@@ -73,7 +76,11 @@ class Settings:
 
     @property
     def inputs(self) -> list[Path]:
-        return [*self.paths, *(path for each in self.covariates for path in each.paths)]
+        return [*self.paths, *(path for each in self.side_inputs for path in each.paths)]
+
+    @property
+    def side_inputs(self) -> list[Covariate]:
+        return [*self.covariates, *filter(None, [self.noise])]
 
     @property
     def outputs(self) -> list[Path]:

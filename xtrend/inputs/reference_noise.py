@@ -67,7 +67,9 @@ def parsed_noise(noise: Any, record: Record) -> tuple[ReferenceAxis, xr.DataArra
 
 def _check_units(record: Record, reference: Record) -> None:
     ours, theirs = (str(each.data.attrs.get("units", "")) for each in (record, reference))
-    if ours and theirs and not same_units(ours, theirs):
+    # Only departures count, and a kelvin is as large as a degree Celsius.
+    in_degrees = all(same_units(each, "K") or same_units(each, "degC") for each in (ours, theirs))
+    if ours and theirs and not (in_degrees or same_units(ours, theirs)):
         raise ValueError(
             f"noise is in {theirs!r} and the data are in {ours!r}; convert it, and set its "
             "attrs['units']."

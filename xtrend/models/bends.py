@@ -35,8 +35,8 @@ def bend_spectrum(numbers: Ints) -> Floats:
     return (numbers / 2) ** -float(_EXPONENT) * np.exp(-((numbers / _FASTEST_COSINE) ** 2))
 
 
-def log_prior_of_bends(log_prior: Floats, redness: Floats, prior: NoisePrior) -> Floats:
-    """The (size, model) logarithms of the prior probabilities, given that there are bends.
+def log_priors(log_prior: Floats, redness: Floats, prior: NoisePrior) -> Floats:
+    """The (1 + size, model) logarithms of the prior probabilities: given no bends, then given some.
 
     Parameters
     ----------
@@ -45,9 +45,10 @@ def log_prior_of_bends(log_prior: Floats, redness: Floats, prior: NoisePrior) ->
     redness
         (model,) each one's slowest power over its power at middling frequencies.
     """
-    of_models = log_prior + prior.redness_beside_bends * np.log(np.maximum(redness, 1))
-    of_sizes = prior.size_tilt * np.log(SIZES)
-    return np.add.outer(_normalised(of_sizes), _normalised(of_models))
+    log_redness = np.log(np.maximum(redness, 1))
+    without = _normalised(log_prior + prior.redness_without_bends * log_redness)
+    beside = _normalised(log_prior + prior.redness_beside_bends * log_redness)
+    return np.vstack([without, np.add.outer(_normalised(prior.size_tilt * np.log(SIZES)), beside)])
 
 
 def _normalised(logs: Floats) -> Floats:

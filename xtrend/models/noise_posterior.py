@@ -33,6 +33,8 @@ _BINS_OF_ORDER = 12
 _MIDDLING = slice(11, 18)
 # The 95% point of a mixture of normal laws goes about as this power mean of their scales.
 _POWER_OF_MIXTURE = 3
+# Student's 97.5% point as a polynomial in 1 / freedom, within 4% down to two degrees of freedom.
+_STUDENT = (4.4, 2.25, 1.96)
 TINY = 1e-300
 """Keeps residuals that are all zero from giving NaN."""
 
@@ -105,7 +107,8 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     posterior[:, n_models:] *= bends.odds_of_bends(scores, family.prior)
     drawn = drawn_at(quantiles, posterior, table.order)
 
-    straight = log_posterior[:, :n_models]
+    straight = family.catalogue.log_prior - table.log_determinants[:n_models] / 2
+    straight = straight - freedom / 2 * np.log(sums[:, :n_models])
     straight = np.exp(straight - straight.max(axis=1, keepdims=True))
     without_bends = drawn_at(quantiles, straight, table.order[table.order < n_models])
     wide, narrow = (
@@ -161,8 +164,8 @@ def hypotheses(
     if with_bends:
         middling = expected[:, _MIDDLING] if len(shape) > _MIDDLING.start else expected[:, -1:]
         redness = expected[:, 0] / middling.mean(axis=1)
-        of_bends = bends.log_prior_of_bends(log_prior, redness, family.prior)
-        sizes, log_prior = np.r_[0, bends.SIZES], np.r_[log_prior, of_bends.ravel()]
+        sizes = np.r_[0, bends.SIZES]
+        log_prior = bends.log_priors(log_prior, redness, family.prior).ravel()
     levels = np.outer(sizes, expected[:, 0])
     precisions, log_determinants = likelihood_terms(expected, levels, shape, spectrum.freedom)
     slowest_share = expected[:, 0] / expected[:, :_BINS_OF_ORDER].sum(axis=1)
@@ -201,6 +204,11 @@ def _width(
     k, model = len(weights), table.model[drawn]
     shares, expected = table.noise_shares(drawn)[..., :k], table.expected[:, :k][model]
     variance = np.take_along_axis(variances, drawn, axis=1)[..., None]
-    target = (shares**2 * powers[:, None, :k] + (1 - shares) * variance * expected) @ weights
-    scales = np.sqrt(of_signal[model] * target / (expected @ weights))
+    shown = (shares**2 * powers[:, None, :k]) @ weights
+    target = shown + ((1 - shares) * variance * expected) @ weights + TINY
+    # What the data show is studentised, with Satterthwaite's degrees of freedom.
+    terms = weights * expected
+    inverse_freedom = (shown / target) ** 2 * (terms**2).sum(axis=-1) / terms.sum(axis=-1) ** 2
+    student = np.polyval(_STUDENT, inverse_freedom)
+    scales = student * np.sqrt(of_signal[model] * target / terms.sum(axis=-1))
     return np.mean(scales**_POWER_OF_MIXTURE, axis=1) ** (1 / _POWER_OF_MIXTURE)

@@ -9,6 +9,7 @@ import xarray as xr
 from xtrend.models.shift_search import CLEAR_ADVANTAGE
 from xtrend.options import AUTO_HARMONICS, DEFAULT_BANDWIDTHS
 from xtrend.report import as_text
+from xtrend.report.noise_notes import cautions_of_the_reference
 from xtrend.report.positions import is_field
 from xtrend.report.presentation import FEWEST_FOR_AWB, Cautions, presentation_of
 from xtrend.report.view import View
@@ -117,12 +118,21 @@ def _of_the_fit(view: View) -> Cautions:
             view["baseline_coverage"] < _LEAST_OF_BASELINE,
         )
     if "misfit" in view:
+        consequence = (
+            "They count as noise, so intervals may be far too wide and tests weak; try more breaks "
+            '(segmented_trend), a curve (smooth_trend), or method="calibrated" with '
+            'max_memory="auto" to count them as trend.'
+        )
+        if "span_widening" in view or "noise_ratio" in view:
+            consequence = (
+                "It describes the record only on average; more breaks (segmented_trend) or a curve "
+                "(smooth_trend) would show its course."
+            )
         yield (
-            "The fitted shape misses slow swings that dwarf the scatter. They count as noise, so "
-            "intervals may be far too wide and tests weak; try more breaks (segmented_trend), a "
-            "curve (smooth_trend), or max_memory to count them as trend.",
+            f"The fitted shape misses slow swings that dwarf the scatter. {consequence}",
             view["misfit"] > MOST_MISFIT,
         )
+    yield from cautions_of_the_reference(view)
     if "search_start_year" in view:
         margin = (view["search_start_year"] - view["first_year"]).clip(
             min=view["last_year"] - view["search_end_year"]

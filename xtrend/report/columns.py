@@ -96,6 +96,7 @@ RECORD = Layout(
         Column("span", "first_year", cell=_between("first_year", "last_year")),
         Column("harmonics", "harmonics", cell=_harmonics),
         Column("autocorrelation", "autocorrelation"),
+        Column("variance over the reference's", "noise_ratio"),
         Column("effective observations", "n_effective"),
     ),
     lambda view: view["n_obs"] > 0,

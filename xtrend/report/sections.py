@@ -10,13 +10,13 @@ from xtrend.methods import METHODS
 from xtrend.report import as_text
 from xtrend.report.cautions import cautions
 from xtrend.report.columns import COVARIATES, RECORD, SMOOTHER, Column, Layout
+from xtrend.report.noise_notes import noise_sentence, under_span
 from xtrend.report.plots.significance import is_signed, significance
 from xtrend.report.positions import has_mask, is_field
 from xtrend.report.presentation import presentation_of
 from xtrend.report.spread import ENDS, spread
 from xtrend.report.tabulation import Table, filled
 from xtrend.report.view import View
-from xtrend.report.write_up import noise_sentence
 from xtrend.status import EXPLANATIONS, Status
 
 _MOST_CELLS_LISTED = 24
@@ -118,6 +118,7 @@ def _notes(view: View) -> Iterator[tuple[str, bool]]:
     yield from ((note, True) for note in presentation_of(view).notes(view))
     if view.n_boot and METHODS[view.option("method")].models_memory:
         yield noise_sentence(view), True
+        yield from ((note, True) for note in under_span(view))
     if "baseline" in view:
         yield f"The baseline is {_baseline(view)}.", True
     yield from ((note, False) for note in _notes_on_the_data(view))

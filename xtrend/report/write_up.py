@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from xtrend.methods import METHODS
 from xtrend.models.completeness import LEAST_AT_THE_ENDS
-from xtrend.report import as_text
+from xtrend.report.noise_notes import noise_sentence
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
@@ -15,30 +13,6 @@ CITATION = (
     "Lejeune, B. and Mahieu, E. (2020). A statistical analysis of time trends in atmospheric "
     "ethane. Climatic Change 162, 105-125. doi:10.1007/s10584-020-02806-2"
 )
-
-
-def _duration(years: float) -> str:
-    return (
-        f"{365.25 * years:.3g} days" if years < 1.1 else f"{as_text.number(round(years, 1))} years"
-    )
-
-
-def noise_sentence(view: View) -> str:
-    """What a method that models the noise's memory counted as noise."""
-    limit = view.option("max_memory")
-    if limit.replace(".", "").isdecimal():
-        limit += " years"
-    # Results of 0.1.0 record no limit, and had none.
-    if not limit and "band_coverage" in view and view.option("xtrend_version") != "0.1.0":
-        years = np.unique(view.half_window.values[view.usable.values] / 2)
-        limit = "half the bandwidth" + (f" ({_duration(years[0])})" if len(years) == 1 else "")
-    if limit in ("", "span"):
-        fit = "a flexible trend" if "bandwidth" in view else "the fit"
-        return f"All variation about {fit} was counted as noise, however long its memory."
-    return (
-        f"Noise was allowed a memory of at most {limit}; slower variation, natural or not, was "
-        "counted as trend."
-    )
 
 
 def _treatment(view: View) -> Iterator[str]:
