@@ -33,6 +33,9 @@ _LONGEST_FILTERED_AT_ONCE = 50_000
 _MOST_LEVERAGE = 0.5
 # Added to each squared draw in a window. It keeps an isolated value's factor from being Cauchy.
 _LEAST_SQUARE = 0.01
+# The half-width of the window within which innovations are standardised. It is short enough that
+# an eruption cannot quieten the rest of the record, and long enough to keep the seasons' sizes.
+_STANDARDISING_SPANS, _STANDARDISING_YEARS = 0.12, 2.0
 # Each then stands for 6% of the posterior, about as much as the tail that an interval leaves out.
 _MOST_MODELS = 16
 # Blocks are whole multiples of the processor's vector of four numbers.
@@ -105,7 +108,10 @@ class InnovationFilter:
         # A fit follows the noise most closely at the ends, where trends are most sensitive to it.
         leverage = fit.weights * np.einsum("ij,ij->i", fit.basis, fit.basis)
         self._share_left = 1 - np.minimum(leverage, _MOST_LEVERAGE)
-        self._standardised = standardised
+        self._standardising = None
+        if standardised:
+            half_width = max(_STANDARDISING_SPANS * times.span, _STANDARDISING_YEARS)
+            self._standardising = Smoother(times.t, np.ones(self.n), half_width)
         if models.noise_shares is not None:
             spectrum = spectrum_of(fit)
             self._directions, self._freedom = spectrum.directions, spectrum.freedom.sum()
@@ -131,8 +137,10 @@ class InnovationFilter:
             rows = np.arange(len(series))
         values = innovations(self._transitions, states, gains, model, rows, residuals)
         values /= self._share_left
-        if self._standardised:
-            values /= np.sqrt(np.mean(values**2 / variances[model], axis=1, keepdims=True) + TINY)
+        if self._standardising:
+            mean_squares = self._standardising((values**2 / variances[model]).T).T
+            # Running sums may leave rounding error where all the values are zero.
+            values /= np.sqrt(mean_squares.clip(min=1e-9 * mean_squares.max() + TINY))
         return _Innovations(blocks, states, gains, model, series, block, values)
 
     def _without_bends(self, series: Ints, noise_shares: Floats) -> Floats:

@@ -1,9 +1,9 @@
 """The calibrated errors when ``noise=`` gives a reference (``models/reference.py``).
 
 The models and the size of the noise come from the reference. The record lends only the pattern of
-its innovations, e_i / sqrt(mean(e_i^2 / v_i)), where v_i is their variance under the model. That
-keeps its gaps, the seasons in which it varies most, and its correlation with other series. A
-replicate is
+its innovations: e_i over the root of a local mean of e^2 / v, where v is their variance under the
+model. That keeps its gaps, the seasons in which it varies most, and its correlation with other
+series. A replicate is
 
     u** = sigma sqrt(nu / chi^2_nu) u*,
 

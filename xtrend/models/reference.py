@@ -41,7 +41,7 @@ _SHARE_OF_SINGLE_STEPS = 0.1
 _LEAST_OF_BLOCK = 0.95
 # The window's j_0 over the number of the tested term's cosine. Chosen on the tuning half: a
 # narrower window has fewer degrees of freedom, and a wider one trusts the model's shape more.
-_WINDOW_WIDTH = 1.5
+_WINDOW_WIDTH = 1.3
 
 
 class _Realisations(NamedTuple):
