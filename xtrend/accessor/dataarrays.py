@@ -6,6 +6,7 @@ from typing import Any, Literal, Unpack
 import xarray as xr
 
 from xtrend.accessor import workflows
+from xtrend.accessor.networks import Pooling
 from xtrend.accessor.signatures import (
     Common,
     Duration,
@@ -39,7 +40,7 @@ Baseline = Literal["mean", "start"] | tuple[Moment | None, Moment | None] | floa
 
 
 @xr.register_dataarray_accessor("awb")
-class TrendAccessor:
+class TrendAccessor(Pooling):
     """Trends along time, for every series of a DataArray.
 
     In what the methods return, ``x±`` stands for ``x``, ``x_lower`` and ``x_upper``. Dask-backed

@@ -8,12 +8,16 @@ from typing import Any
 import xarray as xr
 
 from xtrend.accessor.dataarrays import TrendAccessor
+from xtrend.accessor.networks import Over, Weights
 from xtrend.accessor.signatures import check_call
 from xtrend.inputs.checks import CHECKS
 from xtrend.inputs.measured import measured_variables
+from xtrend.inputs.pool_request import names_in
 from xtrend.inputs.time_bounds import Redating
+from xtrend.models.pool_steps import By
 from xtrend.results.georeference import with_georeference
 from xtrend.results.labelling import one_report
+from xtrend.results.pooled import N_SERIES
 
 _PER_VARIABLE = ("sigma", "baseline")
 
@@ -63,10 +67,42 @@ def _for_each_variable(method: Callable[..., Any]) -> Callable[..., Any]:
     return analysis
 
 
+def _has(da: xr.DataArray, name: Any) -> bool:
+    """Whether ``name`` is a dimension of ``da``, or a level of a stacked one."""
+    return name in [*da.dims, *da.indexes]
+
+
 class DatasetAnalyses:
     """Every method of ``da.awb``, giving a DataTree with a child for each measured variable."""
 
     _result: xr.Dataset
+
+    def pool(
+        self,
+        over: Over,
+        weights: Weights = None,
+        by: By | None = None,
+        *,
+        dim: Hashable | None = None,
+    ) -> xr.Dataset:
+        """``da.awb.pool`` of each measured variable that lies along ``over``, as a Dataset.
+
+        Variables have their own gaps, so with several, each has its own ``<name>_n_series``.
+        """
+        ds = self._result
+        measured, left_out = measured_variables(ds, {"dim": dim, "weights": weights})
+        along_over = [n for n in measured if all(_has(ds[n], each) for each in names_in(over))]
+        names = along_over or measured  # if there are none, the first says what is wrong
+        left_out += [name for name in measured if name not in names]
+        if redating := Redating.of(ds, dim):
+            ds = redating.applied(ds)
+        pooled = {}
+        for name in names:
+            series = TrendAccessor(with_georeference(ds, name)).pool(over, weights, by, dim=dim)
+            own_count = {N_SERIES: f"{name}_{N_SERIES}"} if len(names) > 1 else {}
+            pooled[name] = series.rename(own_count)
+        note = {"left_out": ", ".join(map(str, left_out))} if left_out else {}
+        return xr.Dataset(pooled, attrs=ds.attrs | note)
 
 
 for _name, _method in vars(TrendAccessor).items():
