@@ -5,7 +5,7 @@ import sys
 import warnings
 
 import xtrend
-from ci.benchmark import cluster, field, growth, memory, reading, rivals, speed, start
+from ci.benchmark import cluster, field, growth, memory, pooling, reading, rivals, speed, start
 
 SECTIONS = {
     section.__name__: section
@@ -16,6 +16,8 @@ SECTIONS = {
         speed.grid,
         field.field,
         field.field_growth,
+        pooling.pooling,
+        pooling.pooling_memory,
         reading.reading,
         start.start,
         growth.growth,
