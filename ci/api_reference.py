@@ -83,14 +83,16 @@ def _blocks():
     yield "# API reference"
     yield "<!-- Generated from the docstrings by `python -m ci.api_reference`. Do not edit. -->"
     yield (
-        "[Analyses](#analyses), their [options](#options), [results](#results), "
-        "[reading](#reading),\n[simulation](#simulation) and [exceptions](#exceptions)."
+        "[Analyses](#analyses), their [options](#options), [pooling](#pooling), "
+        "[results](#results),\n[reading](#reading), [simulation](#simulation) and "
+        "[exceptions](#exceptions)."
     )
     yield from ("## Analyses", *_prose(inspect.getdoc(TrendAccessor)))
     for method in _methods(TrendAccessor):
         yield from _function("da.awb", method, parameters=False)
     yield from ("## Options", "A keyword means the same in every analysis that takes it.")
     yield _table((name, *described) for name, described in sorted(OPTIONS.items()))
+    yield from ("## Pooling", *_function("da.awb", TrendAccessor.pool))
     yield from ("## Results", *_prose(inspect.getdoc(ResultAccessor)))
     for method in _methods(ResultAccessor):
         yield from _function("result.awb", method)
