@@ -225,9 +225,10 @@ def test_one_pool_that_falls_apart_does_not_stop_the_others():
 
 
 def test_an_unlinked_month_is_named_and_displaces_nothing():
-    with pytest.warns(UnusableSeriesWarning, match="5 time steps, from 2007.92"):
-        pooled = handover(84, 72).where(lambda da: (da.station == "a") | (da.time != TIME[83]))\
-            .awb.pool("station")  # fmt: skip
+    da = handover(84, 72)
+    da[1, 83] = np.nan  # the only December that both saw
+    with pytest.warns(UnusableSeriesWarning, match=r"5 time steps, from 2007\.92"):
+        pooled = da.awb.pool("station")
     known = pooled.notnull()
     assert known.sum() == 139
     assert_same(pooled[known], network(n_stations=2).mean("station")[known])
@@ -290,7 +291,14 @@ def test_units_that_the_series_share_are_kept():
     assert da.awb.pool("station").coords["units"] == "ppb"
 
 
+def test_mixed_units_are_refused_even_if_their_labels_are_lazy():
+    da = network().assign_coords(gas_units=("station", ["ppm", *["ppb"] * 4]))
+    with pytest.raises(ValueError, match="differ in their units"):
+        da.chunk().awb.pool("station")
+
+
 ONES = xr.ones_like(network()[:, 0].drop_vars("time"))
+AEONS = ("time", np.arange(144) * 1e6, {"units": "year CE"})
 HOURS = pd.date_range("2000", periods=60_000, freq="h")
 
 
@@ -310,6 +318,7 @@ HOURS = pd.date_range("2000", periods=60_000, freq="h")
         (network().assign_coords(gas_units=("station", ["ppm", *["ppb"] * 4])), {}, "units"),
         (network().assign_attrs(units="degrees"), {}, "angles"),
         (network()[:0], {}, "no series"),
+        (network().assign_coords(time=AEONS), {"by": "day"}, "too many"),
         (xr.DataArray(np.ones((1, 60_000)), {"time": HOURS}, ("station", "time")), {}, "too many"),
     ],
 )

@@ -35,7 +35,7 @@ class Pooling:
         Each series has its own level in each calendar month, estimated together with the common
         course, so a station that opens, closes or misses its winters makes no trend. Complete
         data give the weighted mean. Dask-backed data gives a lazy result, which warns or raises
-        when it is computed; only its times are read at once.
+        when it is computed; only its times and units are read at once.
 
         Parameters
         ----------

@@ -113,9 +113,9 @@ def _check_poolable(record: Record, over: tuple[Hashable, ...]) -> None:
         )
     for name, coordinate in data.coords.items():
         states_units = name == "units" or str(name).endswith("_units")
-        if states_units and not coordinate.chunks and coordinate.dtype.kind in "OUST":
-            first = coordinate.variable.isel(dict.fromkeys(over, 0), missing_dims="ignore")
-            if (coordinate.variable != first).any():
+        if states_units and coordinate.dtype.kind in "OUST" and set(coordinate.dims) & set(over):
+            units = coordinate.variable.compute()  # labels, which da.chunk() makes lazy too
+            if (units != units.isel(dict.fromkeys(over, 0), missing_dims="ignore")).any():
                 raise ValueError(
                     f"The series differ in their units, as {name!r} says; convert them to one "
                     "unit and drop that coordinate, or select those that share a unit."

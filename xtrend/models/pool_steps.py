@@ -47,11 +47,7 @@ class Steps:
     month_weights: Floats | None = None
 
     def __post_init__(self) -> None:
-        if (np.bincount(self.seasons).astype(float) ** 2).sum() > MOST_PAIRS:
-            raise ValueError(
-                f"{len(self):,} time steps are too many to pool: the limit is 66 years of days, "
-                "or 7,000 years. Pass by='month' or by='day', or select a shorter period."
-            )
+        _check_size(np.bincount(self.seasons).astype(float))
 
     def __len__(self) -> int:
         return len(self.years)
@@ -70,6 +66,15 @@ class Steps:
     def n_results(self) -> int:
         """The length of the pooled series."""
         return len(self) // self.per_result
+
+
+def _check_size(steps_by_season: Floats) -> None:
+    if steps_by_season @ steps_by_season > MOST_PAIRS:
+        raise ValueError(
+            "There are too many time steps to pool: the limit is 66 years of days, 2,000 years of "
+            "months or 7,000 annual values. Pass a coarser by, such as by='month', or select a "
+            "shorter period."
+        )
 
 
 def _are_annual(axes: Sequence[Stamps]) -> bool:
@@ -103,6 +108,7 @@ def calendar_steps(axes: Sequence[Stamps], by: By) -> Steps:
     calendar, annual = axes[0].calendar, _are_annual(axes)
     first = min((axis.months[0], axis.days[0]) for axis in axes)
     last = max((axis.months[-1], axis.days[-1]) for axis in axes)
+    _check_size(np.array([(last[0] - first[0]) / 12]))  # before a stray date fills the memory
     if by == "year":
         months = np.arange(first[0] // 12 * 12, last[0] // 12 * 12 + 12, 12 if annual else 1)
     else:
