@@ -105,7 +105,8 @@ def _scheduler(settings: Settings) -> Iterator[int]:
 def _plan(survey: Survey, settings: Settings, seed: int, store: Checkpoints) -> Iterator[Task]:
     covariates = [(asdict(c), [*map(fingerprint, c.paths)]) for c in settings.side_inputs]
     common = (__version__, asdict(settings.reading), covariates, settings.per)
-    together = [name for name in settings.analyses if name in _NEED_ALL_STATIONS]
+    pool = [asdict(settings.pool)] if settings.pool else []
+    together = [name for name in settings.analyses if pool or name in _NEED_ALL_STATIONS]
     apart = [name for name in settings.analyses if name not in together]
     for variable, holdings in survey.holdings.items():
         groups = station_groups(holdings)
@@ -117,7 +118,7 @@ def _plan(survey: Survey, settings: Settings, seed: int, store: Checkpoints) -> 
         for paths, ragged, analyses in readings:
             if analyses:
                 months = survey.months.get(variable) if ragged and not is_stated else None
-                key = (*common, variable, [*map(fingerprint, paths)], ragged, months)
+                key = (*common, *pool, variable, [*map(fingerprint, paths)], ragged, months)
                 parts = {a: store.path(key, a, settings.options_for(a, seed)) for a in analyses}
                 yield Task(variable, paths, ragged, months, parts)
 
@@ -146,9 +147,15 @@ def _set_up(
             continue
         if task.months:
             series.encoding[MONTHS_OF_WHOLE] = task.months
-        arrays = {"sigma": sigma, "covariates": covariates or None}
+        arrays: dict[str, Any] = {"sigma": sigma, "covariates": covariates or None}
         if settings.noise:
             arrays["noise"] = read_noise(settings.noise, task.variable, series)
+        if settings.pool:
+            if settings.noise:
+                settings.pool.check_noise(arrays["noise"])
+            with collected_warnings() as on_pooling:
+                series = settings.pool.pooled(series)
+            notes += on_pooling
         results = {
             name: lazy_result(series, name, settings.options_for(name, seed) | arrays, settings.per)
             for name in missing

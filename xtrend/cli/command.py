@@ -6,17 +6,19 @@ import sys
 import traceback
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, get_args
 
 from xtrend._version import __version__
 from xtrend.cli.arguments import add_keywords, given
 from xtrend.cli.batch import run_batch
 from xtrend.cli.info import describe_file
+from xtrend.cli.pool_step import PoolStep
 from xtrend.cli.settings import ANALYSES, Covariate, Settings
 from xtrend.io import ReadError, open_series
 from xtrend.io.errors import collected_warnings
 from xtrend.io.keywords import ReadOptions
 from xtrend.io.paths import expand_paths
+from xtrend.models.pool_steps import By
 from xtrend.results.per import YEARS_IN
 
 _DONE, _INCOMPLETE, _REFUSED, _INTERRUPTED = 0, 1, 2, 130
@@ -141,6 +143,15 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
         help="show a progress bar (default: in a terminal)",
     )
 
+    add = run.add_argument_group("pooling", "One series for a network or a region.").add_argument
+    add("--pool", metavar="DIM,...", help="pool over these dimensions, such as station or lat,lon")
+    add("--pool-weights", choices=["area"], help="the cosine of latitude (default: equal weights)")
+    add(
+        "--pool-by",
+        choices=get_args(By),
+        help="the pooled series' steps (default: the shared times, or else months)",
+    )
+
     analysis = run.add_argument_group("analysis", "Each option goes to the analyses that have it.")
     add = analysis.add_argument
     add(
@@ -195,6 +206,15 @@ def _noise(arguments: argparse.Namespace) -> Covariate | None:
     return _covariate(f"noise={arguments.noise}", _reading(shlex.split(arguments.noise_options)))
 
 
+def _pool(arguments: argparse.Namespace) -> PoolStep | None:
+    if arguments.pool is not None:
+        over = [name.strip() for name in arguments.pool.split(",")]
+        return PoolStep(over, arguments.pool_weights, arguments.pool_by)
+    if arguments.pool_weights or arguments.pool_by:
+        raise ValueError("--pool-weights and --pool-by need --pool, as in --pool station")
+    return None
+
+
 def _covariates(arguments: argparse.Namespace) -> list[Covariate]:
     flags: dict[str, list[str]] = {text.partition("=")[0]: [] for text in arguments.covariate}
     for text in arguments.covariate_options:
@@ -235,6 +255,7 @@ def _run(arguments: argparse.Namespace) -> int:
         reading=reading,
         covariates=covariates,
         noise=noise,
+        pool=_pool(arguments),
         notes=notes,
         **given(arguments, [*as_parsed, "workers", "scheduler", "progress"]),
     )

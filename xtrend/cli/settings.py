@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from xtrend.accessor import TrendAccessor
+from xtrend.cli.pool_step import PoolStep
 from xtrend.io.keywords import ReadOptions
 
 ANALYSES: dict[str, Callable[..., Any]] = {
@@ -41,6 +42,7 @@ class Settings:
     reading: ReadOptions
     covariates: Sequence[Covariate]
     noise: Covariate | None
+    pool: PoolStep | None
     fdr: float | None
     per: str | None
     output: Path
@@ -69,6 +71,8 @@ class Settings:
                     raise ValueError(f"{name} needs {flag(keyword)}")
         if self.noise and not all("noise" in each for each in accepted.values()):
             raise ValueError("--noise goes only with analyses that have intervals or tests")
+        if self.pool and self.reading.uncertainty is not None:
+            raise ValueError("--sigma describes single values, not pooled ones; leave it out")
         if self.workers is not None and self.workers < 1:
             raise ValueError("--workers must be 1 or more")
         if len({covariate.name for covariate in self.covariates}) < len(self.covariates):
