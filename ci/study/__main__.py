@@ -10,7 +10,17 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ci.study import climate, extensions, field, measures, paper, tables
+from ci.study import (
+    climate,
+    extensions,
+    field,
+    forced,
+    growing_signals,
+    measures,
+    paper,
+    pooling,
+    tables,
+)
 from ci.study.designs import DESIGNS
 from ci.study.figure import comparison
 from ci.study.runner import measured
@@ -37,7 +47,14 @@ def cells_of(part):
     few = [DESIGNS[name] for name in extensions.DESIGN_NAMES]
     for_field = [*(DESIGNS[name] for name in tables.FIELD_DESIGNS), *field.DESIGNS.values()]
     for_field += [held_out[group] for group in climate.GROUPS]
+    growing = [*(DESIGNS[name] for name in growing_signals.DESIGN_NAMES), held_out["global_annual"]]
     return [
+        *(
+            (method, design, measure)
+            for method, own in forced.MEASURES.items()
+            for half in (forced.designs(), forced.designs(tuning=True))
+            for design, measure in itertools.product(half.values(), own)
+        ),
         *(
             (method, design, measure)
             for method, own in climate.MEASURES.items()
@@ -49,6 +66,8 @@ def cells_of(part):
         *itertools.product(["awb"], realistic, measures.MEASURES),
         *itertools.product(["awb"], few[-1:], extensions.MEASURES),
         *itertools.product(["calibrated"], for_field, field.MEASURES),
+        *itertools.product(["calibrated"], growing, [growing_signals.growing]),
+        *itertools.product(["calibrated"], pooling.designs().values(), [pooling.pooled_slope]),
     ]
 
 

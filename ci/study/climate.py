@@ -49,8 +49,8 @@ class ClimateDesign(Design):
 
     def blocks(self, n_series, size, key):
         rng = np.random.default_rng(key)
-        step = max(len(self.segments) / n_series, 1)
-        rows = np.arange(0, len(self.segments), step).astype(int)
+        count = min(n_series, len(self.segments))
+        rows = np.arange(count) * len(self.segments) // count
         for first in range(0, len(rows), size):
             block = rows[first : first + size]
             block = np.r_[block[::2], block[1::2]]  # the first half has all the models
@@ -131,6 +131,11 @@ def unlimited_bands(design, noise, options):
     return {f"span {name}": values for name, values in found.items()}
 
 
+def unlimited_slope(design, noise, options):
+    found = measures.slope(design, noise, options | {"max_memory": "span"})
+    return {f"span {name}": values for name, values in found.items()}
+
+
 def break_count(design, noise, options):
     fit = design.data(0, noise).awb.segmented_trend(max_breaks=3, **options)
     return {"break count size": fit.n_breaks > 0}
@@ -138,7 +143,7 @@ def break_count(design, noise, options):
 
 _BOOTSTRAPPED = (measures.slope, measures.break_test, measures.broken_trend, measures.bands)
 MEASURES = {
-    "calibrated": (*_BOOTSTRAPPED, unlimited_bands, break_count),
+    "calibrated": (*_BOOTSTRAPPED, unlimited_slope, unlimited_bands, break_count),
     "awb": _BOOTSTRAPPED,
     "ar1": (measures.slope,),
     "least squares": (least_squares,),

@@ -46,7 +46,7 @@ def _pick(part: str, name: str, shape: tuple[int, ...], outputs: Outputs) -> Flo
     return outputs[part][name].reshape(shape)
 
 
-def _chunked(array: Any, leading: Chunks) -> Any:
+def in_series_chunks(array: Any, leading: Chunks) -> Any:
     """``array`` in the series chunks, whole along the other axes and those it broadcasts over."""
     chunks = tuple(
         leading[axis] if axis < len(leading) and size > 1 else (size,)
@@ -110,7 +110,7 @@ def lazy_outputs(job: Job, arrays: Chunk) -> Outputs:
     values, workers = arrays[VALUES], n_workers()
     given = getattr(values, "chunks", None) or tuple((size,) for size in values.shape)
     leading = series_chunks(job, values.shape, given, workers)
-    inputs = {name: _chunked(array, leading) for name, array in arrays.items()}
+    inputs = {name: in_series_chunks(array, leading) for name, array in arrays.items()}
     done, layer = _tasks(job, inputs, leading, workers)
     base = HighLevelGraph.from_collections(done, layer, dependencies=list(inputs.values()))
     shapes = dict(zip(_places(leading), itertools.product(*leading), strict=True))

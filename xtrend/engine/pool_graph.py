@@ -46,7 +46,7 @@ def _lazy_outputs(job: PoolJob, arrays: Chunk) -> Any:
     import dask.array  # slow to import
 
     from xtrend.engine.chunking import limited
-    from xtrend.engine.graph import _chunked
+    from xtrend.engine.graph import in_series_chunks
 
     values, n_kept = arrays[VALUES], job.n_kept
     given = getattr(values, "chunks", None) or tuple((size,) for size in values.shape)
@@ -58,7 +58,7 @@ def _lazy_outputs(job: PoolJob, arrays: Chunk) -> Any:
 
     sums = dask.array.map_blocks(
         partial(_summed, job, list(arrays)),
-        *(_chunked(array, kept + over) for array in arrays.values()),
+        *(in_series_chunks(array, kept + over) for array in arrays.values()),
         chunks=(*kept, *((1,) * len(sizes) for sizes in over), (job.n_sums,)),
         meta=np.empty((0,) * values.ndim),
     )

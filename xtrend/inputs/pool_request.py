@@ -12,7 +12,7 @@ from xtrend.engine.pool_job import STEP, WEIGHTS
 from xtrend.inputs.checks import refuse
 from xtrend.inputs.pool_weights import levels_of, parsed_weights
 from xtrend.inputs.record import Record, broadcastable, time_axis
-from xtrend.inputs.request import _valid_range
+from xtrend.inputs.request import checked_valid_range
 from xtrend.inputs.valid_range import within_range
 from xtrend.inputs.values import full_turn
 from xtrend.models.calendars import AGES
@@ -64,7 +64,7 @@ class PoolRequest:
         weights = parsed_weights(weights, record, over, latitudes)
         by = by or ("month" if record.years.ndim > 1 else None)
         steps, step_of_time = _steps(record, by)
-        _valid_range(record)  # warns if it masks many values
+        checked_valid_range(record)  # warns if it masks many values
         arrays = {
             VALUES: within_range(record.data),
             YEARS: record.years,

@@ -90,7 +90,7 @@ class Request:
             "by": seasons,
             "calendar": record.reckoning,
             "time_zone": record.zone,
-            "valid_range": _valid_range(record),
+            "valid_range": checked_valid_range(record),
             "full_turn": full_turn(record.data, record.calendar),
             "true_zero": has_true_zero(record.data),
             "step": _step(arguments.get("step"), record),
@@ -168,7 +168,7 @@ def _of_the_method(arguments: dict[str, Any], record: Record) -> dict[str, Any]:
     return {"n_boot": 1, "steps_by_visit": False}
 
 
-def _valid_range(record: Record) -> ValidRange | None:
+def checked_valid_range(record: Record) -> ValidRange | None:
     valid = declared_range(record.data)
     values = _known_values(record.data) if valid and valid.applies else np.empty(0)
     share = np.mean((values < valid.low) | (values > valid.high)) if valid and values.size else 0.0

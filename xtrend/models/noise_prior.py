@@ -66,16 +66,16 @@ class NoisePrior:
     )
 
     # The trend's own bends, under max_memory="auto"; see bends.py.
-    bend_odds: float = 1.6
-    forced_bend_odds: float = 22.0
+    bend_odds: float = 2.1
+    forced_bend_odds: float = 62.0
     forced_score: float = 11.0
     # A size a weighs a to this power.
     size_tilt: float = -0.09
     # Beside bends, a model's weight grows with its redness to this power. Bends hide the slowest
     # noise, and this makes up for taking some of it as theirs.
-    redness_beside_bends: float = 0.8
-    # Likewise without bends. What only a very red model could explain may as well be a bend.
-    redness_without_bends: float = 0.0
+    redness_beside_bends: float = 1.2
+    # Likewise without bends, for a record in which only slight ones were ruled out.
+    redness_without_bends: float = 0.21
 
 
 PRIOR = NoisePrior()
