@@ -19,6 +19,8 @@ OWN_OPTIONS = {
     "sen_trend": {},
     "season_trends": {},
     "level_shift": {},
+    "running_trend": {"window": [3, 5]},
+    "detection_time": {},
     "break_test": {},
     "broken_trend": {},
     "segmented_trend": {"max_breaks": 2},
@@ -36,6 +38,7 @@ CONVENTIONAL = {
     "linear_trend": {},
     "quadratic_trend": {},
     "season_trends": {},
+    "detection_time": {"slope": 0.1},
     "level_shift": {"shift_date": 2005},
     "broken_trend": {"break_date": 2005},
 }

@@ -50,6 +50,8 @@ def test_a_series_is_the_same_alone_and_with_its_gaps_dropped(analysis, method, 
         if "time" in expected.dims:
             expected = expected.sel(time=alone.time)
         result = analyse_quietly(alone, analysis, **options, **extras(da, weighted, seed))
+        if "centre_year" in expected.dims:  # the windows are those of the array's period
+            expected = expected.sel(centre_year=result.centre_year)
         assert_same(result, expected, ignore=["completeness"])  # it is of the array's period
     assert not batch.status.all()
 

@@ -38,6 +38,22 @@ class ReferenceAxis:
     """How many of its values each series brings to a task; 0 if all share them."""
 
 
+class Windows(NamedTuple):
+    """Those of ``running_trend``, in years: each of the lengths about each of the centres."""
+
+    lengths: tuple[float, ...] = ()
+    centres: tuple[float, ...] = ()
+    are_listed: bool = False
+    """Whether the lengths get a dimension of their own."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self.lengths), len(self.centres))[not self.are_listed :]
+
+
+_NO_WINDOWS = Windows()
+
+
 @dataclass(frozen=True)
 class Options:
     """What is the same for every series. The rest travels in ``Series.parameters``."""
@@ -87,6 +103,8 @@ class Options:
     q: tuple[float, ...] = ()
     by: Seasons = ()
     with_slope: bool = True
+    windows: Windows = _NO_WINDOWS
+    power: float = 0.9
 
     @property
     def most_harmonics(self) -> int:

@@ -28,6 +28,7 @@ class Status(IntEnum):
     NO_SEASONS = 19
     INCOMPLETE = 20
     NOISE_UNUSABLE = 21
+    NO_WINDOW = 22
 
 
 EXPLANATIONS = {
@@ -95,6 +96,10 @@ EXPLANATIONS = {
     Status.NOISE_UNUSABLE: (
         "its reference noise is missing, constant, too short or coarser than its own values, or "
         "holds a fill value; pass a longer or finer one, or shorten the data with between="
+    ),
+    Status.NO_WINDOW: (
+        "no window lies within it and holds enough observations for a slope; pass a window that "
+        "is shorter than the record, and several steps and years long"
     ),
     Status.NO_SEASONS: (
         "it has at most one value a year, which tells no seasons apart; use linear_trend"

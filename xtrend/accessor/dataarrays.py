@@ -8,6 +8,7 @@ import xarray as xr
 from xtrend.accessor import workflows
 from xtrend.accessor.networks import Pooling
 from xtrend.accessor.signatures import (
+    Bootstrap,
     Common,
     Duration,
     Fitting,
@@ -18,6 +19,7 @@ from xtrend.accessor.signatures import (
 )
 from xtrend.analyses.break_test import BreakTest
 from xtrend.analyses.broken_trend import BrokenTrend
+from xtrend.analyses.detection_time import DetectionTime
 from xtrend.analyses.extremum import Extremum
 from xtrend.analyses.growth_rate import GrowthRate
 from xtrend.analyses.level_shift import LevelShift
@@ -26,6 +28,7 @@ from xtrend.analyses.linearity_test import LinearityTest
 from xtrend.analyses.monotonicity_test import MonotonicityTest
 from xtrend.analyses.quadratic_trend import QuadraticTrend
 from xtrend.analyses.quantile_trend import QuantileTrend
+from xtrend.analyses.running_trend import RunningTrend
 from xtrend.analyses.season_trends import SeasonTrends
 from xtrend.analyses.select_bandwidth import SelectBandwidth
 from xtrend.analyses.sen_trend import SenTrend
@@ -241,6 +244,73 @@ class TrendAccessor(Pooling):
         -2 from 2012.00, p = 0.001
         """
         return workflows.single(LevelShift, self._da, locals())
+
+    @with_options
+    def running_trend(
+        self,
+        *,
+        window: Duration | float | Sequence[float] | Sequence[Duration],
+        every: Duration | float = "1Y",
+        **common: Unpack[Bootstrap],
+    ) -> xr.Dataset:
+        """Fit straight lines over moving windows, and test whether any departs from the rest.
+
+        Each window has its own level and seasonal cycle. The noise and any covariates are those
+        of the whole record. A window that overhangs the record, or is mostly empty, gets NaN.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            Along ``centre_year``, and ``window`` for a list: ``slope±``, ``p_value`` of a zero
+            slope and ``n_in_window``. ``overall_slope±``; ``p_value_constant`` of that slope in all
+            windows, which allows for the search; ``departure_year``, ``departure_window`` and
+            ``departure_slope`` of the window that departs most.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> paused = xr.DataArray(0.3 * (t - t.clip(2008, 2013)) + noise, {"time": t})
+        >>> fit = paused.awb.running_trend(window="5Y", seed=1, method="calibrated")
+        >>> print(f"{fit.departure_year:.1f}, p = {fit.p_value_constant:.2f}")
+        2010.5, p = 0.00
+        """
+        return workflows.single(RunningTrend, self._da, locals())
+
+    @with_options
+    def detection_time(
+        self,
+        *,
+        slope: float | xr.DataArray | None = None,
+        power: float = 0.9,
+        **common: Unpack[Common],
+    ) -> xr.Dataset:
+        """Estimate how long a record like this must be to find a slope, and what this one finds.
+
+        To find a slope is for ``linear_trend``, with the same method and ``alpha``, to call it
+        significant. The record's sampling and noise are taken to go on as they are.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``years``, the whole length needed for ``sought_slope``; ``detectable_slope``, the
+            least that this record finds; and the line, as ``linear_trend`` gives it.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> fit = xr.DataArray(noise, {"time": t}).awb.detection_time(slope=0.02, method="ar1")
+        >>> print(f"{fit.years:.0f} years; these 20 find {fit.detectable_slope:.3f} a year")
+        11 years; these 20 find 0.008 a year
+        """
+        return workflows.single(DetectionTime, self._da, locals())
 
     @with_options
     def break_test(
@@ -605,9 +675,10 @@ class TrendAccessor(Pooling):
         Returns
         -------
         xarray.Dataset
-            ``slope±``; ``slope_difference±`` and ``difference_p_value`` for each pair, the second
-            along ``<over>_other``; ``common_slope`` with its test: ``statistic``,
-            ``critical_value``, ``p_value``.
+            ``slope±``; ``slope_difference±``, ``difference_p_value`` and ``ratio±`` for each pair,
+            the second along ``<over>_other``; ``common_slope±`` with its test: ``statistic``,
+            ``critical_value``, ``p_value``. A ratio's limits are infinite if the second slope may
+            be zero.
 
         Examples
         --------

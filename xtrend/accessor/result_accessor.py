@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Result = TypeVar("Result", xr.Dataset, xr.DataTree)
-PlotKind = Literal["auto", "series", "distribution", "criterion", "profile", "estimates", "map"]
+PlotKind = Literal[
+    "auto", "series", "distribution", "criterion", "profile", "windows", "estimates", "map"
+]
 
 
 @xr.register_datatree_accessor("awb")
@@ -84,10 +86,11 @@ class ResultAccessor(Generic[Result]):
         ax : matplotlib.axes.Axes or a sequence of them, optional
             Where to draw, one for each panel; by default a new pyplot figure. Several series on
             one Axes are drawn as "estimates" or "map". A cartopy GeoAxes gets a "map".
-        kind : {"auto", "series", "distribution", "criterion", "profile", "estimates", "map"}
-            The first four have a panel for each series: data and trend along time (the paper's
-            Figures 1 and 3); a test's statistic against its bootstrap distribution; the
-            cross-validation criterion (Figure 2); the slope against quantile or season.
+        kind : str
+            By default, "auto" chooses. These have a panel for each series: "series", the data and
+            trend along time (the paper's Figures 1 and 3); "distribution", a test's statistic
+            against its bootstrap distribution; "criterion", that of cross-validation (Figure 2);
+            "profile", the slope against quantile or season; "windows", that of moving windows.
             "estimates" shows all series' values with their intervals.
             "map" shows a grid, or stations with latitudes and longitudes, with a
             panel for each level of any further dimension, stippled by ``significant`` after

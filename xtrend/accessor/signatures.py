@@ -200,6 +200,21 @@ OPTIONS = {
         "A polynomial degree, or basis functions of an array of decimal years. A constant is "
         "always included.",
     ),
+    "window": (
+        "duration, float or sequence of these",
+        'The length of the windows, such as "15Y" or a number of years. A list adds the dimension '
+        "``window``.",
+    ),
+    "every": (
+        "duration or float",
+        "The time between the windows' centres, which lie at the middle of 2000 plus multiples of "
+        "it. With the default, an odd number of years is so many calendar years.",
+    ),
+    "slope": (
+        "float or DataArray, optional",
+        "The slope to be found, in the data's units per year; by default the fitted one.",
+    ),
+    "power": ("float", "The probability with which it is to be found."),
     "over": ("hashable", "The dimension whose series are compared."),
 }
 

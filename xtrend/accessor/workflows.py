@@ -50,8 +50,8 @@ def _parsed(da: xr.DataArray, call: Call, kind: type[Analysis] = Analysis) -> Re
             "method",
             method,
             "'calibrated' or 'awb'. It serves only fits that neither search nor "
-            "smooth nor rank: linear_trend, quadratic_trend, season_trends, and broken_trend or "
-            "level_shift with a given date",
+            "smooth nor rank: linear_trend, quadratic_trend, season_trends, detection_time, and "
+            "broken_trend or level_shift with a given date",
         )
     return request
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,16 @@ from xtrend.analyses.panel import MEMBER, OTHER, PanelAnalysis
 from xtrend.analyses.variables import (
     Variable,
     bootstrapped,
+    bounds_of,
     common_variables,
     hypothesis_test,
     with_interval,
 )
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors
+from xtrend.methods.inference import symmetric_interval
 from xtrend.methods.method import ErrorSource
+from xtrend.methods.ratios import fieller_limits, trial_ratios
 from xtrend.methods.tally import Tally
 from xtrend.models.studentising import damping, variance_ratio
 from xtrend.options import Options
@@ -29,6 +33,15 @@ _N_COSINES = 24
 _MEMORY_SHARE = 0.2
 # Relative to the largest. It keeps a series that a line fits exactly from infinite weight.
 _LEAST_VARIANCE = 1e-12
+
+
+class _Replicates(NamedTuple):
+    """Of the members: (member, replicate) deviations of the slopes, and (member, cosine, replicate)
+    slow products and shares of noise."""
+
+    moves: Floats
+    cosines: Floats
+    shares: Floats
 
 
 class _Member(LinearTrend):
@@ -54,10 +67,13 @@ class CompareTrends(PanelAnalysis):
         pair = (MEMBER, OTHER)
         difference = Variable("slope_difference", "slope of {} less the other's", "slope", pair)
         unequal = Variable("difference_p_value", "p-value of equal slopes, unadjusted", dims=pair)
+        ratio = Variable("ratio", "slope of {} over the other's", dims=pair)
+        common = Variable("common_slope", "weighted mean of the slopes of {}", "slope")
         return [
-            *with_interval(options, difference),
+            *with_interval(options, difference, common),
+            ratio,
+            *bounds_of(options, ratio),
             *bootstrapped(options, unequal),
-            Variable("common_slope", "weighted mean of the slopes of {}", "slope"),
             *hypothesis_test(options, "weighted spread of the slopes of {}", "number"),
         ]
 
@@ -129,8 +145,9 @@ class CompareTrends(PanelAnalysis):
         tally.keep("products", np.stack(products))
         tally.keep("noise shares", shares)
 
-    def _test(self, moves: Floats, cosines: Floats, shares: Floats) -> Named:
-        """Of one common slope, from the replicates' slopes and slow products."""
+    def _test(self, replicates: _Replicates) -> Named:
+        """Of one common slope."""
+        moves, cosines, shares = replicates
         observed = self._about_the_mean(self.cosines).reshape(1, -1)
         replicated = self._about_the_mean(cosines).reshape(1, observed.size, -1)
         # A bend in any member is in the spread of all.
@@ -138,22 +155,48 @@ class CompareTrends(PanelAnalysis):
         (scale,) = self._scale(observed, replicated, least)
         return verdict(self._spread(self.slopes), self._spread(moves) * scale**2, self.options)
 
-    def _differences_from(
-        self, member: int, moves: Floats, cosines: Floats, shares: Floats
-    ) -> Named:
-        differences = self.slopes[member] - self.slopes
+    def _less_multiples(self, member: int, multiples: Floats, replicates: _Replicates) -> Floats:
+        """(other, replicate) deviations of its slope less ``multiples`` of each other's."""
+        moves, cosines, shares = replicates
         scale = self._scale(
-            self.cosines[member] - self.cosines,
-            cosines[member] - cosines,
+            self.cosines[member] - multiples[:, None] * self.cosines,
+            cosines[member] - multiples[:, None, None] * cosines,
             np.minimum(shares[member], shares),
         )
-        deviations = (moves[member] - moves) * scale
+        return (moves[member] - multiples[:, None] * moves) * scale
+
+    def _half_widths(self, deviations: Floats) -> Floats:
+        return symmetric_interval(np.zeros(()), deviations, self.options.alpha)[1]
+
+    def _pairs_of(self, member: int, replicates: _Replicates, half_widths: Floats) -> Named:
+        """Its differences from each series, and the limits of its ratios to each."""
+        slopes, differences = self.slopes, self.slopes[member] - self.slopes
+        deviations = self._less_multiples(member, np.ones(len(slopes)), replicates)
         results = self.method.interval("slope_difference", differences, deviations)
-        return results | {"difference_p_value": self.method.p_value(differences, deviations)}
+        results["difference_p_value"] = self.method.p_value(differences, deviations)
+
+        trial = trial_ratios(slopes[member], slopes, half_widths[member], half_widths)
+        at_trial = self._half_widths(self._less_multiples(member, trial, replicates))
+        lower, upper = fieller_limits(
+            slopes[member], slopes, half_widths[member], half_widths, trial, at_trial
+        )
+        lower[member] = upper[member] = 1.0
+        return results | {"ratio_lower": lower, "ratio_upper": upper}
+
+    def _common_interval(self, common: float, replicates: _Replicates) -> Named:
+        moves, cosines, observed = (
+            np.average(each, axis=0, weights=self.weights)
+            for each in (replicates.moves, replicates.cosines, self.cosines)
+        )
+        (scale,) = self._scale(observed[None], cosines[None], replicates.shares.min(axis=0)[None])
+        return self.method.interval("common_slope", common, moves * scale)
 
     def results(self, tally: Tally) -> Named:
         slopes = self.slopes
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.divide.outer(slopes, slopes)
         results: Named = {
+            "ratio": ratios,
             "slope": slopes,
             "coefficient": self.coefficients,
             "slope_difference": np.subtract.outer(slopes, slopes),
@@ -171,8 +214,12 @@ class CompareTrends(PanelAnalysis):
         results |= self.method.interval(
             "coefficient", self.coefficients, coefficient_moves * scale[:, None]
         )
-        results |= self._test(moves, cosines, shares)
-        pairs = [
-            self._differences_from(member, moves, cosines, shares) for member in range(len(slopes))
-        ]
+        replicates, half_widths = (
+            _Replicates(moves, cosines, shares),
+            self._half_widths(moves * scale),
+        )
+        results |= self._test(replicates) | self._common_interval(
+            results["common_slope"], replicates
+        )
+        pairs = [self._pairs_of(member, replicates, half_widths) for member in range(len(slopes))]
         return results | {name: np.stack([pair[name] for pair in pairs]) for name in pairs[0]}

@@ -45,6 +45,8 @@ def coordinates(options: Options) -> dict[str, Sequence[Any]]:
         "replicate": range(options.n_boot),
         "break": range(1, options.n_breaks + 1),
         "segment": range(1, options.n_breaks + 2),
+        "window": options.windows.lengths,
+        "centre_year": options.windows.centres,
         "quantile": options.q,
         "season": [name for name, _ in options.by],
     }

@@ -167,6 +167,7 @@ CHECKS: dict[str, Check] = {
     "components": _flag,
     "keep_replicates": _flag,
     "progress": lambda name, value: None if value is None else _flag(name, value),
+    "power": _between(0.49, 1, 0.9),
     "q": _quantiles,
     "by": _seasons,
     "with_slope": _flag,

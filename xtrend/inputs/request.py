@@ -27,6 +27,7 @@ from xtrend.inputs.covariates import aligned_covariates
 from xtrend.inputs.moments import on_axis, parsed_moment
 from xtrend.inputs.record import Record, broadcastable
 from xtrend.inputs.reference_noise import REALISATIONS_AND_TIME, parsed_noise
+from xtrend.inputs.running_windows import parsed_windows
 from xtrend.inputs.seasons import parsed_seasons
 from xtrend.inputs.selection import Selection
 from xtrend.inputs.valid_range import declared_range, within_range
@@ -99,6 +100,8 @@ class Request:
             **_leave_out(arguments.get("leave_out", "auto"), record),
             "after": _AFTER.get(period) if isinstance(period, str) else None,
         }
+        if "window" in arguments:
+            settings["windows"] = parsed_windows(arguments["window"], arguments["every"], selection)
         if arguments.get("n_breaks") == "auto":
             settings["n_breaks"] = arguments["max_breaks"]
         options = Options(
@@ -110,6 +113,7 @@ class Request:
             **_width("bandwidth", arguments.get("bandwidth", "mcv"), "mcv", record),
             **_width("test_bandwidth", arguments.get("test_bandwidth"), None, record),
             **_break_date(arguments.get("break_date"), record),
+            **_sought_slope(arguments.get("slope"), record),
             **_boundary("shift_date", arguments.get("shift_date"), record),
             **({} if options.after else _period(period, record)),
         }
@@ -234,6 +238,16 @@ def _width(name: str, value: Any, default: str | None, record: Record) -> Parame
     if years is None or not years > 0:
         refuse(name, value, wanted)
     return {f"{name}_years": years}
+
+
+def _sought_slope(value: Any, record: Record) -> Parameters:
+    if value is None:
+        return {}
+    if isinstance(value, xr.DataArray):
+        return {"sought_slope": plain_values(record.aligned(value, "slope"), "slope")}
+    if not (is_number(value) and value):
+        refuse("slope", value, "a number other than 0, in the data's units per year")
+    return {"sought_slope": float(value)}
 
 
 def _break_date(value: Any, record: Record) -> Parameters:

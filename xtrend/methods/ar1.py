@@ -109,6 +109,11 @@ class Conventional(Method):
             f = estimates @ estimates / (deviations**2).sum() if estimates.any() else 0.0
         return fdtrc(len(estimates), self._freedom, f)
 
+    def detectable(self, deviations: Floats, power: float) -> Floats:
+        from scipy.special import stdtrit
+
+        return np.linalg.norm(deviations, axis=-1) * (self._student + stdtrit(self._freedom, power))
+
     def report(self, generator: Generator | None) -> Named:
         return {
             "autocorrelation": self._autocorrelation,

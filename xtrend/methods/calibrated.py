@@ -26,7 +26,7 @@ from typing import Any
 
 import numpy as np
 
-from xtrend.arrays import Floats, Ints, Named
+from xtrend.arrays import GOLDEN_RATIO, Floats, Ints, Named
 from xtrend.methods.bands import ScaledBands
 from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.break_dates import ProfiledBreak
@@ -43,7 +43,7 @@ from xtrend.models.noise import Noise
 from xtrend.models.noise_posterior import posterior_models
 from xtrend.models.sampling import Series
 from xtrend.models.spectrum import spectrum_of
-from xtrend.models.studentising import long_run_projection, variance_ratio
+from xtrend.models.studentising import LINE_FREEDOM, long_run_projection, variance_ratio
 from xtrend.options import Options
 
 
@@ -173,3 +173,11 @@ class Calibrated(Method):
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
         return symmetric_interval(estimate, deviations, self.options.alpha)
+
+    def _doubt_of_critical_value(self, n_boot: int) -> Floats:
+        from scipy.special import chdtri
+
+        if self.options.reference is not None:  # the same reference would serve that record too
+            return np.ones(n_boot)
+        evenly = (0.5 + GOLDEN_RATIO * np.arange(n_boot)) % 1
+        return np.sqrt(chdtri(LINE_FREEDOM, evenly) / LINE_FREEDOM)

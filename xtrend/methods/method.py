@@ -11,7 +11,7 @@ from xtrend.methods.bands import RankBands, ScaledBands
 from xtrend.methods.bootstrap_errors import Generator
 from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.curves import Curves
-from xtrend.methods.inference import p_value
+from xtrend.methods.inference import p_value, quantiles
 from xtrend.models.noise import Noise
 from xtrend.models.sampling import Series
 from xtrend.options import Options
@@ -88,6 +88,18 @@ class Method(ABC):
         ``estimates`` is (k,), and ``deviations`` (k, replicate).
         """
         return p_value(estimates @ estimates, np.einsum("kb,kb->b", deviations, deviations))
+
+    def detectable(self, deviations: Floats, power: float) -> Floats:
+        """The (...) least true values that ``p_value`` finds with the probability ``power``."""
+        (critical,) = quantiles(np.abs(deviations), 1 - self.options.alpha)
+        # A true value is found unless its error takes it back inside the critical value.
+        shortfalls = critical[..., None] * self._doubt_of_critical_value(deviations.shape[-1])
+        both_ways = np.concatenate([shortfalls + deviations, shortfalls - deviations], axis=-1)
+        return quantiles(both_ways, power)[0]
+
+    def _doubt_of_critical_value(self, n_boot: int) -> Floats:
+        """(replicate,) factors by which another record's critical value may differ."""
+        return np.ones(n_boot)
 
     def report(self, generator: Generator | None) -> Named:
         """Its diagnostics, and a "status" if it cannot serve some series."""

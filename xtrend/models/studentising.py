@@ -35,6 +35,8 @@ class _Window(NamedTuple):
 # of freedom: a line's window has about six. A flexible trend has used up the slowest ones.
 _FOR_LINES = _Window(memory_share=0.1, n_cosines=12)
 _FOR_FLEXIBLE_TRENDS = _Window(memory_share=0.03, n_cosines=24)
+LINE_FREEDOM = 6
+"""Satterthwaite's degrees of freedom of a line's V, on white noise, rounded down."""
 
 
 def damping(numbers: Ints, memory_share: float) -> Floats:

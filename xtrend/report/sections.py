@@ -25,7 +25,7 @@ _BASELINES = {
     "mean": "the mean of the trend at the observed times",
     "start": "the trend at the first observation",
 }
-_WITH_INTERVALS = ("intercept", "slope", "extremum_year", "coefficient")
+_WITH_INTERVALS = ("intercept", "slope", "extremum_year", "coefficient", "overall_slope")
 
 
 @dataclass(frozen=True)

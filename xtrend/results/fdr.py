@@ -11,6 +11,8 @@ from xtrend.arrays import Floats
 from xtrend.inputs.checks import CHECKS, refuse, warn
 from xtrend.results.naming import alias, making_room
 
+_OWN_FAMILIES = ("quantile", "season", "window", "centre_year")
+
 
 def _q_values(p_values: Floats, *, n_axes: int, pairs: bool) -> Floats:
     """Benjamini-Hochberg over the last ``n_axes`` axes, skipping NaN; each pair counts once."""
@@ -80,7 +82,7 @@ def with_q_values(
     series_dims = list(result["status"].dims)
     family = series_dims if dim is None else list(dim) if isinstance(dim, list | tuple) else [dim]
     family = [alias(each) if alias(each) in series_dims else each for each in family]
-    allowed = [*series_dims, *(each for each in ("quantile", "season") if each in p_values.dims)]
+    allowed = [*series_dims, *(each for each in _OWN_FAMILIES if each in p_values.dims)]
     if not set(family) <= set(allowed):
         refuse("dim", dim, f"some of {allowed}")
     size = math.prod(result.sizes[each] for each in family)

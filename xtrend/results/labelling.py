@@ -43,6 +43,8 @@ _DIMENSION_NAMES = {
     "segment": "stretches between breaks, in order",
     "covariate": "name of the covariate",
     "replicate": "bootstrap replicate",
+    "window": "length of the window, in years",
+    "centre_year": "middle of the window",
     "quantile": "quantile of the data about the trend",
     "season": "season, or month from 1 to 12",
 }

@@ -15,6 +15,7 @@ from xtrend.report.plots.estimates import draw_estimates
 from xtrend.report.plots.kinds import PER_SERIES_KINDS, choose_variables
 from xtrend.report.plots.maps import MapPanel
 from xtrend.report.plots.quantities import is_uniform, quotable_values, units_of
+from xtrend.report.plots.running_slopes import draw_windows
 from xtrend.report.plots.significance import is_signed
 from xtrend.report.plots.slope_profile import draw_profile
 from xtrend.report.plots.styling import draw_message, join_words
@@ -167,8 +168,9 @@ def list_panels(
     """
     if kind in PER_SERIES_KINDS:
         dims = view["statistic" if presentation_of(view).joint else "status"].dims
+        draw = partial(draw_windows, colors=colors) if kind == "windows" else _DRAW_BY_KIND[kind]
         return [
-            series_panel(_DRAW_BY_KIND[kind], series, join_words(prefix, series_name))
+            series_panel(draw, series, join_words(prefix, series_name))
             for series, series_name in facets(view, dims)
         ]
 

@@ -39,7 +39,8 @@ def _layout_of_one(
     kind = choose_kind(view, kind, variable, n_axes)
     (in_memory,) = loaded({".": view}, lambda view: needs_curves(view, kind)).values()
     layout = analysis_layout(in_memory, kind, variable, n_axes, colors)
-    if colors.given and not any(isinstance(panel, MapPanel) for panel in layout.panels):
+    has_colors = kind == "windows" or any(isinstance(panel, MapPanel) for panel in layout.panels)
+    if colors.given and not has_colors:
         raise ValueError(
             f"Only a map takes {', '.join(colors.given)}, and this plot is of kind={kind!r}; "
             "pass kind='map' if the series have positions, or leave that out."

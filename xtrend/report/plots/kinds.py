@@ -9,12 +9,13 @@ from xtrend.report.positions import mapped_dims, n_located, plane_of
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
-PER_SERIES_KINDS = ("distribution", "criterion", "profile", "series")
+PER_SERIES_KINDS = ("distribution", "criterion", "profile", "windows", "series")
 """The kinds of plot with a panel for each series, in order of preference."""
 
 _KINDS = (*PER_SERIES_KINDS, "map", "estimates")
 _REQUIREMENTS = {
     "profile": "slopes along quantile or season",
+    "windows": "the result of running_trend",
     "distribution": "a test with n_boot above 0",
     "criterion": "the result of select_bandwidth",
     "series": "a trend along time, which components=False leaves out",
@@ -31,6 +32,8 @@ def _can_draw(view: View, kind: str) -> bool:
         return "null_distribution" in view and "probability" in view.data.dims
     if kind == "profile":
         return presentation_of(view).along in view.data.dims
+    if kind == "windows":
+        return "centre_year" in view.data.dims
     if kind == "criterion":
         return "candidate" in view.data.dims
     if kind == "map":

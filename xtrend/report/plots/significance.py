@@ -7,7 +7,17 @@ import xarray as xr
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
-_SIGNED = ("slope", "coefficient", "fourier", "acceleration", "shift", "tau", "step_advantage")
+_SIGNED = (
+    "overall_slope",
+    "departure_slope",
+    "slope",
+    "coefficient",
+    "fourier",
+    "acceleration",
+    "shift",
+    "tau",
+    "step_advantage",
+)
 
 
 class Significance(NamedTuple):

@@ -91,9 +91,11 @@ def analysis_layout(
         return map_layout(title, panels)
     if kind == "estimates":
         return FigureLayout(title, panels, n_columns=2, panel_size=(5.0, estimates_height(view)))
+    if kind == "windows" and len(panels) <= 3:
+        return FigureLayout(title, panels, n_columns=1, panel_size=(9.0, 3.8))
     if kind == "series" and len(panels) <= 3:
         return FigureLayout(title, panels, n_columns=1, panel_size=(9.0, 2.7))
-    if kind == "series":
+    if kind in ("series", "windows"):
         return FigureLayout(title, panels, n_columns=2, panel_size=(6.0, 2.7))
     return FigureLayout(
         title, panels, n_columns=2 if len(panels) <= 4 else 3, panel_size=(4.2, 2.6)

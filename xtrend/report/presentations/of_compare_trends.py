@@ -25,6 +25,7 @@ _COMMON = (Column("common slope", "common_slope", "slope"), *verdict("number"))
 _PAIR = (
     Column("slope less the other's", "slope_difference", "slope"),
     Column("unadjusted p-value", "difference_p_value"),
+    Column("slope over the other's", "ratio"),
 )
 
 

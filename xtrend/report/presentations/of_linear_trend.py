@@ -12,7 +12,7 @@ class LinearTrendPresentation(Presentation):
     )
     sentence = "A straight line was fitted by least squares."
     finding = "have a significant slope"
-    estimates = ("slope",)
+    estimates: ClassVar[tuple[str, ...]] = ("slope",)
     tested: ClassVar[tuple[str, ...]] = ("slope", "slope_percent", *Presentation.tested)
 
     def headline(self, series: View) -> str:

@@ -1,0 +1,147 @@
+"""Straight lines over moving windows, and whether any departs from the record's one line."""
+
+import math
+
+import numpy as np
+
+from xtrend.analyses.base import Analysis
+from xtrend.analyses.variables import Variable, bootstrapped, with_interval
+from xtrend.arrays import Floats, Ints, Named
+from xtrend.methods.bootstrap_errors import Errors
+from xtrend.methods.inference import p_value
+from xtrend.methods.tally import Tally
+from xtrend.models.memo import memoised
+from xtrend.models.noise import Signal
+from xtrend.models.sampling import Sampling
+from xtrend.models.seasonal import flexible_model
+from xtrend.models.windows_of_time import WindowSlopes
+from xtrend.options import Options, Windows
+from xtrend.status import Status, UnusableSeriesError
+
+# A window that holds nearly the whole record has the record's slope, and cannot depart from it.
+_MOST_SHARE_OF_RECORD = 0.9
+
+
+@memoised
+def _window_slopes(sampling: Sampling, windows: Windows) -> WindowSlopes:
+    half_lengths, centres = np.array(windows.lengths)[:, None] / 2, np.array(windows.centres)
+    return WindowSlopes(
+        sampling, (centres - half_lengths).ravel(), (centres + half_lengths).ravel()
+    )
+
+
+class RunningTrend(Analysis):
+    """The noise is that of the whole record about its line, since one window says little of it.
+
+    The test takes the largest departure of any window's slope from the record's, each in its own
+    standard errors, and every replicate makes the same search.
+    """
+
+    name = "running_trend"
+
+    @classmethod
+    def own_variables(cls, options: Options) -> list[Variable]:
+        dims = ("window", "centre_year") if options.windows.are_listed else ("centre_year",)
+        return [
+            *with_interval(
+                options,
+                Variable("slope", "slope of {} over a window", "slope", dims),
+                Variable("overall_slope", "slope of {} over the whole record", "slope"),
+            ),
+            Variable("n_in_window", "number of observations", dims=dims, dtype=np.int32),
+            Variable("n_windows", "number of windows with a slope", dtype=np.int32),
+            *bootstrapped(
+                options,
+                Variable("p_value", "two-sided p-value of a zero slope, unadjusted", dims=dims),
+                Variable("p_value_constant", "p-value of one slope in all windows"),
+                Variable("departure_year", "centre of the window that departs most", "year"),
+                Variable("departure_window", "length of the window that departs most", "years"),
+                Variable("departure_slope", "slope of the window that departs most", "slope"),
+            ),
+        ]
+
+    @classmethod
+    def tally_bytes(cls, options: Options, n_time: int) -> float:
+        # The slopes, and two working copies. About half of a list's windows fit the record.
+        count = math.prod(options.windows.shape) / (2 if len(options.windows.lengths) > 1 else 1)
+        return super().tally_bytes(options, n_time) + 24.0 * count * options.n_boot
+
+    def fit(self) -> None:
+        series, sampling = self.series, self.sampling
+        self.windows = _window_slopes(sampling, self.options.windows)
+        if not self.windows.usable.size:
+            raise UnusableSeriesError(Status.NO_WINDOW)
+        self.flexible = sampling.checked(flexible_model(sampling))
+        self.residuals = series.residuals(sampling.line)
+        # What is in question is the departure from the line.
+        left = series.residuals(self.flexible)
+        gain = sampling.line.squares(self.residuals) - sampling.line.squares(left)
+        self.noise = self.noise_left_by(sampling.line, Signal(np.maximum(gain, 0), cosine=3))
+        slopes, overall = self._slopes(series.values[:, None])
+        self.slopes, self.overall = slopes[:, 0], overall[0]
+
+    @property
+    def covariate_solver(self) -> Floats:
+        """Beside a flexible trend, which the covariates would otherwise absorb."""
+        return self.flexible.solver[self.sampling.covariate_columns]
+
+    def _slopes(self, values: Floats) -> tuple[Floats, Floats]:
+        """The (window, column) and (column,) slopes of (n, column) values less the covariates."""
+        sampling = self.sampling
+        if sampling.covariates.size:
+            values = values - sampling.covariates @ (self.covariate_solver @ values)
+        return self.windows(values), sampling.line.solver[1] @ values / sampling.span
+
+    def _by_window(self, values: Floats | Ints, missing: float = np.nan) -> Floats:
+        """The values of the usable windows, among all."""
+        shape = self.options.windows.shape
+        placed = np.full((math.prod(shape), *values.shape[1:]), missing)
+        placed[self.windows.usable] = values
+        return placed.reshape(*shape, *values.shape[1:])
+
+    def _beyond_rounding(self, slopes: Floats) -> Floats:
+        return slopes * (np.abs(slopes) > self.series.rounding / min(self.options.windows.lengths))
+
+    def estimates(self) -> Named:
+        return {
+            "slope": self._by_window(self.slopes),
+            "overall_slope": self.overall,
+            "n_in_window": self._by_window(self.windows.counts, 0),
+            "n_windows": len(self.slopes),
+        }
+
+    def replicate(self, errors: Errors, tally: Tally) -> None:
+        slopes, overall = self._slopes(errors.values)
+        tally.keep("slope", slopes)
+        tally.keep("overall", overall)
+
+    def _test(self, deviations: Floats, overall: Floats) -> Named:
+        """Of one slope, from the (window, replicate) and (replicate,) deviations."""
+        is_tested = self.windows.counts <= _MOST_SHARE_OF_RECORD * self.sampling.n
+        if not is_tested.any():
+            return {}
+        departures = deviations - overall
+        errors = np.sqrt(np.einsum("wb,wb->w", departures, departures) / len(overall))
+        inverse = np.divide(is_tested, errors, out=np.zeros_like(errors), where=errors > 0)
+        np.abs(departures, out=departures)
+        departures *= inverse[:, None]
+        observed = np.abs(self._beyond_rounding(self.slopes - self.overall)) * inverse
+        most = int(observed.argmax())
+        windows = self.options.windows
+        length, centre = divmod(int(self.windows.usable[most]), len(windows.centres))
+        return {
+            "p_value_constant": p_value(observed[most], departures.max(axis=0)),
+            "departure_year": windows.centres[centre],
+            "departure_window": windows.lengths[length],
+            "departure_slope": self.slopes[most],
+        }
+
+    def summarise(self, tally: Tally) -> Named:
+        deviations, overall = tally["slope"], tally["overall"]
+        of_windows = self.method.interval("slope", self.slopes, deviations)
+        of_windows["p_value"] = self.method.p_value(self._beyond_rounding(self.slopes), deviations)
+        return {
+            **{name: self._by_window(values) for name, values in of_windows.items()},
+            **self.method.interval("overall_slope", self.overall, overall),
+            **self._test(deviations, overall),
+        }
