@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 # Two units in the last place of a float32, in which most archives store their fills.
 _RELATIVE_TOLERANCE = 2.4e-7
+# These lie within that tolerance of 99.99999 and the like, but are far likelier to be readings.
+_ROUND_READINGS = (100.0, 1000.0, 10000.0)
 # In a nearly constant series any step is many ranges wide, so the step must also be a
 # fair share of the sentinel itself: 999 among values of 1000.0 to 1000.1 is data.
 _MIN_RELATIVE_GAP = 0.1
@@ -48,7 +50,8 @@ def _match_sentinels(values: NDArray) -> tuple[NDArray[np.bool_], NDArray[np.int
     """Which values are sentinels, and the table row nearest to each."""
     nearest = np.searchsorted(_MIDPOINTS, values)
     sentinel = _SENTINELS[nearest]
-    return np.abs(values - sentinel) <= _RELATIVE_TOLERANCE * np.abs(sentinel), nearest
+    is_close = np.abs(values - sentinel) <= _RELATIVE_TOLERANCE * np.abs(sentinel)
+    return is_close & ~np.isin(values, _ROUND_READINGS), nearest
 
 
 def _extremes(values: NDArray) -> tuple[NDArray, NDArray]:

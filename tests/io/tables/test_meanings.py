@@ -281,3 +281,11 @@ def test_excel_s_code_page_is_read_and_doubted_only_for_letters(read):
     assert read("date,T (°C)\n2020-01-01,5\n".encode("cp1252")).units == "°C"
     with pytest.warns(ReadWarning, match="cp1252"):
         assert read("date,site,v\n2020-01-01,Zürich,1\n".encode("cp1252")).station == "Zürich"
+
+
+@pytest.mark.parametrize("reading", [100, 1000, 10000])
+def test_a_round_reading_is_no_run_of_nines(read, reading):
+    rows = f"year,x\n2001,{0.55 * reading}\n2002,{0.6 * reading}\n2003,"
+    assert read(f"{rows}{reading}\n").values[-1] == reading
+    with pytest.warns(ReadWarning, match="undeclared fill"):
+        assert np.isnan(read(f"{rows}{reading - 1}.9999\n").values[-1])
