@@ -127,6 +127,11 @@ def test_ames_records_may_run_over_lines_but_not_be_cut(read):
         read("\n".join(text.split("\n")[:12]))
 
 
+def test_ames_times_that_start_again_at_midnight_are_doubted(read):
+    with pytest.warns(ReadWarning, match="runs backwards at line 18"):
+        read(ames("UT (s)", ["a (K)"], [(86300, 1), (86360, 2), (20, 3)]))
+
+
 def test_icartt_codes_for_detection_limits_are_no_values(read):
     rows = [(0, 5), (1, -8888), (2, -7777)]
     text = ames("Start_UTC, s", ["NO, pptv"], rows, ["ULOD_FLAG: -7777", "LLOD_FLAG: -8888"])

@@ -144,6 +144,7 @@ def _find_time(table: Table, header: Header, options: ReadOptions) -> None:
     if reading := ames_wording.time_units(description, header.start, first):
         table.time_column, (table.units[name], doubt) = name, reading
         table.doubts += [doubt] if doubt else []
+        _doubt_order(table, name)
         table.zones = re.findall(r"(?i)\b(?:UTC|GMT) ?[-+] ?[\d:.]+|\blocal\b", description)
     elif _is_calendar_time(description, first, header.start.year):
         table.time_column = name
@@ -154,6 +155,16 @@ def _find_time(table: Table, header: Header, options: ReadOptions) -> None:
             f"cannot tell the unit and origin of its time, {description!r}, such that the first, "
             f"{first:.12g}, falls on the header's date, {header.start}; name all the columns with "
             f"{option('columns')}, the first as in 'time (UNIT since YYYY-MM-DD)'"
+        )
+
+
+def _doubt_order(table: Table, name: str) -> None:
+    """The format has its times in order, but some loggers start again from zero at midnight."""
+    steps = np.diff(plain_numbers(table.cells[name]))
+    if np.any(steps < 0) and np.any(steps > 0):
+        table.doubts.append(
+            f"its time runs backwards at line {table.cells.index[np.argmax(steps < 0) + 1]}; if "
+            "the clock starts again at midnight, add a day to the times from there on"
         )
 
 

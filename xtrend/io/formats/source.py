@@ -34,7 +34,7 @@ STATION = re.compile(
 )
 SPECIES = re.compile(r"parameter(_formula)?|species|gas|compound|variable|element|pollutant", re.I)
 _HOUSEKEEPING = re.compile(
-    r"(sample_)?(alt(itude)?|elev(ation)?)|id|index|n|souid"
+    r"(sample_)?(alt(itude)?|elev(ation)?)|id|index|n|souid|(utc|gmt)[_ ]offset"
     r"|count|nvalues?|[n#]days|nbpoints|numb\.?|column_\d+|.+ N"
     r"|(.*[_. ])?(unc|uncertainty|err|error|sd|std|sigma|noise|repeatability)\.?"
     r"|(.*[_. ])?(st?d?[_. ]?dev)|(unc\.|st\.dev) of .*|(lower|upper) confidence limit",

@@ -8,6 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from xtrend.io.errors import WAY_IN, ReadError, option
+from xtrend.io.tables.calendar_checks import (
+    check_year_starts_in_january,
+    doubt_unread_clock,
+    require_single_years,
+)
 from xtrend.io.tables.layout import Table
 from xtrend.io.tables.numerals import (
     is_number,
@@ -52,6 +57,7 @@ def parse_times(table: Table, roles: Roles, date_format: str | None) -> NDArray:
     require_calendar_years(f"{name} {units}")
     is_in_parts = "stamp" not in roles and not (date_format and len(roles) == 1)
     if is_in_parts:
+        check_year_starts_in_january(table, roles)
         time, used = _from_parts(cells, roles), list(roles.values())
     else:
         time = _from_stamps(table, name, roles.get("clock"), date_format)
@@ -66,7 +72,25 @@ def parse_times(table: Table, roles: Roles, date_format: str | None) -> NDArray:
             f"line {cells.index[at]}: cannot read {text!r} in {' '.join(used)!r} as a date with "
             f"a four-digit year; {_remedy(name, text, unread, is_in_parts)}"
         )
+    if time.dtype.kind == "M" and has_clock:
+        time = _with_half_of_day(time, cells)
+    elif time.dtype.kind == "M" and np.all(time == time.astype("M8[D]")):
+        doubt_unread_clock(time, table, roles)
     return in_utc(time, table, roles)
+
+
+def _with_half_of_day(time: NDArray, cells: pd.DataFrame) -> NDArray:
+    """A clock of twelve hours may have its AM and PM in a column of their own."""
+    for _, column in cells.items():
+        if str(column.iloc[0]).upper() not in ("AM", "PM"):
+            continue
+        half = column.str.upper()
+        hour = (time - time.astype("M8[D]")) // np.timedelta64(1, "h")
+        # Without any PM, the column could as well be the code of a place.
+        if set(half) == {"AM", "PM"} and np.all((hour >= 1) & (hour <= 12)):
+            shift = 12 * (half == "PM").to_numpy(int) - 12 * (hour == 12)
+            return time + shift.astype("m8[h]")
+    return time
 
 
 def _remedy(name: str, text: str, unread: NDArray, is_in_parts: bool) -> str:
@@ -169,6 +193,7 @@ def _from_stamps(table: Table, name: str, clock: str | None, date_format: str | 
         if "%y" in date_format:
             _doubt_century(table, dates)
         return dates
+    require_single_years(text)
     if titled_format := _format_in_title(f"{name} {table.units.get(name, '')}"):
         dates = _with_format(text, clocks, titled_format)
         if not np.isnat(dates).any():  # a spreadsheet may have rewritten them under the old title

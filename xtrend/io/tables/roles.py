@@ -43,6 +43,7 @@ def find_roles(
     if time_column is not None and time_column not in cells:
         raise ReadError(f"no column {time_column!r}; there are {listing(cells, 40)}")
     named = _named_roles(cells)
+    named |= _date_and_clock(cells, time_column)
     if "year" in named and not looks_like_years(plain_numbers(cells[named["year"]].iloc[:200])):
         named["year"] = _unnamed_years(cells) or named["year"]  # "YEAR" may head an annual mean
     stamp = time_column or _stamp(cells, named)
@@ -96,6 +97,19 @@ def _named_roles(cells: pd.DataFrame) -> Roles:
     ):
         named.setdefault("day_of_year", named.pop("day"))
     return named
+
+
+def _date_and_clock(cells: pd.DataFrame, time_column: str | None) -> Roles:
+    """Of a table that gives both in local time and in UTC: the user's pair, or that in UTC."""
+    by_zone: dict[str, Roles] = {}
+    for name in cells:
+        if (role := role_of(name)) in ("date", "time"):
+            zone = re.search("_(utc|gmt|local)$|$", plain(name))
+            by_zone.setdefault((zone and zone[1]) or "", {}).setdefault(role, name)
+    pairs = {zone: pair for zone, pair in by_zone.items() if len(pair) == 2}
+    if time_column is not None:
+        return next((pair for pair in pairs.values() if pair["date"] == time_column), {})
+    return pairs.get("utc") or pairs.get("gmt") or {}
 
 
 def _stamp(cells: pd.DataFrame, named: Roles) -> str | None:

@@ -25,6 +25,10 @@ _SENTENCE = re.compile(
 _MENTION = re.compile(r"(?<!\d )\b(?:UTC|GMT) ?[-+] ?0?[1-9]\d?", re.I)  # not after a time of day
 _KEY = re.compile(r"time_?zone|tz|(utc|gmt|time_?zone)_offset(_\(?(seconds|hours|h)\)?)?")
 _HAS_OWN_ZONE = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)$")
+# The commonest in titles. None is converted: CST is American or Chinese, and CET often means CEST.
+_NAMED_ZONE = re.compile(
+    r"\b(?:(?i:local)|LS?T|[CEW]ES?T|MES?Z|(?:[ECMP]|A[ECWK]|NZ)[SD]T|[BHIJK]ST)\b"
+)
 _LONGEST_OFFSET = np.timedelta64(14, "h")  # of the Line Islands
 
 
@@ -36,19 +40,31 @@ def in_utc(time: NDArray, table: Table, roles: Roles) -> NDArray:
     if any(_HAS_OWN_ZONE.search(str(table.cells[name].iloc[0])) for name in columns):
         return time
     titles = " ".join(f"{name.replace('_', ' ')} {table.units.get(name, '')}" for name in columns)
-    zones = re.findall(_UTC, titles, re.I) or table.zones
+    zones = re.findall(_UTC, _with_hyphens(titles), re.I) or table.zones
     if not zones and (offsets_by_row := _offsets_in_column(table)) is not None:
         return time - offsets_by_row
     zones = zones or _declared_zones(table)
     offsets = {offset for zone in zones if (offset := _offset(zone)) is not None}
     if len(offsets) == 1:
         return time - offsets.pop()
-    if unclear := zones or _MENTION.findall("\n".join(table.above)):
+    unclear = zones or _MENTION.findall(_with_hyphens("\n".join(table.above)))
+    if unclear := unclear or _NAMED_ZONE.findall(titles) or _zones_in_column(table):
         table.doubts.append(
             f"what it says of a time zone ({listing(dict.fromkeys(unclear), 3)[:80]}) does not "
-            "settle the offset of its times from UTC, so they are taken as they stand"
+            "settle the offset of its times from UTC, so they are taken as they stand; to have "
+            "them converted, put the offset in their title, as in 'time (UTC+1)'"
         )
     return time
+
+
+def _with_hyphens(text: str) -> str:
+    """Word processors and web pages write the sign of an offset as a minus or a dash."""
+    return re.sub("[\u2212\u2013]", "-", text)
+
+
+def _zones_in_column(table: Table) -> list[str]:
+    columns = (as_text(table.cells[name]) for name in table.cells if _KEY.fullmatch(plain(name)))
+    return [zone for column in columns for zone in column.unique() if zone]
 
 
 def _offsets_in_column(table: Table) -> NDArray | None:
@@ -64,8 +80,10 @@ def _offsets_in_column(table: Table) -> NDArray | None:
 
 def _declared_zones(table: Table) -> list[str]:
     """A sentence on the times outranks an entry, which may give the station's own zone."""
-    notes = [note.strip() for note in table.above]
-    if stated := [match[1] for note in notes for match in _SENTENCE.finditer(note)]:
+    notes = [_with_hyphens(note).strip() for note in table.above]
+    # The title "Time GMT" speaks of its own column alone.
+    prose = [note for note in notes if split(note, table.delimiter) != list(table.cells)]
+    if stated := [match[1] for note in prose for match in _SENTENCE.finditer(note)]:
         return stated
     pairs = [re.split(r"\s*[:=,;\t]+\s*", note, maxsplit=1) for note in notes]
     for upper, lower in pairwise(split(note, table.delimiter) for note in notes):
@@ -82,6 +100,7 @@ def _in_hours(key: str, zone: str) -> str:
 
 def _offset(zone: str) -> np.timedelta64 | None:
     """Of "UTC+9", "-05:00" or "5.5". None for a name, whose offset may change with the season."""
+    zone = _with_hyphens(zone)
     if re.fullmatch(r"[-+]?\d\d?([:.]?\d\d?)?", zone):
         zone = f"UTC{zone}" if zone[0] in "+-" else f"UTC+{zone}"
     # In the names Etc/GMT+9 and the like, the sign is the other way round.
