@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+import xarray as xr
+
 from xtrend.io.errors import NotDataError, ReadError, collected_warnings, listing, warn
 from xtrend.io.formats import open_source
 from xtrend.io.keywords import ReadOptions
@@ -23,6 +25,11 @@ def _is_store(folder: Path) -> bool:
 
 def expand_paths(paths: Paths, options: ReadOptions) -> list[Path]:
     """Files, folders and glob patterns as a list of files, each once."""
+    if isinstance(paths, xr.DataArray | xr.Dataset | dict):  # their keys would pass for paths
+        raise TypeError(
+            f"paths must be files, folders or patterns, or one DataFrame, not a "
+            f"{type(paths).__name__}; make a DataFrame of it, or use .awb on an xarray object"
+        )
     found: dict[Path, Path] = {}
     for entry in [paths] if isinstance(paths, str | os.PathLike) else paths:
         if not isinstance(entry, str | os.PathLike):

@@ -232,3 +232,53 @@ def test_a_sparse_sheet_is_read_or_refused_without_filling_it_in(workbook, monke
     monkeypatch.setattr(sizes, "MAX_SHEET_ROWS", 1000)
     with pytest.raises(ReadError, match="rows in a sheet"):
         open_series(path, sheet="data")
+
+
+def formatted_book(path, title, rows, format="General"):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for row in [("date", title), *rows]:
+        book.active.append(row)
+    for cell in book.active["B"]:
+        cell.number_format = format
+    book.save(path / "book.xlsx")
+    return path / "book.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("title", "format", "expected"),
+    [
+        ("rh (%)", "0.0%", [55, 100]),
+        ("rh", "0%", [0.55, 1]),
+        ("rh (%)", '0.00"%"', [0.55, 1]),
+        ("rh (%)", "General", [0.55, 1]),
+    ],
+)
+def test_percentages_agree_with_their_title(tmp_path, title, format, expected):
+    path = formatted_book(tmp_path, title, [("2001-01-01", 0.55), ("2001-01-02", 1)], format)
+    assert open_series(path).values.tolist() == expected
+
+
+def test_dates_that_a_spreadsheet_may_have_swapped_are_doubted(tmp_path):
+    rows = [(datetime.date(2001, 12, 1), 1), ("13/01/2001", 2)]
+    with pytest.warns(ReadWarning, match="swapped day and month"):
+        open_series(formatted_book(tmp_path, "x", rows))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (gzip.compress(b"CDF\x01" + bytes(99)), "compressed but holds no plain text; unpack it"),
+        (bz2.compress(bytes(257) + b"ustar\0"), "compressed but holds no plain text; unpack it"),
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:ab\nsize 9\n", "git lfs pull"),
+    ],
+    ids=["netCDF in gzip", "tar in bzip2", "Git LFS"],
+)
+def test_a_wrapper_is_refused_as_what_it_is(read, content, message):
+    with pytest.raises(ReadError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize("data", [xr.Dataset({"x": ("time", [1])}), xr.DataArray([1]), {"x": [1]}])
+def test_data_in_memory_are_not_taken_for_paths(data):
+    with pytest.raises(TypeError, match=f"not a {type(data).__name__};"):
+        open_series(data)

@@ -23,6 +23,7 @@ _SIGNATURES = [
     (rb"7z\xbc\xaf", "7-Zip", _UNPACK),
     (rb"\x1f\x9d", "Unix compress (.Z)", _UNPACK),
     (rb".{257}ustar(\x00| +\x00)", "tar", _UNPACK),
+    (rb"version https://git-lfs\.", "a Git LFS pointer", "fetch the data with 'git lfs pull'"),
     (rb"(\xef\xbb\xbf)?\s*<\?xml", "XML", WAY_IN),
 ]
 _JSON = re.compile(r'\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])')

@@ -1,9 +1,11 @@
 """Excel workbooks (xlsx). A sheet is laid out like a CSV, but its cells keep their types."""
 
 import datetime
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from functools import cache, partial
 from typing import Any
 
@@ -25,6 +27,10 @@ _HOUR = datetime.timedelta(hours=1)
 
 _Place = tuple[int, int]
 """The row and the column, from 1."""
+
+
+class _Percentage(float):
+    """A number that the sheet shows a hundred times as large, as 55% for 0.55."""
 
 
 def can_open(file: File) -> bool:
@@ -120,6 +126,9 @@ def _value(cell: Any, sheet: Any) -> object:
         is_next_midnight = 1 <= days < 2 and not set("dy") & set(format)
         if is_next_midnight or is_timedelta_format(format):
             return datetime.timedelta(seconds=round(days * 86400, 3))
+    # In quotes or after a backslash, the sign is mere text and scales nothing.
+    if type(value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+        return _Percentage(value)
     return " ".join(value.split()) if isinstance(value, str) else value
 
 
@@ -145,6 +154,7 @@ def _table(file: File, values: dict[_Place, object], uncomputed: dict[_Place, An
     for position, name in enumerate(table.cells):
         held = [typed.get((row, columns.get(position, 0))) for row in lines]
         _restore_types(table, name, held)
+        _doubt_swapped_dates(table, name, held)
     if outside := sorted({row for row, _ in uncomputed} - set(lines)):
         table.doubts.append(f"row {outside[0]} is passed over, and holds {UNCOMPUTED}")
     table.is_typed = True
@@ -178,12 +188,28 @@ def _restore_types(table: Table, name: str, held: list[object]) -> None:
             raise ReadError(f"column {name!r} mixes durations and numbers; give it one format")
         table.units[name] = "h"
 
+    in_percent = bool(re.search(r"(?i)%|\bper ?cent", f"{name} {table.units.get(name, '')}"))
     cells = table.cells[name].to_numpy(copy=True)
     for at, value in enumerate(held):
         if isinstance(value, UncomputedFormula):
             cells[at] = value
         elif isinstance(value, datetime.timedelta):
             cells[at] = as_clock(value) if is_clock else stored_number(value / _HOUR)
+        elif isinstance(value, _Percentage) and in_percent:
+            cells[at] = stored_number(float(Decimal(str(value)) * 100))  # 0.55 * 100 is not 55
         elif isinstance(value, int | float) and not isinstance(value, bool):
             cells[at] = stored_number(value)
     table.cells[name] = pd.Series(cells, table.cells.index, object)
+
+
+def _doubt_swapped_dates(table: Table, name: str, held: list[object]) -> None:
+    """A spreadsheet that expects the month first swaps 02/01/2001, and leaves 13/01/2001 text."""
+    dates = [value for value in held if isinstance(value, datetime.date)]
+    if not all(date.day <= 12 for date in dates) or all(date.day == date.month for date in dates):
+        return
+    written = (v for v in held if isinstance(v, str) and re.match(r"(\d\d?[-/.]){2}\d{4}", v))
+    if example := next(written, None):
+        table.doubts.append(
+            f"column {name!r} mixes dates with text such as {example!r}, as when a spreadsheet has "
+            "swapped day and month wherever it could; if so, read the file that it was made from"
+        )

@@ -40,7 +40,7 @@ def read_text(path: Path, head: bytes, encoding: str | None) -> str:
     opener = next((f for magic, f in _COMPRESSIONS.items() if head.startswith(magic)), open)
     try:
         with opener(path, "rb") as stream:
-            content, encoding = _read_within_limits(stream, encoding)
+            content, encoding = _read_within_limits(stream, encoding, opener is not open)
     except (zlib.error, lzma.LZMAError) as error:
         raise OSError(str(error)) from error
     text = _decode(content, encoding, path).rstrip("\x1a")
@@ -57,15 +57,19 @@ def count_bytes(content: bytes, character: str) -> int:
     return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord(character)))
 
 
-def _read_within_limits(stream: IO[bytes], encoding: str | None) -> tuple[bytes, str | None]:
+def _read_within_limits(
+    stream: IO[bytes], encoding: str | None, is_compressed: bool
+) -> tuple[bytes, str | None]:
     """Block by block, since a small compressed file can hold any amount."""
     blocks = [stream.read(_BLOCK_BYTES)]
     marked = (name for mark, name in _BYTE_ORDER_MARKS if blocks[0].startswith(mark))
     encoding = next(marked, encoding)
     if "\0" in blocks[0][:1024].decode(encoding or "latin-1", "replace"):
+        wide = f"if it is a table in UTF-16, pass {option('encoding', 'utf-16-le')}"
         raise NotDataError(
-            f"not netCDF, HDF or plain text; if it is a table in UTF-16, pass "
-            f"{option('encoding', 'utf-16-le')}; otherwise unpack it, or {WAY_IN}"
+            f"it is compressed but holds no plain text; unpack it first, or {wide}"
+            if is_compressed
+            else f"not netCDF, HDF or plain text; {wide}; otherwise unpack it, or {WAY_IN}"
         )
     n_bytes = n_lines = open_line = 0
     while block := blocks[-1]:
