@@ -388,3 +388,33 @@ def test_steps_that_two_grids_share_are_kept_once(write):
     changed["tas"][1][0] += 1
     with pytest.raises(ReadError, match="overlap in time"):
         open_series([first, write(changed, "b.nc")])
+
+
+def projected(days, value=0, reference="crs", pole=40.0):
+    variables = grid(days)
+    variables["tas"][2]["grid_mapping"] = reference
+    attrs = {"grid_mapping_name": "rotated_latitude_longitude", "grid_north_pole_latitude": pole}
+    return variables | {"crs": ((), value, attrs)}
+
+
+@pytest.mark.parametrize("average", [None, "monthly"])
+@pytest.mark.parametrize(("value", "reference"), [(0, "crs"), (b"", "crs"), (NAN, "crs: lat lon")])
+def test_a_grid_mapping_comes_along(write, tmp_path, value, reference, average):
+    series = open_series(write(projected([0, 40], value, reference)), average=average)
+    assert series.crs.ndim == 0
+    assert series.crs.grid_north_pole_latitude == 40
+    series.to_netcdf(tmp_path / "saved.nc")
+    with xr.open_dataset(tmp_path / "saved.nc") as saved:
+        assert saved.tas.grid_mapping == "crs"
+
+
+def test_a_grid_mapping_that_the_file_lacks_is_passed_over(write):
+    assert "crs" not in open_series(write(projected([0, 1], reference="lost"))).coords
+
+
+def test_grids_join_unless_their_mappings_differ(write):
+    paths = [write(grid([0, 1]), "a.nc"), write(projected([2, 3]), "b.nc")]
+    series = open_series([*paths, write(projected([4, 5], value=1), "c.nc")])
+    assert (series.sizes["time"], series.crs.grid_north_pole_latitude) == (6, 40)
+    with pytest.raises(ReadError, match="different grids, by grid_north_pole_latitude"):
+        open_series([*paths, write(projected([4, 5], pole=39.25), "d.nc")])

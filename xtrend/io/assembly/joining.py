@@ -1,8 +1,9 @@
 """Join the contents of files: one station along time, different stations along `station`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ _MAX_EAGER_BYTES = 64 * 2**20
 _MAX_DEGREES_APART = 1.0
 # Files of at least this many steps may both hold the one at which they meet.
 _LEAST_STEPS_AT_A_SEAM = 12
+# Any one of these marks a grid mapping: the first two are CF's, and the last is GDAL's.
+_MAPPING_ATTRS = {"grid_mapping_name", "crs_wkt", "spatial_ref"}
 _POSITION_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east"}
 
 
@@ -255,6 +258,9 @@ def _stack(records: list[Record], ragged: bool) -> xr.DataArray:
 def _join_grids(contents: Sequence[Content], options: ReadOptions) -> xr.DataArray:
     pairs = [(c.grid, c.description.path) for c in contents if c.grid is not None]
     pairs.sort(key=lambda pair: pair[0]["time"].values.min())
+    # Set aside, since files of one grid need not all have a mapping, nor store one value in it.
+    mappings = _common_mappings(pairs)
+    pairs = [(grid.drop_vars(mappings, errors="ignore"), path) for grid, path in pairs]
     grid, path = pairs[0]
     grids = [grid]
     for (earlier, earlier_path), (later, later_path) in pairwise(pairs):
@@ -277,7 +283,36 @@ def _join_grids(contents: Sequence[Content], options: ReadOptions) -> xr.DataArr
             f"{path}: some values look like an undeclared fill, which averaging would hide; "
             f"name it with {option('fill_values')}"
         )
-    return average_grid(grid, options.average) if options.average else grid
+    grid = average_grid(grid, options.average) if options.average else grid
+    grid = grid.assign_coords(mappings)
+    if len(mappings) == 1:  # where xarray looks for it when it saves the grid
+        grid.encoding["grid_mapping"] = next(iter(mappings))
+    return grid
+
+
+def _common_mappings(pairs: Sequence[tuple[xr.DataArray, Path]]) -> dict[Hashable, xr.Variable]:
+    """The same x and y are other places in another projection."""
+    found: dict[Hashable, tuple[xr.Variable, Path]] = {}
+    for grid, path in pairs:
+        for name, mapping in grid.coords.items():
+            if mapping.ndim or not _MAPPING_ATTRS & mapping.attrs.keys():
+                continue
+            first, first_path = found.setdefault(name, (mapping.variable, path))
+            for key in first.attrs:
+                if not _same_parameter(key, first.attrs[key], mapping.attrs.get(key)):
+                    raise ReadError(
+                        f"{first_path} and {path} are on different grids, by {key} of {name!r}; "
+                        "read them apart"
+                    )
+    return {name: mapping for name, (mapping, _) in found.items()}
+
+
+def _same_parameter(key: str, first: Any, second: Any) -> bool:
+    """Other text than the name is free to differ, and a number may be in single precision."""
+    a, b = np.ravel(first), np.ravel(second)
+    if a.dtype.kind in "fiu" and b.dtype.kind in "fiu":
+        return np.array_equal(a.astype(np.float32), b.astype(np.float32), equal_nan=True)
+    return key != "grid_mapping_name" or second in (None, first)
 
 
 def _continuation(earlier: xr.DataArray, later: xr.DataArray, pair: str) -> xr.DataArray:

@@ -255,7 +255,20 @@ class NetcdfSource(Source):
             # Intake heights come along, so that the analysis refuses a mixture of them.
             if (wanted and fixed) or HEIGHT.fullmatch(other):
                 coordinates[other] = self._coordinate(other)
-        return coordinates
+        return coordinates | self._grid_mappings(variable)
+
+    def _grid_mappings(self, variable: xr.Variable) -> dict[Hashable, xr.Variable]:
+        """Those that it names as "crs", or as "crs: x y other: lat lon" (CF 5.6)."""
+        text = str(variable.attrs.get("grid_mapping", ""))
+        mappings: dict[Hashable, xr.Variable] = {}
+        for path in re.findall(r"([^\s:]+)\s*:", text) or text.split():
+            name = PurePosixPath(path).name
+            if (stored := self._variables.get(name)) is not None:
+                # Only the attributes have a meaning; many files store an empty character.
+                is_number = stored.dtype.kind in "fiu" and not stored.ndim
+                attrs = {key: value for key, value in stored.attrs.items() if key != "_FillValue"}
+                mappings[name] = xr.Variable((), stored.values if is_number else np.int32(0), attrs)
+        return mappings
 
     def _coordinate(self, name: str) -> xr.Variable:
         stored = self._variables[name]
