@@ -188,7 +188,9 @@ class CompareTrends(PanelAnalysis):
             np.average(each, axis=0, weights=self.weights)
             for each in (replicates.moves, replicates.cosines, self.cosines)
         )
-        (scale,) = self._scale(observed[None], cosines[None], replicates.shares.min(axis=0)[None])
+        # Geometric, so that one member's large bend is still kept out.
+        shares = np.prod(replicates.shares ** (self.weights / self.weights.sum())[:, None, None], 0)
+        (scale,) = self._scale(observed[None], cosines[None], shares[None])
         return self.method.interval("common_slope", common, moves * scale)
 
     def results(self, tally: Tally) -> Named:

@@ -11,7 +11,7 @@ from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.memo import memoised
 from xtrend.models.regression import Regression
-from xtrend.models.sampling import SPARE_OBSERVATIONS, Sampling
+from xtrend.models.sampling import FEWEST_OBSERVATIONS, SPARE_OBSERVATIONS, Sampling
 from xtrend.options import Options
 
 # The record is cut into so many equal parts, whose slopes show how the error falls with length.
@@ -43,13 +43,22 @@ def _rows_of_parts(sampling: Sampling) -> list[Floats]:
     return found
 
 
-def _length_that_finds(slope: float, lengths: Floats, detectable: Floats) -> float:
-    """By a power law through the slopes that are detectable at (k,) falling ``lengths``."""
+def _length_that_finds(
+    slope: float, lengths: Floats, detectable: Floats, widening: Floats
+) -> float:
+    """By power laws through the slopes that are ``detectable`` at (k,) falling ``lengths``.
+
+    ``widening`` is by how much more than that a record of each length would need on its own.
+    """
     if not (slope and detectable.all()):
         return 0.0 if slope else np.inf
-    falls = np.log(detectable[1:] / detectable[:-1]) / np.log(lengths[:-1] / lengths[1:])
-    falls = np.clip(falls if falls.size else [_FASTEST_FALL], _SLOWEST_FALL, _FASTEST_FALL)
+    log_steps = np.log(lengths[:-1] / lengths[1:])
+    falls = np.clip(np.diff(np.log(detectable)) / log_steps, _SLOWEST_FALL, _FASTEST_FALL)
+    falls += np.diff(np.log(widening)) / log_steps
     length, least = lengths[0], detectable[0]
+    if slope <= least or not falls.size:
+        fall = falls[0] if falls.size else _FASTEST_FALL
+        return float(length * (least / slope) ** (1 / fall))
     for shorter, fall in zip(lengths[1:-1], falls, strict=False):
         at_shorter = least * (length / shorter) ** fall
         if slope <= at_shorter:
@@ -104,5 +113,9 @@ class DetectionTime(LinearTrend):
         detectable = np.sqrt(np.add.reduceat(of_parts**2, np.cumsum(counts) - counts) / counts)
         # Each value stands for one step, so twelve months are a year long.
         lengths = (self.sampling.span + self.sampling.median_gap) / counts
-        years = _length_that_finds(abs(self.sought), lengths, detectable)
+        widening = self.method.widening_of_part(1 / counts)
+        years = _length_that_finds(abs(self.sought), lengths, detectable, widening)
+        # No shorter record can be analysed at all.
+        fewest = max(FEWEST_OBSERVATIONS, self.model.design.shape[1] + SPARE_OBSERVATIONS)
+        years = max(years, fewest * lengths[0] / self.sampling.n)
         return super().summarise(tally) | {"years": years, "detectable_slope": detectable[0]}

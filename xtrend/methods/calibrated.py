@@ -46,6 +46,10 @@ from xtrend.models.spectrum import spectrum_of
 from xtrend.models.studentising import LINE_FREEDOM, long_run_projection, variance_ratio
 from xtrend.options import Options
 
+# A shorter record rules out less slow noise. On white noise its interval is 1.3 times the errors'
+# spread at 200 values, and 1.8 times at 30: this power of the length.
+_COST_OF_BREVITY = 0.2
+
 
 class CalibratedGenerator:
     """Steps 2 to 5 for the noise of one series or of a stack; see ``ErrorSource``."""
@@ -175,9 +179,13 @@ class Calibrated(Method):
         return symmetric_interval(estimate, deviations, self.options.alpha)
 
     def _doubt_of_critical_value(self, n_boot: int) -> Floats:
-        from scipy.special import chdtri
+        from scipy.special import fdtri
 
         if self.options.reference is not None:  # the same reference would serve that record too
             return np.ones(n_boot)
+        # That record's long-run variance over this one's: two estimates of the same.
         evenly = (0.5 + GOLDEN_RATIO * np.arange(n_boot)) % 1
-        return np.sqrt(chdtri(LINE_FREEDOM, evenly) / LINE_FREEDOM)
+        return np.sqrt(fdtri(LINE_FREEDOM, LINE_FREEDOM, evenly))
+
+    def widening_of_part(self, share: Floats) -> Floats:
+        return np.ones_like(share) if self.options.reference else share**-_COST_OF_BREVITY

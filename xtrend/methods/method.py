@@ -97,6 +97,10 @@ class Method(ABC):
         both_ways = np.concatenate([shortfalls + deviations, shortfalls - deviations], axis=-1)
         return quantiles(both_ways, power)[0]
 
+    def widening_of_part(self, share: Floats) -> Floats:
+        """How much wider the interval of a part of the record is, if analysed without the rest."""
+        return np.ones_like(share)
+
     def _doubt_of_critical_value(self, n_boot: int) -> Floats:
         """(replicate,) factors by which another record's critical value may differ."""
         return np.ones(n_boot)
