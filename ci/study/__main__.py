@@ -18,8 +18,10 @@ from ci.study import (
     growing_signals,
     measures,
     paper,
+    peer,
     pooling,
     tables,
+    windows,
 )
 from ci.study.designs import DESIGNS
 from ci.study.figure import comparison
@@ -46,7 +48,9 @@ def cells_of(part):
     held_out, tuned = climate.designs(), climate.designs(tuning=True)
     few = [DESIGNS[name] for name in extensions.DESIGN_NAMES]
     for_field = [*(DESIGNS[name] for name in tables.FIELD_DESIGNS), *field.DESIGNS.values()]
-    for_field += [held_out[group] for group in climate.GROUPS]
+    complete = [held_out[group] for group in climate.GROUPS]
+    for_field += complete
+    regions, peers = windows.designs().values(), ["Hector"] if peer.IS_INSTALLED else []
     growing = [*(DESIGNS[name] for name in growing_signals.DESIGN_NAMES), held_out["global_annual"]]
     return [
         *(
@@ -68,6 +72,10 @@ def cells_of(part):
         *itertools.product(["calibrated"], for_field, field.MEASURES),
         *itertools.product(["calibrated"], growing, [growing_signals.growing]),
         *itertools.product(["calibrated"], pooling.designs().values(), [pooling.pooled_slope]),
+        *itertools.product(["calibrated"], regions, (windows.ratios, windows.detection)),
+        *itertools.product(["calibrated"], [*regions, *complete], [windows.running]),
+        *itertools.product(peers, complete, [peer.on_noise]),
+        *itertools.product(peers, forced.designs().values(), [peer.on_forced_runs]),
     ]
 
 
@@ -78,7 +86,8 @@ def run_cell(arguments, number):
     saved = arguments.folder / f"{n_series}-{arguments.seed}" / f"{name}.json"
     if not saved.exists():
         options = {"method": method, "n_boot": N_BOOT}
-        cell = measured(design, measure, options, n_series, arguments.seed)
+        most = peer.MOST_SEGMENTS if method == "Hector" else n_series
+        cell = measured(design, measure, options, min(n_series, most), arguments.seed)
         saved.parent.mkdir(parents=True, exist_ok=True)
         saved.with_suffix(".part").write_text(json.dumps(cell))
         saved.with_suffix(".part").replace(saved)

@@ -1,10 +1,9 @@
-"""Pooled slopes of simulated networks. Run alone as ``python -m ci.study.pooling``.
+"""Pooled slopes of simulated networks.
 
 A network's noise is the annual temperature of eight regions of a control run, which are correlated
 in space. The signal is added first; then each station gets a level, a cycle, a span and gaps.
 """
 
-import argparse
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,8 +13,7 @@ import xarray as xr
 
 import xtrend
 from ci.study import climate, measures
-from ci.study.runner import measured
-from ci.study.tables import _percent, _table
+from ci.study.cells import percent, table
 
 FILE = climate.SHARED / "data" / "control_runs.nc"
 N_STATIONS = 8
@@ -36,6 +34,14 @@ def handed_over(n_times, per_year, rng):
     """Half of the stations replace the others at mid-record, after an overlap of two years."""
     early = np.arange(n_times) < n_times // 2 + per_year
     return np.repeat([early, early[::-1]], N_STATIONS // 2, axis=0)
+
+
+CASES = {
+    "60 annual values, staggered": (60, 1, staggered),
+    "30 years of months, staggered": (30, 12, staggered),
+    "60 annual values, handed over": (60, 1, handed_over),
+}
+"""Years, values a year, and who observes when."""
 
 
 @dataclass(frozen=True)
@@ -92,12 +98,7 @@ def designs():
         return {}
     runs = xr.load_dataset(FILE, group="regions")
     runs = runs.isel(run=[not climate.used_for_tuning(str(m)) for m in runs.model.values])
-    cases = {
-        "60 annual values, staggered": (60, 1, staggered),
-        "30 years of months, staggered": (30, 12, staggered),
-        "60 annual values, handed over": (60, 1, handed_over),
-    }
-    return {name: _design(name, runs, *case) for name, case in cases.items()}
+    return {name: _design(name, runs, *case) for name, case in CASES.items()}
 
 
 def _pooled(network):
@@ -143,7 +144,7 @@ def pooled_slope(design, noise, options):
     return found
 
 
-def table(results):
+def summary(results):
     """``results`` has what ``measured`` gives for ``pooled_slope``, by the design's name."""
     rows = []
     for design, cells in results.items():
@@ -153,7 +154,7 @@ def table(results):
                 [
                     *(design, name, count, f"{bias:.2f} ±{bias_error:.2f}"),
                     f"{cells[f'{name} squared error'][0] ** 0.5:.2f}",
-                    *(_percent(cells[f"{name} {rate}"]) for rate in ("size", "power", "coverage")),
+                    *(percent(cells[f"{name} {rate}"]) for rate in ("size", "power", "coverage")),
                     f"{cells[f'{name} length'][0]:.2f}",
                     f"{100 * cells['pool warned'][0]:.0f}" if name == "pool" else "",
                 ]
@@ -166,25 +167,4 @@ def table(results):
         "Bias and error are in standard deviations of its slope, and length in 3.92 of them; the "
         "rest are percentages. Those warned of or refused are counted wherever they gave a number."
     )
-    return _table("Pooled networks", [*header, "Coverage", "Length", "Warned"], rows, note)
-
-
-def main():
-    from ci.study.__main__ import N_BOOT, REPORT_SEED  # which may import this module
-
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=1000, help="the most networks a design")
-    parser.add_argument("--seed", type=int, default=REPORT_SEED)
-    arguments = parser.parse_args()
-    if not FILE.exists():
-        parser.error(f"{FILE} is missing; set XTREND_TEST_DATA to the folder that holds data/")
-    options = {"method": "calibrated", "n_boot": N_BOOT}
-    results = {
-        name: measured(design, pooled_slope, options, arguments.series, arguments.seed)
-        for name, design in designs().items()
-    }
-    print(table(results))
-
-
-if __name__ == "__main__":
-    main()
+    return table("Pooled networks", [*header, "Coverage", "Length", "Warned"], rows, note)

@@ -2,7 +2,8 @@
 
 import itertools
 
-from ci.study import climate, extensions, field, paper
+from ci.study import climate, extensions, field, paper, pooling, signal_tables
+from ci.study.cells import percent, table, whole, with_companion
 from ci.study.designs import DESIGNS, PAPER_DESIGNS
 
 TITLES = {
@@ -24,30 +25,6 @@ FIELD_DESIGNS = ("T 285, 30% missing, AR 0.8", "realistic monthly", "long memory
 WITHIN_MODEL = [name for name, design in DESIGNS.items() if design.within_model]
 
 
-def _table(title, header, rows, note=""):
-    lines = [header, ["---"] * len(header), *rows]
-    body = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-    return "\n\n".join(part for part in (f"## {title}", note, body) if part) + "\n"
-
-
-def _percent(cell):
-    return f"{100 * cell[0]:.1f} ±{100 * cell[1]:.1f}"
-
-
-def _whole(cell):
-    return f"{100 * cell[0]:.0f}"
-
-
-def _with_companion(cells, name):
-    """A rate, with the power or the length that goes with it in brackets."""
-    stem, _, kind = name.rpartition(" ")
-    if kind == "size" and f"{stem} power" in cells:
-        return f"{_percent(cells[name])} ({_whole(cells[f'{stem} power'])})"
-    if kind == "coverage" and f"{stem} length" in cells:
-        return f"{_percent(cells[name])} ({cells[f'{stem} length'][0]:#.3g})"
-    return _percent(cells[name])
-
-
 def _overview(results):
     rows = []
     for name, title in TITLES.items():
@@ -55,28 +32,34 @@ def _overview(results):
         kind = "false alarms" if name.endswith("size") else "coverage"
         rows.append([f"{title}: {kind}", f"{min(rates):.1f}-{max(rates):.1f}"])
     note = f"The range over the {len(WITHIN_MODEL)} designs of autoregressive and white noise."
-    return _table("Simulated noise", ["", "`calibrated`"], rows, note)
+    return table("Simulated noise", ["", "`calibrated`"], rows, note)
 
 
 def _by_design(results, method, kind):
     names = [name for name in TITLES if name.endswith(kind)]
     rows = [
-        [design, *(_with_companion(results[method, design], name) for name in names)]
+        [design, *(with_companion(results[method, design], name) for name in names)]
         for design in DESIGNS
         if (method, design) in results
     ]
     what = "false alarms (power)" if kind == "size" else "coverage (length)"
-    return _table(f"`{method}`: {what}", ["Design", *(TITLES[name] for name in names)], rows)
+    return table(f"`{method}`: {what}", ["Design", *(TITLES[name] for name in names)], rows)
 
 
 def _on_climate(results, title, columns, note=""):
     """``columns`` holds a method and a measured quantity under each heading."""
     groups = [design for method, design in results if method == "least squares"]
     rows = [
-        [group, *(_with_companion(results[m, group], name) for m, name in columns.values())]
+        [
+            group,
+            *(
+                with_companion(results[m, group], name) if (m, group) in results else ""
+                for m, name in columns.values()
+            ),
+        ]
         for group in groups
     ]
-    return _table(f"Climate-model noise: {title}", ["Noise", *columns], rows, note)
+    return table(f"Climate-model noise: {title}", ["Noise", *columns], rows, note)
 
 
 def _climate(results):
@@ -88,25 +71,32 @@ def _climate(results):
     yield _on_climate(
         results,
         "false trends (power)",
-        {method: (method, "slope size") for method in methods},
+        {method: (method, "slope size") for method in methods}
+        | {'`"span"`': ("calibrated", "span slope size")}
+        | (
+            {"Hector": ("Hector", "slope size")} if ("Hector", climate.GROUPS[0]) in results else {}
+        ),
         f"Segments: {counts}. Standard errors take the segments of a model as one. Series to which "
         "`ar1` gives a status are left out of its rates.",
     )
-    rates = ("slope size", "break size")
+    rates = ("slope size", "break size", "steep slope coverage")
     rows = [
-        [group, *(_percent(results["calibrated", group + climate.TUNED][each]) for each in rates)]
+        [group, *(percent(results["calibrated", group + climate.TUNED][each]) for each in rates)]
         for group in climate.GROUPS
     ]
-    yield _table(
+    yield table(
         "`calibrated` on the models that it was tuned on",
-        ["Noise", "false trends", "false breaks"],
+        ["Noise", "false trends", "false breaks", "coverage of a steep line"],
         rows,
     )
     yield _on_climate(
         results,
         "coverage of the slope (length)",
         {method: (method, "slope coverage") for method in methods[1:]}
-        | {"cautioned as a misfit": ("calibrated", "misfit cautioned")},
+        | {
+            "calibrated, of a steep line": ("calibrated", "steep slope coverage"),
+            "cautioned as a misfit": ("calibrated", "misfit cautioned"),
+        },
     )
     yield _on_climate(
         results,
@@ -136,13 +126,13 @@ def _climate(results):
 
 def _persistence(results):
     rows = [
-        [design, f"{cells['persistence'][0]:.2f}", _whole(cells["cautioned"])]
+        [design, f"{cells['persistence'][0]:.2f}", whole(cells["cautioned"])]
         for design in DESIGNS
         if ("awb", design) in results
         for cells in [results["awb", design]]
     ]
     header = ["Design", "mean `persistence`", "% of series above the threshold"]
-    return _table("Persistence of a straight line's residuals", header, rows)
+    return table("Persistence of a straight line's residuals", header, rows)
 
 
 def _extensions(results):
@@ -151,12 +141,12 @@ def _extensions(results):
     cells = results["awb", extensions.DESIGN_NAMES[-1]]
     shown_elsewhere = results["awb", "realistic weekly"].keys()
     rows = [
-        [name, *(_with_companion(results[method, design], name) for design, method in columns)]
+        [name, *(with_companion(results[method, design], name) for design, method in columns)]
         for name in cells
         if name not in shown_elsewhere and not name.endswith("length")
     ]
     header = ["", *(f"{design}: `{method}`" for design, method in columns)]
-    return _table("Beyond the paper, and harder cases", header, rows)
+    return table("Beyond the paper, and harder cases", header, rows)
 
 
 def _field(results):
@@ -175,17 +165,17 @@ def _field(results):
             "coverage",
         ),
     ):
-        show = _with_companion if kind == "size" else lambda cells, name: _percent(cells[name])
+        show = with_companion if kind == "size" else lambda cells, name: percent(cells[name])
         rows = [
             [design, *(show(own, name) if name in own else "" for name in names)]
             for design in designs
             for own, names in [(results["calibrated", design], [f"{s} {kind}" for s in stems])]
         ]
-        yield _table(title, ["Noise", *stems], rows, "By the calibrated method.")
+        yield table(title, ["Noise", *stems], rows, "By the calibrated method.")
 
 
 def _beside(cell, published):
-    return f"{_percent(cell)} [{100 * published:.1f}]"
+    return f"{percent(cell)} [{100 * published:.1f}]"
 
 
 def _panels_a_and_b(results):
@@ -197,7 +187,7 @@ def _panels_a_and_b(results):
     rows = [
         [
             design,
-            _percent(own["A null size"]),
+            percent(own["A null size"]),
             *(beside(design, name) for name in ("A size", "A 0.05", "A 0.1", "B coverage")),
             f"{own['B length'][0]:.1f} [{paper.PUBLISHED['B length'][design]}]",
         ]
@@ -215,7 +205,7 @@ def _panels_a_and_b(results):
         f"points in size and {100 * coverage:.1f} in coverage, and {lengths:.1%} in length."
     )
     header = ["Design", "A size, null", "A size, alternative", "A power, 0.05", "A power, 0.1"]
-    return _table("The paper's panels A and B", [*header, "B coverage", "B length"], rows, note)
+    return table("The paper's panels A and B", [*header, "B coverage", "B length"], rows, note)
 
 
 def _shape_panel(results, panel, cases):
@@ -227,24 +217,29 @@ def _shape_panel(results, panel, cases):
             *(
                 f"{100 * paper.PUBLISHED[case][bandwidth, design, test]:.1f}"
                 if case in paper.PUBLISHED
-                else _percent(results["awb", design][f"{test} {bandwidth} {case}"])
+                else percent(results["awb", design][f"{test} {bandwidth} {case}"])
                 for case in cases.values()
             ),
         ]
         for bandwidth, design, test in paper.PUBLISHED[f"{panel} size"]
     ]
-    return _table(f"The paper's panel {panel}", ["Design", "h", "Test", *cases], rows)
+    return table(f"The paper's panel {panel}", ["Design", "h", "Test", *cases], rows)
 
 
 def of_the_methods(results):
     by_design = itertools.product(("calibrated", "awb"), ("size", "coverage"))
     return "\n".join(
         [
+            *signal_tables.real_signals(results),
             *_climate(results),
+            signal_tables.growing(results),
             _overview(results),
             *(_by_design(results, *pair) for pair in by_design),
             _extensions(results),
             *_field(results),
+            pooling.summary({name: results["calibrated", name] for name in pooling.CASES}),
+            signal_tables.moving_windows(results),
+            signal_tables.ratios_and_detection(results),
         ]
     )
 

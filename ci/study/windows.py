@@ -8,6 +8,7 @@ import xarray as xr
 from ci.study import climate, measures
 from ci.study.measures import covers, length, rejects
 
+REGIONS = "Regions, 60 years"
 N_YEARS = 60
 WINDOW = 15
 NEEDED = (25, 60, 120)
@@ -41,13 +42,12 @@ def designs(*, tuning=False):
     partners = np.roll(runs.values, 1, axis=1).reshape(values.shape)
     models = np.repeat(runs.model.values, runs.sizes["region"])
     kept = np.isfinite(values + partners).all(axis=1)
-    name = "Regions, 60 years"
     design = RegionDesign(
-        name, 1950.5 + np.arange(N_YEARS), None, within_model=False, models=models[kept],
+        REGIONS, 1950.5 + np.arange(N_YEARS), None, within_model=False, models=models[kept],
         segments=values[kept, :N_YEARS], partners=partners[kept, :N_YEARS],
         rest=values[kept, N_YEARS:],
     )  # fmt: skip
-    return {name: design}
+    return {REGIONS: design}
 
 
 def _thinned(noise, options):
