@@ -14,6 +14,10 @@ the two can be told apart. Of each cosine, the noise's share is then Wiener's
 
 Bends are likelier in a record that plainly changes. Their prior odds rise from ``bend_odds`` by
 ``forced_bend_odds`` as the tested term passes ``forced_score`` standard errors of the noise.
+
+Smooth noise such as ENSO has more slow power, against its fastest, than any model has, and bends
+would be called in to make that up. So they have a rival: a *flat* excess a E_m1 exp(-(j / 30)^2).
+Whatever probability that gains goes to the hypotheses without bends.
 """
 
 import numpy as np
@@ -24,6 +28,8 @@ from xtrend.models.noise_prior import NoisePrior
 # The smallest barely shows beside the noise; the largest holds a parabola 1,000 times as tall.
 # With a ratio of 6, one of them is within a factor of 2.5 of any power in between.
 SIZES = 4.0 * 6.0 ** np.arange(9)
+FLAT_SIZES = np.array([6.0, 36.0])
+"""Of the rival. The models fall short of an ENSO index by a factor of 5 to 30."""
 _EXPONENT = 4
 # Bends fade beyond this cosine, a fifteenth of the record. Without a limit, smooth noise such as
 # ENSO passed for one long bend, and got false trends in a third of the segments.
@@ -32,7 +38,12 @@ _FASTEST_COSINE = 30
 
 def bend_spectrum(numbers: Ints) -> Floats:
     """B_j / (a E_m1) at the cosines with these (k,) numbers."""
-    return (numbers / 2) ** -float(_EXPONENT) * np.exp(-((numbers / _FASTEST_COSINE) ** 2))
+    return (numbers / 2) ** -float(_EXPONENT) * flat_spectrum(numbers)
+
+
+def flat_spectrum(numbers: Ints) -> Floats:
+    """The same of the rival."""
+    return np.exp(-((numbers / _FASTEST_COSINE) ** 2))
 
 
 def log_priors(log_prior: Floats, redness: Floats, prior: NoisePrior) -> Floats:

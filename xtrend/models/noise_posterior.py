@@ -77,6 +77,16 @@ def drawn_at(quantiles: Floats, posterior: Floats, order: Ints) -> Ints:
     return order.take([row.searchsorted(quantiles * row[-1]) for row in cumulative])
 
 
+def _relative(logs: Floats) -> Floats:
+    """(series, hypothesis) weights from their logarithms, with the largest at 1."""
+    return np.exp(logs - logs.max(axis=1, keepdims=True))
+
+
+def _log_of_sum(logs: Floats) -> Floats:
+    """(series, 1) from (series, hypothesis). SciPy's takes longer than the whole posterior."""
+    return logs.max(axis=1, keepdims=True) + np.log(_relative(logs).sum(axis=1, keepdims=True))
+
+
 def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     """Draws from the posterior, with bends if the noise has a ``signal`` that could bend.
 
@@ -96,11 +106,15 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     powers /= total
     sums, freedom = powers @ table.precisions + TINY, spectrum.freedom.sum()
     log_posterior = table.log_factors - freedom / 2 * np.log(sums)
-    posterior = np.exp(log_posterior - log_posterior.max(axis=1, keepdims=True))
     if noise.signal is None:
-        return PosteriorModels(family, drawn_at(quantiles, posterior, table.order))
+        return PosteriorModels(family, drawn_at(quantiles, _relative(log_posterior), table.order))
 
     n_models, variances = len(table.expected), sums / freedom
+    precisions, log_factors = _flat_excess(spectrum, noise.times, family)
+    of_rival = _log_of_sum(log_factors - freedom / 2 * np.log(powers @ precisions + TINY))
+    unbent = _log_of_sum(log_posterior[:, :n_models])
+    log_posterior[:, :n_models] += np.logaddexp(0, of_rival - unbent)
+    posterior = _relative(log_posterior)
     of_signal = _signal_powers(noise.times, family, noise.signal.cosine)
     signal = np.reshape(noise.signal.power, (-1, 1)) / total
     scores = signal / (variances[:, n_models:] * of_signal[table.model[n_models:]])
@@ -109,8 +123,7 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
 
     straight = family.catalogue.log_prior - table.log_determinants[:n_models] / 2
     straight = straight - freedom / 2 * np.log(sums[:, :n_models])
-    straight = np.exp(straight - straight.max(axis=1, keepdims=True))
-    without_bends = drawn_at(quantiles, straight, table.order[table.order < n_models])
+    without_bends = drawn_at(quantiles, _relative(straight), table.order[table.order < n_models])
     wide, narrow = (
         _width(noise, table, powers, variances, of_signal, each) for each in (without_bends, drawn)
     )
@@ -180,6 +193,21 @@ def hypotheses(
         log_factors=log_prior - log_determinants / 2,
         order=slow_noise.ravel().argsort(kind="stable"),
     )
+
+
+@memoised
+def _flat_excess(
+    spectrum: Spectrum, times: ObservationTimes, family: NoiseFamily
+) -> tuple[Floats, Floats]:
+    """The ``precisions`` and ``log_factors`` of the bends' rival."""
+    expected = hypotheses(spectrum, times, family, with_bends=True).expected
+    levels, shape = (
+        np.outer(bends.FLAT_SIZES, expected[:, 0]),
+        bends.flat_spectrum(spectrum.numbers),
+    )
+    precisions, log_determinants = likelihood_terms(expected, levels, shape, spectrum.freedom)
+    log_prior = np.tile(family.catalogue.log_prior, len(levels))
+    return precisions, log_prior + np.log(family.prior.flat_odds) - log_determinants / 2
 
 
 @memoised
