@@ -79,3 +79,24 @@ def test_one_usable_station_has_nothing_to_compare():
     result = analyse_quietly(da, "compare_trends")
     assert result.status.values.tolist() == [Status.NOTHING_TO_COMPARE, Status.EMPTY]
     assert result.p_value.isnull()
+
+
+def pairs_of_regions(first, second, count):
+    t, noise = factory.months(240), factory.red_noise((count, 3, 240), 0)
+    values = np.array([[first], [second]]) * t + noise[:, :2] + 2 * noise[:, 2:]
+    return xr.DataArray(values, {"time": t}, ("run", "station", "time"))
+
+
+def test_a_ratios_limits_are_where_a_difference_of_multiples_is_just_significant():
+    da, options = pairs_of_regions(1.5, 0.5, 1)[0], {"method": "calibrated", "seed": 1}
+    fit = da.awb.compare_trends(**options).isel(station=0, station_other=1)
+    assert fit.ratio_lower < 3 < fit.ratio_upper
+    for limit in (fit.ratio_lower, fit.ratio_upper):
+        scaled = da * xr.DataArray([1, limit.item()], dims="station")
+        assert 0.03 < scaled.awb.compare_trends(**options).difference_p_value[0, 1] < 0.07
+
+
+def test_a_ratio_to_a_slope_that_may_be_zero_has_no_limits():
+    fit = pairs_of_regions(1.5, 0, 1)[0].awb.compare_trends(method="calibrated", seed=1)
+    assert (fit.ratio_lower[0, 1], fit.ratio_upper[0, 1]) == (-np.inf, np.inf)
+    assert fit.ratio_lower[1, 0] < 0 < fit.ratio_upper[1, 0] < 0.2

@@ -22,7 +22,7 @@ def carry(t):
 
 @pytest.fixture
 def filters(carry):
-    return carry, PARTS, kalman.filter_gains(carry, PARTS, SHARES), MODELS
+    return carry, PARTS, kalman.filter_gains(carry, PARTS, SHARES)[0], MODELS
 
 
 def unit_factor(t, model):

@@ -34,7 +34,7 @@ def test_a_shape_that_does_not_fit_is_cautioned_until_max_memory_takes_the_misfi
 def test_max_memory_narrows_what_a_misfit_had_widened():
     wide, narrow = (
         analyse(BENDING, "linear_trend", method="calibrated", max_memory=limit)
-        for limit in (None, "1Y")
+        for limit in ("span", "1Y")
     )
     assert wide.slope == narrow.slope
     assert narrow.slope_upper - narrow.slope < (wide.slope_upper - wide.slope) / 10

@@ -50,6 +50,20 @@ def blocks_of_replicates(n_boot: int) -> tuple[int, Floats]:
     return width, (edges[1:] + edges[:-1]) / 2
 
 
+def _standardised(values: Floats, variances: Floats, local_mean: Smoother) -> Floats:
+    """(pair, n) innovations, scaled to the ``variances`` that their models expect.
+
+    At the start and after a gap an innovation is mostly slow noise, which the values lack. They
+    give only the usual step's share of its square, and the model gives the rest.
+    """
+    usual = np.minimum(variances, np.median(variances, axis=1, keepdims=True))
+    squares = values**2 / variances
+    mean_squares = local_mean(squares.T).T
+    # Running sums may leave rounding error where all the values are zero.
+    squares /= mean_squares.clip(min=1e-9 * mean_squares.max() + TINY)
+    return np.copysign(np.sqrt(usual * squares + variances - usual), values)
+
+
 class _Innovations(NamedTuple):
     """The innovations of each pair of a series and one of some ``blocks`` of its replicates.
 
@@ -138,9 +152,7 @@ class InnovationFilter:
         values = innovations(self._transitions, states, gains, model, rows, residuals)
         values /= self._share_left
         if self._standardising:
-            mean_squares = self._standardising((values**2 / variances[model]).T).T
-            # Running sums may leave rounding error where all the values are zero.
-            values /= np.sqrt(mean_squares.clip(min=1e-9 * mean_squares.max() + TINY))
+            values = _standardised(values, variances[model], self._standardising)
         return _Innovations(blocks, states, gains, model, series, block, values)
 
     def _without_bends(self, series: Ints, noise_shares: Floats) -> Floats:

@@ -15,21 +15,20 @@ the two can be told apart. Of each cosine, the noise's share is then Wiener's
 Bends are likelier in a record that plainly changes. Their prior odds rise from ``bend_odds`` by
 ``forced_bend_odds`` as the tested term passes ``forced_score`` standard errors of the noise.
 
-Smooth noise such as ENSO has more slow power, against its fastest, than any model has, and bends
-would be called in to make that up. So they have a rival: a *flat* excess a E_m1 exp(-(j / 30)^2).
-Whatever probability that gains goes to the hypotheses without bends.
+Smooth noise, such as ENSO or the solar cycle, falls as steeply as bends do, and no model describes
+it well. But its power levels off towards the slowest cosines, where that of bends keeps rising. So
+each drawn hypothesis has rivals, with B_j j^4 / (j^4 + c^4) for a few corners c. If one of those
+fits far better, the bends are taken for noise after all.
 """
 
 import numpy as np
 
-from xtrend.arrays import Floats, Ints
+from xtrend.arrays import Bools, Floats, Ints
 from xtrend.models.noise_prior import NoisePrior
 
 # The smallest barely shows beside the noise; the largest holds a parabola 1,000 times as tall.
 # With a ratio of 6, one of them is within a factor of 2.5 of any power in between.
 SIZES = 4.0 * 6.0 ** np.arange(9)
-FLAT_SIZES = np.array([6.0, 36.0])
-"""Of the rival. The models fall short of an ENSO index by a factor of 5 to 30."""
 _EXPONENT = 4
 # Bends fade beyond this cosine, a fifteenth of the record. Without a limit, smooth noise such as
 # ENSO passed for one long bend, and got false trends in a third of the segments.
@@ -38,12 +37,7 @@ _FASTEST_COSINE = 30
 
 def bend_spectrum(numbers: Ints) -> Floats:
     """B_j / (a E_m1) at the cosines with these (k,) numbers."""
-    return (numbers / 2) ** -float(_EXPONENT) * flat_spectrum(numbers)
-
-
-def flat_spectrum(numbers: Ints) -> Floats:
-    """The same of the rival."""
-    return np.exp(-((numbers / _FASTEST_COSINE) ** 2))
+    return (numbers / 2) ** -float(_EXPONENT) * np.exp(-((numbers / _FASTEST_COSINE) ** 2))
 
 
 def log_priors(log_prior: Floats, redness: Floats, prior: NoisePrior) -> Floats:
@@ -72,3 +66,28 @@ def odds_of_bends(squared_scores: Floats, prior: NoisePrior) -> Floats:
     # With the cube, the odds make from a tenth to nine tenths of their rise as the score doubles.
     rise = ratio * ratio * ratio
     return prior.bend_odds + prior.forced_bend_odds * rise / (1 + rise)
+
+
+def levels_off(
+    powers: Floats, of_noise: Floats, of_bends: Floats, numbers: Ints, prior: NoisePrior
+) -> Bools:
+    """(...) whether the bends' rivals are much likelier than they.
+
+    Parameters
+    ----------
+    powers
+        (..., k) the powers of the tested term and then of the slow cosines, over the hypothesis' sigma^2.
+    of_noise, of_bends
+        (..., k) its E_mj and B_j.
+    numbers
+        (k,) the cosines' numbers j.
+    """
+    total = of_noise + of_bends
+    found = np.zeros(total.shape[:-1], bool)
+    for corner, least_ratio in prior.levelling_ratios:
+        rival = of_noise + of_bends / (1 + (corner / numbers) ** _EXPONENT)
+        twice_log_ratio = np.log(total / rival) + powers / total - powers / rival
+        # A tested term far smaller than the bends tells against them. A larger one may be real.
+        twice_log_ratio[..., 0] = twice_log_ratio[..., 0].clip(min=0)
+        found |= twice_log_ratio.sum(axis=-1) / 2 > np.log(least_ratio)
+    return found

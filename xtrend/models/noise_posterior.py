@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xtrend.arrays import Floats, Ints
+from xtrend.arrays import Bools, Floats, Ints
 from xtrend.kernels.spectra import likelihood_terms
 from xtrend.models import bends, noise_prior
 from xtrend.models.memo import memoised
@@ -77,16 +77,6 @@ def drawn_at(quantiles: Floats, posterior: Floats, order: Ints) -> Ints:
     return order.take([row.searchsorted(quantiles * row[-1]) for row in cumulative])
 
 
-def _relative(logs: Floats) -> Floats:
-    """(series, hypothesis) weights from their logarithms, with the largest at 1."""
-    return np.exp(logs - logs.max(axis=1, keepdims=True))
-
-
-def _log_of_sum(logs: Floats) -> Floats:
-    """(series, 1) from (series, hypothesis). SciPy's takes longer than the whole posterior."""
-    return logs.max(axis=1, keepdims=True) + np.log(_relative(logs).sum(axis=1, keepdims=True))
-
-
 def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     """Draws from the posterior, with bends if the noise has a ``signal`` that could bend.
 
@@ -106,29 +96,59 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     powers /= total
     sums, freedom = powers @ table.precisions + TINY, spectrum.freedom.sum()
     log_posterior = table.log_factors - freedom / 2 * np.log(sums)
-    if noise.signal is None:
-        return PosteriorModels(family, drawn_at(quantiles, _relative(log_posterior), table.order))
-
-    n_models, variances = len(table.expected), sums / freedom
-    precisions, log_factors = _flat_excess(spectrum, noise.times, family)
-    of_rival = _log_of_sum(log_factors - freedom / 2 * np.log(powers @ precisions + TINY))
-    unbent = _log_of_sum(log_posterior[:, :n_models])
-    log_posterior[:, :n_models] += np.logaddexp(0, of_rival - unbent)
     posterior = _relative(log_posterior)
-    of_signal = _signal_powers(noise.times, family, noise.signal.cosine)
-    signal = np.reshape(noise.signal.power, (-1, 1)) / total
-    scores = signal / (variances[:, n_models:] * of_signal[table.model[n_models:]])
-    posterior[:, n_models:] *= bends.odds_of_bends(scores, family.prior)
+    if noise.signal is None:
+        return PosteriorModels(family, drawn_at(quantiles, posterior, table.order))
+
+    n_models = len(table.expected)
+    evidence = _Evidence(
+        powers=powers,
+        variances=sums / freedom,
+        signal=np.reshape(noise.signal.power, (-1, 1)) / total,
+        of_signal=_signal_powers(noise.times, family, noise.signal.cosine),
+    )
+    noise_in_signal = evidence.variances[:, n_models:] * evidence.of_signal[table.model[n_models:]]
+    posterior[:, n_models:] *= bends.odds_of_bends(evidence.signal / noise_in_signal, family.prior)
     drawn = drawn_at(quantiles, posterior, table.order)
 
+    # What max_memory="span" would have drawn.
     straight = family.catalogue.log_prior - table.log_determinants[:n_models] / 2
-    straight = straight - freedom / 2 * np.log(sums[:, :n_models])
-    without_bends = drawn_at(quantiles, _relative(straight), table.order[table.order < n_models])
-    wide, narrow = (
-        _width(noise, table, powers, variances, of_signal, each) for each in (without_bends, drawn)
+    straight = _relative(straight - freedom / 2 * np.log(sums[:, :n_models]))
+    without_bends = drawn_at(quantiles, straight, table.order[table.order < n_models])
+    numbers = np.r_[noise.signal.cosine, spectrum.numbers]
+    drawn = np.where(
+        _is_smooth_noise(table, evidence, drawn, numbers, family), without_bends, drawn
     )
+
+    wide, narrow = (_width(noise, table, evidence, each) for each in (without_bends, drawn))
     widening = np.divide(wide, narrow, out=np.ones(len(powers)), where=powers.any(axis=1))
     return PosteriorModels(family, table.model[drawn], table.noise_shares(drawn), widening)
+
+
+def _relative(logs: Floats) -> Floats:
+    """(series, hypothesis) weights from their logarithms, with the largest at 1."""
+    return np.exp(logs - logs.max(axis=1, keepdims=True))
+
+
+class _Evidence(NamedTuple):
+    """What some residuals show, in units of each series' total power.
+
+    Attributes
+    ----------
+    powers
+        (series, bin) the p_b.
+    variances
+        (series, hypothesis) estimates of sigma^2.
+    signal
+        (series, 1) the power of the tested term.
+    of_signal
+        (model,) the power that each expects in that term, for sigma = 1.
+    """
+
+    powers: Floats
+    variances: Floats
+    signal: Floats
+    of_signal: Floats
 
 
 class Hypotheses(NamedTuple):
@@ -196,34 +216,27 @@ def hypotheses(
 
 
 @memoised
-def _flat_excess(
-    spectrum: Spectrum, times: ObservationTimes, family: NoiseFamily
-) -> tuple[Floats, Floats]:
-    """The ``precisions`` and ``log_factors`` of the bends' rival."""
-    expected = hypotheses(spectrum, times, family, with_bends=True).expected
-    levels, shape = (
-        np.outer(bends.FLAT_SIZES, expected[:, 0]),
-        bends.flat_spectrum(spectrum.numbers),
-    )
-    precisions, log_determinants = likelihood_terms(expected, levels, shape, spectrum.freedom)
-    log_prior = np.tile(family.catalogue.log_prior, len(levels))
-    return precisions, log_prior + np.log(family.prior.flat_odds) - log_determinants / 2
-
-
-@memoised
 def _signal_powers(times: ObservationTimes, family: NoiseFamily, cosine: int) -> Floats:
     """(model,) the power that each expects in the cosine that most resembles the tested term."""
     return family.powers_in(times, times.cosine(cosine)[:, None])[:, 0]
 
 
-def _width(
-    noise: Noise,
-    table: Hypotheses,
-    powers: Floats,
-    variances: Floats,
-    of_signal: Floats,
-    drawn: Ints,
-) -> Floats:
+def _is_smooth_noise(
+    table: Hypotheses, evidence: _Evidence, drawn: Ints, numbers: Ints, family: NoiseFamily
+) -> Bools:
+    """(series, draw) whose bends level off; ``numbers`` are the tested term's and the slow bins'."""
+    powers = np.hstack([evidence.signal, evidence.powers])[:, None, : len(numbers)]
+    expected = np.column_stack([evidence.of_signal, table.expected])[:, : len(numbers)]
+    return bends.levels_off(
+        powers / np.take_along_axis(evidence.variances, drawn, axis=1)[..., None],
+        expected[table.model[drawn]],
+        table.bend_level[drawn][..., None] * bends.bend_spectrum(numbers),
+        numbers,
+        family.prior,
+    )
+
+
+def _width(noise: Noise, table: Hypotheses, evidence: _Evidence, drawn: Ints) -> Floats:
     """(series,) the tested term's interval, up to a factor, if the hypotheses are ``drawn``.
 
     It is the studentising of ``studentising.py`` with each replicate's powers at their means.
@@ -231,12 +244,12 @@ def _width(
     weights = long_run_window(noise).weights ** 2
     k, model = len(weights), table.model[drawn]
     shares, expected = table.noise_shares(drawn)[..., :k], table.expected[:, :k][model]
-    variance = np.take_along_axis(variances, drawn, axis=1)[..., None]
-    shown = (shares**2 * powers[:, None, :k]) @ weights
+    variance = np.take_along_axis(evidence.variances, drawn, axis=1)[..., None]
+    shown = (shares**2 * evidence.powers[:, None, :k]) @ weights
     target = shown + ((1 - shares) * variance * expected) @ weights + TINY
     # What the data show is studentised, with Satterthwaite's degrees of freedom.
     terms = weights * expected
     inverse_freedom = (shown / target) ** 2 * (terms**2).sum(axis=-1) / terms.sum(axis=-1) ** 2
     student = np.polyval(_STUDENT, inverse_freedom)
-    scales = student * np.sqrt(of_signal[model] * target / terms.sum(axis=-1))
+    scales = student * np.sqrt(evidence.of_signal[model] * target / terms.sum(axis=-1))
     return np.mean(scales**_POWER_OF_MIXTURE, axis=1) ** (1 / _POWER_OF_MIXTURE)

@@ -69,9 +69,9 @@ class NoisePrior:
     bend_odds: float = 2.1
     forced_bend_odds: float = 62.0
     forced_score: float = 11.0
-    # The odds of their rival, a flat excess. They are low, so that it counts only where the models
-    # plainly fail, and not against a trend that volcanoes have dented.
-    flat_odds: float = 1e-3
+    # (corner, likelihood ratio) at which bends that level off are taken for smooth noise. The
+    # slowest corner asks most, since eruptions dent a real trend at about that period.
+    levelling_ratios: tuple[tuple[float, float], ...] = ((6, 100), (12, 10))
     # A size a weighs a to this power.
     size_tilt: float = -0.09
     # Beside bends, a model's weight grows with its redness to this power. Bends hide the slowest
