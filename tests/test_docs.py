@@ -64,7 +64,7 @@ def test_an_analysis_takes_the_three_files_that_the_page_shows(tmp_path):
     assert printed == shown
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [*PAGES, "CONTRIBUTING.md"])
 def test_relative_links_lead_somewhere(page):
     broken = []
     for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", CODE.sub("", text_of(page))):

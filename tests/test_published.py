@@ -36,38 +36,63 @@ def test_the_page_shows_what_it_prints(page):
 
 
 def test_quantiles_of_ozone(page):
-    slopes, two_errors = np.array([0.80, 0.95, 1.79]), np.array([0.79, 0.41, 1.18])
-    np.testing.assert_allclose(page.toar.slope, slopes, atol=0.01)
-    half_widths = (page.toar.slope_upper - page.toar.slope_lower) / 2
-    np.testing.assert_allclose(half_widths, two_errors, rtol=0.3)
+    slopes, two_errors = np.array([0.080, 0.095, 0.179]), np.array([0.079, 0.041, 0.118])
+    toar = page.toar.sel(method="awb")
+    np.testing.assert_allclose(toar.slope, slopes, atol=0.001)
+    np.testing.assert_allclose((toar.slope_upper - toar.slope_lower) / 2, two_errors, rtol=0.3)
     assert covers(page.quantiles, "slope", slopes)
-    assert covers(page.ozone.awb.quantile_trend(**CALIBRATED), "slope", slopes / 10)
 
 
 def test_the_nile(page):
-    for fit in (page.nile, page.flow.awb.level_shift(with_slope=False, **CALIBRATED)):
-        assert fit.shift_year == 1899
-        assert 1895 <= fit.shift_year_lower < fit.shift_year_upper <= 1904
-        assert fit.p_value < 0.05
-    assert page.nile.intercept == pytest.approx(1097.75)
-    assert page.nile.intercept + page.nile["shift"] == pytest.approx(849.97, abs=0.005)
+    assert (page.nile.shift_year == 1899).all()
+    assert 1895 <= page.nile.shift_year_lower.min() < page.nile.shift_year_upper.max() <= 1904
+    assert (page.nile.p_value < 0.05).all()
+    np.testing.assert_allclose(page.nile.intercept, 1097.75)
+    np.testing.assert_allclose(page.nile.intercept + page.nile["shift"], 849.97, atol=0.005)
     for kink in (page.flow.awb.break_test(seed=1), page.flow.awb.broken_trend(seed=1)):
         assert kink.break_year == 1913
         assert "level_shift" in kink.awb.summary()
 
 
 def test_sea_level(page):
-    assert page.sea.acceleration == pytest.approx(0.0108, abs=5e-5)
+    np.testing.assert_allclose(page.sea.acceleration, 0.0108, atol=5e-5)
     assert covers(page.sea, "acceleration", 0.009)
-    assert page.level.awb.quadratic_trend(**CALIBRATED).p_value < 0.05
+    assert (page.sea.p_value < 0.05).all()
 
 
 def test_global_temperature(page):
-    np.testing.assert_allclose(page.warming.to_array(), [0.80, 0.69, 0.91], atol=0.005)
-    assert page.breaks.n_breaks == 3
-    three = page.breaks.isel({"break": slice(3)})
-    np.testing.assert_allclose(three.break_year, [1911, 1941, 1968], atol=2, rtol=0)
-    assert covers(three, "break_year", np.array([1911, 1941, 1968]))
+    recent = page.recent.sel(method="ar1")[["slope", "slope_lower", "slope_upper"]]
+    np.testing.assert_allclose(41 * recent.to_array(), [0.80, 0.69, 0.91], atol=0.005)
+    np.testing.assert_allclose(page.breaks.break_year[0], [1911, 1941, 1968], atol=2, rtol=0)
+    assert covers(page.breaks, "break_year", np.array([1911, 1941, 1968]))
+
+
+def test_undisputed_rises_are_found(page):
+    co2 = page.co2.sel(station="MLO")
+    for analysis in ("linear_trend", "sen_trend"):
+        for da, most in ((page.hadcrut, 0.0025), (co2, 0.1), (page.ch4, 2.5)):
+            fit = getattr(da.awb, analysis)(**CALIBRATED)
+            assert fit.p_value <= 0.01
+            assert (fit.slope_upper - fit.slope_lower) / 2 <= most
+    assert co2.awb.break_test(**CALIBRATED).p_value <= 0.01
+
+
+def test_the_slowdown(page):
+    slowdown = page.slowdown.sel(method="ar1")[["slope", "slope_lower", "slope_upper"]]
+    np.testing.assert_allclose(10 * slowdown.to_array(), [0.05, -0.05, 0.15], atol=0.02)
+    np.testing.assert_allclose(page.windows.slope.sel(centre_year=2005.5), slowdown.slope)
+    assert (page.windows.p_value_constant > 0.1).all()
+
+
+def test_arctic_amplification(page):
+    fit = page.amplification.sel(method="awb", station="Arctic", station_other="globe")
+    limits = fit[["ratio", "ratio_lower", "ratio_upper"]].to_array()
+    np.testing.assert_allclose(limits, [3.79, 3.38, 4.25], atol=0.05)
+
+
+def test_northern_ethane(page):
+    assert covers(page.turn, "extremum_year", 2009.5)
+    assert (page.rise.slope_lower > 0).all()
 
 
 @pytest.mark.parametrize("side", ["before", "after"])
@@ -83,12 +108,11 @@ def test_annual_increases(page):
 
 
 def test_september_sea_ice(page):
-    september = page.ice.sel(season=9)
-    assert september.slope_percent == pytest.approx(-13.3, abs=0.05)
-    assert covers(september, "slope_percent", -13.7)
+    np.testing.assert_allclose(page.ice.slope_percent, -1.33, atol=0.005)
+    assert covers(page.ice, "slope_percent", -1.37)
 
 
 def test_the_cycle_grows_at_barrow(page):
-    for fit in (page.barrow, page.co2.sel(station="BRW").awb.season_trends(**CALIBRATED)):
-        assert fit.slope.sel(season="DJF") - fit.slope.sel(season="JJA") > 0.05
-        assert fit.p_value_common < 0.01
+    slope = page.barrow.slope
+    assert (slope.sel(season="DJF") - slope.sel(season="JJA") > 0.05).all()
+    assert (page.barrow.p_value_common < 0.01).all()

@@ -15,6 +15,7 @@ SECTIONS = {
         speed.network,
         speed.grid,
         field.field,
+        field.windows,
         field.field_growth,
         pooling.pooling,
         pooling.pooling_memory,

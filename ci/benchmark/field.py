@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from ci.benchmark import workloads
 from ci.benchmark.timing import Row, drawing, once, warm
@@ -19,6 +20,7 @@ MOST_D = {
     "season_trends": 4,
     "level_shift": 4,
     "quadratic_trend": 4,
+    "detection_time": 4,
 }
 _CALLS = [(name, method) for name in MOST_D for method in ("awb", "calibrated")]
 _FEW_REPLICATES = 5
@@ -35,6 +37,18 @@ def field():
         seconds = warm(_call(da, name, method))
         work = f"One station, `{name}`, {method}"
         yield Row(work, seconds / drawing(), "D", MOST_D[name], seconds=seconds)
+
+
+def windows():
+    station, years = workloads.station(), 1870.5 + np.arange(150)
+    annual = xr.DataArray(np.random.default_rng(0).normal(size=150), {"time": years})
+    for method in ("awb", "calibrated"):
+        for work, da, window, most in (
+            ("One station, all 15-year windows", station, 15, 4),
+            ("The triangle of 150 annual values", annual, range(5, 151), 10),
+        ):
+            seconds = warm(partial(_call(da, "running_trend", method), window=window))
+            yield Row(f"{work}, {method}", seconds / drawing(), "D", most, seconds=seconds)
 
 
 def field_growth():

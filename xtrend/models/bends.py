@@ -76,7 +76,7 @@ def levels_off(
     Parameters
     ----------
     powers
-        (..., k) the powers of the tested term and then of the slow cosines, over the hypothesis' sigma^2.
+        (..., k) the powers of the tested term and then of the slow cosines, over sigma^2.
     of_noise, of_bends
         (..., k) its E_mj and B_j.
     numbers

@@ -113,8 +113,8 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
 
     # What max_memory="span" would have drawn.
     straight = family.catalogue.log_prior - table.log_determinants[:n_models] / 2
-    straight = _relative(straight - freedom / 2 * np.log(sums[:, :n_models]))
-    without_bends = drawn_at(quantiles, straight, table.order[table.order < n_models])
+    straight = straight - freedom / 2 * np.log(sums[:, :n_models])
+    without_bends = drawn_at(quantiles, _relative(straight), table.order[table.order < n_models])
     numbers = np.r_[noise.signal.cosine, spectrum.numbers]
     drawn = np.where(
         _is_smooth_noise(table, evidence, drawn, numbers, family), without_bends, drawn
@@ -224,7 +224,7 @@ def _signal_powers(times: ObservationTimes, family: NoiseFamily, cosine: int) ->
 def _is_smooth_noise(
     table: Hypotheses, evidence: _Evidence, drawn: Ints, numbers: Ints, family: NoiseFamily
 ) -> Bools:
-    """(series, draw) whose bends level off; ``numbers`` are the tested term's and the slow bins'."""
+    """(series, draw) whose bends level off. ``numbers`` are of the term and the slow bins."""
     powers = np.hstack([evidence.signal, evidence.powers])[:, None, : len(numbers)]
     expected = np.column_stack([evidence.of_signal, table.expected])[:, : len(numbers)]
     return bends.levels_off(
