@@ -37,7 +37,7 @@ def test_the_page_shows_what_it_prints(page):
 
 def test_quantiles_of_ozone(page):
     slopes, two_errors = np.array([0.080, 0.095, 0.179]), np.array([0.079, 0.041, 0.118])
-    toar = page.toar.sel(method="awb")
+    toar = page.toar.sel(way="awb")
     np.testing.assert_allclose(toar.slope, slopes, atol=0.001)
     np.testing.assert_allclose((toar.slope_upper - toar.slope_lower) / 2, two_errors, rtol=0.3)
     assert covers(page.quantiles, "slope", slopes)
@@ -61,7 +61,7 @@ def test_sea_level(page):
 
 
 def test_global_temperature(page):
-    recent = page.recent.sel(method="ar1")[["slope", "slope_lower", "slope_upper"]]
+    recent = page.recent.sel(way="ar1")[["slope", "slope_lower", "slope_upper"]]
     np.testing.assert_allclose(41 * recent.to_array(), [0.80, 0.69, 0.91], atol=0.005)
     np.testing.assert_allclose(page.breaks.break_year[0], [1911, 1941, 1968], atol=2, rtol=0)
     assert covers(page.breaks, "break_year", np.array([1911, 1941, 1968]))
@@ -78,14 +78,14 @@ def test_undisputed_rises_are_found(page):
 
 
 def test_the_slowdown(page):
-    slowdown = page.slowdown.sel(method="ar1")[["slope", "slope_lower", "slope_upper"]]
+    slowdown = page.slowdown.sel(way="ar1")[["slope", "slope_lower", "slope_upper"]]
     np.testing.assert_allclose(10 * slowdown.to_array(), [0.05, -0.05, 0.15], atol=0.02)
     np.testing.assert_allclose(page.windows.slope.sel(centre_year=2005.5), slowdown.slope)
     assert (page.windows.p_value_constant > 0.1).all()
 
 
 def test_arctic_amplification(page):
-    fit = page.amplification.sel(method="awb", station="Arctic", station_other="globe")
+    fit = page.amplification.sel(way="awb", station="Arctic", station_other="globe")
     limits = fit[["ratio", "ratio_lower", "ratio_upper"]].to_array()
     np.testing.assert_allclose(limits, [3.79, 3.38, 4.25], atol=0.05)
 
