@@ -53,6 +53,11 @@ class _RootOfCovariance(Errors):
 
 
 class Conventional(Method):
+    """``method="ar1"``, for (n,) or (n, series) residuals.
+
+    Its ``deviations`` are no replicates: their norm along the last axis is the standard error.
+    """
+
     description = (
         "least-squares standard errors, widened for the residuals' lag-one autocorrelation by an "
         "effective sample size (Santer et al. 2008)"

@@ -58,6 +58,8 @@ class _WildErrors(Errors):
 
 
 class Wild(Method):
+    """``method="awb"``, for (n,) or (n, series) residuals; ``Method`` has the other shapes."""
+
     description = "the paper's autoregressive wild bootstrap"
     stacks_gaps = True
     bands, break_date, curves = RankBands, FixedBreak, PilotCurves

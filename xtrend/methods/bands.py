@@ -19,7 +19,8 @@ from xtrend.methods.tally import Tally
 
 # Keeps the scaled tails of a long record to 8 MB at a time, at the default n_boot.
 _TIMES_AT_ONCE = 20_000
-# With fewer replicates beyond the band, its factor is little more than their maximum.
+# Replicates beyond the band. With fewer, its factor is little more than their maximum; asking for
+# more would flag a modest n_boot. The value is a judgement.
 _FEWEST_BEYOND = 5
 
 

@@ -98,6 +98,8 @@ class PairedErrors(Errors):
 
 @dataclass(frozen=True)
 class PairedGenerator:
+    """Gives one batch of draws to two generators, for ``PairedErrors``."""
+
     for_intervals: Generator
     for_test: Generator
 

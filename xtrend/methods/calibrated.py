@@ -17,6 +17,10 @@
 
 With ``noise=``, steps 3 and 5 read a reference instead (``methods/from_reference.py``).
 
+``span_widening`` comes from ``models/noise_posterior.py``, and ``misfit`` from ``models/noise.py``.
+The number of models, the cap on leverage and the Student-like factors are in ``filtering.py``; the
+cosines, memory and variance window of a band are in ``curves.py``.
+
 It is xtrend's own, supported by simulation (docs/calibration.md) and not by a proof.
 """
 
@@ -52,7 +56,28 @@ _COST_OF_BREVITY = 0.2
 
 
 class CalibratedGenerator:
-    """Steps 2 to 5 for the noise of one series or of a stack; see ``ErrorSource``."""
+    """Steps 2 to 5 for the noise of one series or of a stack; see ``ErrorSource``.
+
+    Parameters
+    ----------
+    noise
+        With (n,) or (n, series) residuals.
+    n_boot
+        The number of replicates in all batches together.
+    rescaled, variance_window
+        As in ``ErrorSource``.
+
+    Attributes
+    ----------
+    projection
+        (k, n) the matrix P of V; it has no rows unless ``rescaled``.
+    observed
+        (k, series) the products P u.
+    noise_shares
+        (series, block, direction) the phi; None without bends.
+    numbers
+        (direction,) the cosines that the slow directions come from.
+    """
 
     def __init__(
         self, noise: Noise, n_boot: int, rescaled: bool, variance_window: float | None
@@ -140,6 +165,8 @@ def _shared_generator(
 
 
 class Calibrated(Method):
+    """``method="calibrated"``, for (n,) or (n, series) residuals; ``Method`` has the shapes."""
+
     description = (
         "xtrend's calibrated bootstrap, which departs from the paper's by modelling the noise's "
         "persistence and studentising"

@@ -28,9 +28,12 @@ from xtrend.options import Options
 
 # Of a band's flexible trend. More would leave little of the 48 slow directions to learn from.
 _MOST_COSINES = 40
-# In bandwidths, unless max_memory is given. What varies more slowly, the curve itself follows.
+# The noise's longest memory, in bandwidths, unless max_memory is given. What varies more slowly,
+# the curve itself follows. A longer one counts more of the curve's own swings as noise. The value
+# is a judgement.
 _MEMORY_OF_CURVES = 0.5
-# In bandwidths. Chosen on the study's simulated designs, for bands that cover at least 90%.
+# The half-width, in bandwidths, within which a band judges the noise's size. Chosen on the study's
+# simulated designs, for bands that cover at least 90%.
 _VARIANCE_WINDOW = 0.4
 
 
@@ -59,19 +62,40 @@ class Curves(ABC):
 
     @abstractmethod
     def centre(self) -> Floats:
-        """Of the trend's intervals along the grid, about the series' level."""
+        """(grid,) centres of the trend's intervals, about the series' level."""
 
     @abstractmethod
     def deviations(self, errors: Floats) -> Floats:
-        """(grid, replicate) differences between the replicates' centres and their truth."""
+        """(grid, replicate) differences between the replicates' centres and their truth.
+
+        ``errors`` is (n, replicate).
+        """
 
     @abstractmethod
     def extremum_limits(self, t: Floats, trend: Floats, tally: Tally) -> Floats:
-        """Of the time at which ``trend`` is least, from the replicates' "year" and "excess"."""
+        """The (2,) limits of the time at which ``trend`` is least.
+
+        Parameters
+        ----------
+        t, trend
+            (m,) times of the period, and the trend there; negated for a maximum.
+        tally
+            Holds the replicates' "year" and "excess".
+        """
 
     @abstractmethod
     def null_truth(self, rows: Ints, null: Floats, shape: Regression) -> Floats:
-        """The replicates' trend, if over ``rows`` it has the ``shape`` whose fit is ``null``."""
+        """The replicates' (n,) trend under the null hypothesis.
+
+        Parameters
+        ----------
+        rows
+            (m,) the observations of the period.
+        null
+            (m,) the shape's fit there.
+        shape
+            The regression on the shape, with m rows.
+        """
 
 
 class PilotCurves(Curves):
@@ -110,6 +134,10 @@ class CorrectedCurves(Curves):
     least_pilot_degree = 1
 
     def band_noise(self, resolution: float) -> Noise:
+        """What a flexible trend leaves: 0.5 / ``resolution`` cosines, from 5 to 40.
+
+        The limit on memory may take more, and a cubic; see ``Noise.left_by``.
+        """
         series, line = self.series, self.series.sampling.line
         half_window = self.fitted.bandwidth * series.sampling.span
         longest = self.options.max_memory or _MEMORY_OF_CURVES * half_window

@@ -5,8 +5,8 @@ A model's Kalman filter turns the residuals u, less any bends, into one-step pre
 
     e_i = (u_i - E[u_i | u_1, ..., u_(i-1)]) / (1 - h_i),
 
-here divided by one minus the fit's leverage h. Each gets a random sign s_i, and the filter is run
-the other way:
+here divided by one minus the fit's leverage h, which counts as at most a half. Each gets a random
+sign s_i, and the filter is run the other way:
 
     u*_i = s_i e_i + E[u*_i | u*_1, ..., u*_(i-1)].
 
@@ -29,14 +29,17 @@ from xtrend.models.spectrum import spectrum_of
 
 # Sixteen models' gains and innovations take 1 kB an observation: 50 MB at this length.
 _LONGEST_FILTERED_AT_ONCE = 50_000
-# A value that nearly fits itself would otherwise get a huge innovation.
+# The cap on h: no innovation is more than doubled. A value that nearly fits itself would otherwise
+# get a huge one, and a lower cap restores less of what the fit took. The value is a judgement.
 _MOST_LEVERAGE = 0.5
-# Added to each squared draw in a window. It keeps an isolated value's factor from being Cauchy.
+# Added to each squared draw in a window. It keeps an isolated value's factor from being Cauchy, and
+# shrinks the factors of a full window by only 0.5%.
 _LEAST_SQUARE = 0.01
 # The half-width of the window within which innovations are standardised. It is short enough that
 # an eruption cannot quieten the rest of the record, and long enough to keep the seasons' sizes.
 _STANDARDISING_SPANS, _STANDARDISING_YEARS = 0.12, 2.0
-# Each then stands for 6% of the posterior, about as much as the tail that an interval leaves out.
+# Drawn from the posterior, one for each block of replicates. Each then stands for 6% of it, about
+# as much as the tail that an interval leaves out.
 _MOST_MODELS = 16
 # Blocks are whole multiples of the processor's vector of four numbers.
 _VECTOR = 4

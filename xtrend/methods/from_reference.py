@@ -9,6 +9,8 @@ series. A replicate is
 
 where the chi-square carries the doubt about sigma. Nothing is studentised by the record's own slow
 variation, since that may be forced.
+
+The method is xtrend's own.
 """
 
 from dataclasses import dataclass, replace
@@ -27,7 +29,8 @@ from xtrend.models.sampling import Series
 from xtrend.models.spectrum import spectrum_of
 
 # The record's slowest directions may hold forced bends, which are no pattern of its noise. These
-# many are left out, but no more than a third of all.
+# many are left out, but no more than a third of all. More would leave less of the pattern. The
+# value is a judgement.
 _SLOW_DIRECTIONS = 12
 
 
@@ -39,7 +42,24 @@ def _without_slow_part(noise: Noise, residuals: Floats, count: int) -> Floats:
 
 
 class ReferenceGenerator:
-    """For one series; its noise may have several columns, as the scores of quantiles do."""
+    """For one series; its noise may have several columns, as the scores of quantiles do.
+
+    Parameters
+    ----------
+    series
+        Holds the reference.
+    noise
+        With (n,) or (n, column) residuals.
+    n_boot, variance_window
+        As for ``CalibratedGenerator``.
+
+    Attributes
+    ----------
+    sizes
+        (replicate,) the factors sigma sqrt(nu / chi^2_nu).
+    units
+        (column,) the size of each column's noise over that of the data's.
+    """
 
     def __init__(
         self, series: Series, noise: Noise, n_boot: int, variance_window: float | None

@@ -22,9 +22,11 @@ from xtrend.options import Options
 
 # The paper's block length is this times the cube root of T.
 _BLOCK_LENGTH_FACTOR = 1.75
-# A random walk's is infinite, which no file or table wants.
+# The cap on ``persistence``, at an elasticity of 0.99. A random walk's is infinite, which no file
+# or table wants.
 _MOST_PERSISTENCE = 99.0
-# The ratio of the two memories between which the elasticity is taken: a finite difference.
+# The ratio of the two memories between which the elasticity is taken: near enough to 1 for a
+# derivative, and far above rounding error.
 _MEMORY_RATIO = 1.01
 
 

@@ -37,7 +37,10 @@ class GappyWildErrors(Errors):
 
 
 def noise_of_each(sampling: GappySampling, noise: Noise) -> Iterator[Noise]:
-    """The noise of each series of a stack, as it would be alone: a stack of one."""
+    """The noise of each series of a stack, as it would be alone: a stack of one.
+
+    ``noise`` has (time, series) residuals, and each result (n, 1), without the gaps.
+    """
     for place, present in enumerate(sampling.present):
         times, line = sampling.alone(place)
         signal = noise.signal and Signal(noise.signal.power[place, None], noise.signal.cosine)

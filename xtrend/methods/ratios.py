@@ -14,12 +14,21 @@ import numpy as np
 
 from xtrend.arrays import Floats
 
-# A trial ratio further than this factor from h_a / h_b hardly feels c, and could not fix it.
+# A trial ratio further than this factor from h_a / h_b hardly feels c, and could not fix it. A
+# narrower range would more often measure c away from the estimate. The value is a judgement.
 _TRIAL_RANGE = 3.0
 
 
 def trial_ratios(a: float, b: Floats, half_a: float, half_b: Floats) -> Floats:
-    """The (k,) ratios at which to measure c, for one numerator and (k,) denominators."""
+    """The (k,) ratios at which to measure c.
+
+    Parameters
+    ----------
+    a, half_a
+        The numerator, and the half-width of its interval.
+    b, half_b
+        (k,) denominators, and theirs.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         balanced = np.nan_to_num(half_a / half_b, nan=1.0, posinf=1.0)
         size = np.nan_to_num(np.abs(a / b)).clip(balanced / _TRIAL_RANGE, balanced * _TRIAL_RANGE)

@@ -6,6 +6,8 @@ it finds the change d at the row r, whose regressor is h_r, then by linearity
     P (u* - d h_r) = P u* - d (P h_r),
 
 and P h_r is tabulated once for all rows. P is the projection of ``models/studentising.py``.
+
+The scheme is xtrend's own.
 """
 
 import numpy as np
@@ -23,7 +25,8 @@ class SearchVariance:
     Parameters
     ----------
     noise
-        The data's residuals after their best break, under the model of ``search``.
+        The data's (n,) or (n, series) residuals after their best break, under the model of
+        ``search``.
     """
 
     def __init__(self, noise: Noise, search: BreakSearch) -> None:
@@ -33,7 +36,17 @@ class SearchVariance:
         self._of_regressors = search.products(self.projection.T).T.copy()
 
     def ratio(self, products: Floats, found: Breaks, errors: Errors) -> Floats:
-        """The (..., replicate) ratios of V, from the (k, ..., replicate) products P u*."""
+        """The (..., replicate) ratios of the data's V to the replicates'.
+
+        Parameters
+        ----------
+        products
+            (k, ..., replicate) products P u*.
+        found
+            The replicates' best breaks, in (..., replicate) arrays.
+        errors
+            Those u*, for the noise's shares phi.
+        """
         left = products - self._of_regressors[:, found.rows] * found.changes
         return variance_ratio(self._observed, left, errors.noise_shares(self._numbers))
 

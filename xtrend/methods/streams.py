@@ -13,7 +13,8 @@ from xtrend.arrays import Floats, Ints
 from xtrend.models.memo import cached_property
 
 BLOCK = 32
-"""Replicates per random stream. Changing it changes every seeded result."""
+"""Replicates per random stream. More would start fewer streams, but make the narrowest batch
+larger; the value is a judgement. Changing it changes every seeded result."""
 
 # A batch of 4 MB stays in the processor's cache while an analysis passes over it.
 _BATCH_ELEMENTS = 2**19
@@ -21,7 +22,8 @@ _BATCH_ELEMENTS = 2**19
 _WIDEST_BATCH = 1024
 # Of all the batch-sized arrays that an analysis holds at once: 0.8 GB, of a limit of 2.
 _HELD_ELEMENTS = 100_000_000
-# Of the draws that are kept for a task's next series: 128 MB.
+# Of the draws that are kept for a task's next series: 128 MB, or 999 replicates of 16,000
+# observations. Longer series draw again, which trades time for memory.
 _KEPT_ELEMENTS = 2**24
 
 Process = Callable[[Floats], Floats]

@@ -29,9 +29,19 @@ class Tail:
         self.replicates = np.zeros((n_time, size), np.int32)
 
     def offer(self, values: Floats, replicates: Ints) -> None:
+        """Keep those of some more values that are among the largest.
+
+        Parameters
+        ----------
+        values
+            (time, k) values.
+        replicates
+            (time, k) or (1, k) numbers of their replicates.
+        """
         push_largest(values, replicates, self.values, self.replicates)
 
     def descending(self) -> tuple[Floats, Ints]:
+        """The (time, size) values and their replicates, largest first."""
         order = np.argsort(self.values, axis=1)[:, ::-1]
         return (
             np.take_along_axis(self.values, order, axis=1),

@@ -5,10 +5,11 @@ each noise model m the posterior weighs the hypotheses that cosine j also holds 
 
     B_j = a E_m1 (j / 2)^-4 exp(-(j / 30)^2),
 
-for a ladder of sizes a, where E_m1 is the model's power in the slowest bin. j^-4 is the spectrum of
-a curve whose slope wanders: the prior behind the cubic smoothing spline (Wahba 1978, Journal of
-the Royal Statistical Society B 40, 364-372). No model of the noise falls as steeply, which is how
-the two can be told apart. Of each cosine, the noise's share is then Wiener's
+for a ladder of sizes a, where E_m1 is the model's power in the slowest bin that the fit leaves:
+cosine 2, after a line. j^-4 is the spectrum of a curve whose slope wanders: the prior behind the
+cubic smoothing spline (Wahba 1978, Journal of the Royal Statistical Society B 40, 364-372). No
+model of the noise falls as steeply, which is how the two can be told apart. Of each cosine, the
+noise's share is then Wiener's
 
     phi_j = E_mj / (E_mj + B_j).
 
@@ -19,6 +20,8 @@ Smooth noise, such as ENSO or the solar cycle, falls as steeply as bends do, and
 it well. But its power levels off towards the slowest cosines, where that of bends keeps rising. So
 each drawn hypothesis has rivals, with B_j j^4 / (j^4 + c^4) for a few corners c. If one of those
 fits far better, the bends are taken for noise after all.
+
+The scheme is xtrend's own. Its odds and corners are in ``noise_prior.py``.
 """
 
 import numpy as np
@@ -26,9 +29,10 @@ import numpy as np
 from xtrend.arrays import Bools, Floats, Ints
 from xtrend.models.noise_prior import NoisePrior
 
-# The smallest barely shows beside the noise; the largest holds a parabola 1,000 times as tall.
-# With a ratio of 6, one of them is within a factor of 2.5 of any power in between.
+# The a. The smallest barely shows beside the noise; the largest holds a parabola 1,000 times as
+# tall. With a ratio of 6, one of them is within a factor of 2.5 of any power in between.
 SIZES = 4.0 * 6.0 ** np.arange(9)
+# The power of a twice-summed white noise, whose slope is a random walk, falls as j^-4.
 _EXPONENT = 4
 # Bends fade beyond this cosine, a fifteenth of the record. Without a limit, smooth noise such as
 # ENSO passed for one long bend, and got false trends in a third of the segments.

@@ -31,7 +31,10 @@ _LEAST_SHARE_LEFT = 1e-9
 
 
 class Breaks(NamedTuple):
-    """For each of some series: the best break's row, its coefficient, and the fall in error."""
+    """For each of some series: the best break's row, its coefficient, and the fall in error.
+
+    Each is (column,) from ``BreakSearch.best``, or (series, replicate) for a stack's replicates.
+    """
 
     rows: Ints
     changes: Floats
@@ -62,7 +65,15 @@ def _sums_after(values: Floats) -> Floats:
 
 
 def hinge_products(x: Floats, columns: Floats) -> Floats:
-    """(n, p) products of the hinge at each observation with each column."""
+    """(n, p) products of the hinge at each observation with each column.
+
+    Parameters
+    ----------
+    x
+        (n,) sorted times.
+    columns
+        (n, p) values.
+    """
     gaps = np.diff(x, append=x[-1])[:, None]
     return np.cumsum((gaps * _sums_after(columns))[::-1], axis=0)[::-1]
 
@@ -83,7 +94,7 @@ class BreakSearch:
     x
         (n,) times from 0 to 1.
     candidates
-        The rows to try.
+        (candidate,) rows to try.
 
     Attributes
     ----------
@@ -102,7 +113,7 @@ class BreakSearch:
         self.inverse_norms[self.candidates] = 1 / norms[self.candidates]
 
     def projections(self) -> tuple[Floats, Floats]:
-        """Of the regressor at each row: its squared norm, and its products with the basis."""
+        """Of each row's regressor: (n,) squared norms, and (n, rank) products with the basis."""
         x, model = self.x, self.model
         # Hinges that open to the left and to the right differ by a line. The shorter of the two
         # loses less to cancellation when projected.
@@ -113,6 +124,7 @@ class BreakSearch:
         return np.minimum(left, right), parts
 
     def regressor(self, row: int) -> Floats:
+        """The (n,) term that a break at ``row`` adds."""
         return hinge(self.x, self.x[row])
 
     def products(self, columns: Floats) -> Floats:
@@ -127,7 +139,15 @@ class BreakSearch:
         return basis, np.pad(self.model.dual, ((0, extra), (0, 0)))
 
     def scan(self, sizes: Floats, values: Floats, fitted: Floats) -> tuple[Ints, Floats]:
-        """Per column of ``sizes * values`` less its fit: the best row, and its product."""
+        """The (column,) best rows, and their products, of ``sizes * values`` less its fit.
+
+        Parameters
+        ----------
+        sizes, values
+            (n,) and (n, column), as for ``best``.
+        fitted
+            (term, column) coefficients of the padded basis.
+        """
         weights, (basis, _) = self.model.weights, self._padded
         return best_hinge(self.x, weights, self.inverse_norms, sizes, values, basis, fitted)
 

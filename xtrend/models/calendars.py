@@ -42,7 +42,10 @@ def days_into_year(years: Floats, calendar: str, nudge: float = 1e-9) -> tuple[I
 
 
 def months_and_days(years: Floats, calendar: str) -> tuple[Ints, Ints]:
-    """Months since year 0 and zero-based days of the month, of finite decimal years."""
+    """Months since year 0 and zero-based days of the month, of finite decimal years.
+
+    Both have the shape of ``years``.
+    """
     year, elapsed, length = days_into_year(years, calendar)
     day, leap = elapsed.astype(int), length == 366
     if calendar == "360_day":

@@ -2,7 +2,8 @@
 
 The period is divided into months, or into the series' steps if these are longer. Completeness is
 the share of them that hold a value. Times of year that the series never observes, such as a polar
-night, are not counted. ``is_incomplete`` is the rule of the IPCC's maps of observed trends.
+night, are not counted. ``is_incomplete`` is the rule of the IPCC's maps of observed trends;
+the way of counting is xtrend's own.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 from xtrend.arrays import Bools, Floats, Ints
 from xtrend.models.stamps import Stamps
 
+# The share of a period's first and of its last tenth that must hold values: the IPCC's figure.
 LEAST_AT_THE_ENDS = 0.2
 
 _LONGEST_MONTHLY_GAP = 1.2  # months; five weeks, as between first Mondays, are 1.15

@@ -25,14 +25,21 @@ _SHORTEST_SEASONAL_SPAN = 0.9
 _LONGEST_STEP_WITH_SEASONS = 0.9  # years: just under one, which rounded ages may miss
 # Of the line's variance, what a partial cycle must leave: the slope's error grows 4.5 times.
 _LEAST_SHARE_LEFT_TO_LINE = 0.05
-# As shares of a cycle. Monthly stamps are 28 to 31 days apart.
+# The longest gap, as a share of a cycle, that leaves it covered. Monthly stamps are up to 31 days
+# apart, or 0.085.
 _WIDEST_COVERED_GAP = 0.09
+# Phases within this share of a cycle count as one. Monthly stamps, at least 28 days or 0.077 apart,
+# stay distinct.
 _SAME_PHASE = 0.07
 
 # Parts of the record whose hours are compared: enough to see a change near one end.
 _N_ERAS = 6
-_LEAST_CHANGE_OF_HOURS = 0.1  # in the mean of a unit vector on the clock
-_LONGEST_STEP_WITH_HOURS = 10 / 365  # values further apart are means, whose hour is a convention
+# In an era's mean of a unit vector on the clock: about the share of a daily cycle's amplitude that
+# would enter its level. Less would add daily terms for a slight drift. The value is a judgement.
+_LEAST_CHANGE_OF_HOURS = 0.1
+# In years. Values further apart are taken for means, whose hour is a convention. Ten days lies
+# between weekly samples and half-monthly means.
+_LONGEST_STEP_WITH_HOURS = 10 / 365
 
 
 def fourier_terms(phase: Floats, harmonics: int) -> Floats:
@@ -53,8 +60,10 @@ class Cycle:
 
     Attributes
     ----------
+    mix, offset
+        (2 harmonics, term) weights of the Fourier terms, and (term,) means to subtract.
     unobserved
-        (start, length) of each stretch of the cycle that has no observation.
+        (stretch, 2) the start and length of each stretch of the cycle that has no observation.
     """
 
     mix: Floats
@@ -64,11 +73,22 @@ class Cycle:
     @classmethod
     @functools.cache
     def whole(cls, harmonics: int) -> "Cycle":
+        """So many whole pairs, as they are."""
         return cls(np.eye(2 * harmonics), np.zeros(2 * harmonics), np.empty((0, 2)))
 
     @classmethod
     def partial(cls, phase: Floats, x: Floats, fewest: int, most: int) -> "Cycle":
-        """As many terms as there are distinct phases to tell apart, beside the line ``x``."""
+        """As many terms as there are distinct phases to tell apart, beside the line ``x``.
+
+        Parameters
+        ----------
+        phase
+            (n,) times, in cycles.
+        x
+            (n,) the line's regressor.
+        fewest, most
+            Bounds on the number of terms.
+        """
         gaps = _gaps(phase)
         terms = fourier_terms(phase, (most + 1) // 2)
         means = terms.mean(axis=0)
@@ -91,10 +111,11 @@ class Cycle:
         return self.mix.shape[1]
 
     def combined(self, terms: Floats) -> Floats:
+        """The (n, term) regressors, from (n, at least 2 harmonics) Fourier terms."""
         return terms[:, : len(self.mix)] @ self.mix - self.offset
 
     def __call__(self, phase: Floats) -> Floats:
-        """The regressors; NaN in the stretches where they could only be extrapolated."""
+        """(n, term) regressors at (n,) phases; NaN where they could only be extrapolated."""
         terms = self.combined(fourier_terms(phase, self.harmonics))
         for start, length in self.unobserved:
             into = (phase - start) % 1
@@ -179,7 +200,19 @@ def _whole_pairs(terms: Floats, x: Floats, count: int) -> int:
 def annual_cycle(
     t: Floats, terms: Floats, x: Floats, n_months: int, room: int, options: Options
 ) -> Cycle:
-    """From the Fourier ``terms`` at ``t``; with ``harmonics="auto"``, of at most ``room`` terms."""
+    """The annual terms that a series can support.
+
+    Parameters
+    ----------
+    t, x
+        (n,) decimal years, and the same from 0 to 1.
+    terms
+        (n, 2 harmonics) Fourier terms at ``t``.
+    n_months
+        The number of calendar months that are observed.
+    room
+        The most terms under ``harmonics="auto"``.
+    """
     most, automatic = 2 * options.most_harmonics, options.harmonics == "auto"
     if automatic:
         most = max(min(most, room), 0)
@@ -194,12 +227,12 @@ def annual_cycle(
 
 
 def time_of_day(t: Floats, calendar: str) -> Floats:
-    """As a share of the day."""
+    """The (n,) shares of the day that have passed at (n,) decimal years."""
     return days_into_year(t, calendar)[1] % 1
 
 
 def hours_vary(t: Floats, step: float, calendar: str) -> bool:
-    """Whether times at least ``step`` apart have hours that mean something, and not all one."""
+    """Whether (n,) times ``step`` or more apart have hours that mean something, and not all one."""
     if step > (0.9 / 366 if calendar in (DECIMAL, AGES) else _LONGEST_STEP_WITH_HOURS):
         return False
     return bool(np.ptp(time_of_day(t, calendar)) >= 1e-3)
@@ -208,7 +241,14 @@ def hours_vary(t: Floats, step: float, calendar: str) -> bool:
 def hours_change(t: Floats, x: Floats, step: float, calendar: str) -> bool:
     """Whether the hours sampled differ between eras of the record, by more than chance.
 
-    A daily cycle would then pass for a trend. ``step`` is the median gap.
+    A daily cycle would then pass for a trend.
+
+    Parameters
+    ----------
+    t, x
+        (n,) decimal years, and the same from 0 to 1.
+    step
+        The median gap, in years.
     """
     if not hours_vary(t, step, calendar):
         return False
@@ -223,7 +263,15 @@ def hours_change(t: Floats, x: Floats, step: float, calendar: str) -> bool:
 
 
 def daily_cycle(t: Floats, x: Floats, room: int, calendar: str) -> Cycle:
-    """No terms unless enough days were observed at several hours, to tell it from the trend."""
+    """No terms unless enough days were observed at several hours, to tell it from the trend.
+
+    Parameters
+    ----------
+    t, x
+        (n,) decimal years, and the same from 0 to 1.
+    room
+        The most terms.
+    """
     year, elapsed, _ = days_into_year(t, calendar)
     starts = np.flatnonzero(np.diff(366 * year + elapsed.astype(int), prepend=-np.inf))
     counts, hours = np.diff(starts, append=len(t)), elapsed % 1

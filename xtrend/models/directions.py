@@ -1,13 +1,22 @@
-"""Values that wrap, such as wind directions or days of the year, as a trend can follow them."""
+"""Values that wrap, such as wind directions or days of the year, as a trend can follow them.
+
+Each is moved by whole turns to lie within half a turn of the series' mean direction. If many then
+lie near the cut, each is moved to lie nearest to the one before instead. The rule is xtrend's own.
+"""
 
 import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints
 
-# As shares of a turn.
+# As a share of a turn: 30 degrees, or a month. Values this near the cut may belong on its other
+# side. A wider margin refuses more series whose values are merely spread. The value is a judgement.
 _NEAR_THE_CUT = 1 / 12
+# As a share of a turn, between values that are followed round. At a half, the way round is unknown;
+# this keeps well short of that, and is a judgement.
 _LARGEST_STEP = 1 / 4
-_MOST_NEAR_THE_CUT = 0.01  # share of the values
+# The share of the values that may lie near the cut. Each may be a whole turn wrong, but with none
+# allowed one stray value would rule out the cut. The value is a judgement.
+_MOST_NEAR_THE_CUT = 0.01
 
 
 def _unwrapped(angles: Floats, turn: float) -> Floats | None:
@@ -34,7 +43,7 @@ def unwrapped_rows(values: Floats, order: Ints, turn: float | None) -> tuple[Flo
     ----------
     values : (series, time) array
         NaN in the gaps.
-    order : array
+    order : (time,) array
         The positions along time, sorted by date.
     turn : float or None
         The value at which they wrap; None if they do not.

@@ -1,7 +1,7 @@
 """What counts as a series' noise: the residuals of the widest trend that an analysis entertains.
 
 With ``max_memory`` M, the residuals first lose a flexible trend of 0.35 span / M cosines. See
-"What counts as noise" in docs/methods.md.
+"What counts as noise" in docs/methods.md. The rule is xtrend's own.
 """
 
 from dataclasses import dataclass
@@ -28,7 +28,8 @@ class Signal(NamedTuple):
     power
         () or (series,) the fall in squared error that it gives.
     cosine
-        The number of the cosine that it most resembles: 1 for a slope, 2 for one bend or step.
+        The number of the cosine that it most resembles: 1 for a slope, 2 for one bend or step,
+        3 for a curve.
     """
 
     power: Floats
@@ -103,7 +104,11 @@ class Noise:
         return cls(sampling, residuals, model, longest, flexible=count > 1, signal=signal)
 
     def misfit(self) -> Floats:
-        """The residuals' mean power in the 8 slowest cosines over that in the 17th to the 48th."""
+        """The residuals' mean power in the 8 slowest cosines over that in the 17th to the 48th.
+
+        It is () or (series,). With under 48 cosines, it is their first sixth over their last two
+        thirds.
+        """
         powers = self.times.slow_products(self.residuals) ** 2
         slow, fast = powers[: len(powers) // 6], powers[len(powers) // 3 :]
         slow, fast = slow.sum(axis=0) / len(slow), fast.sum(axis=0) / len(fast)

@@ -9,6 +9,9 @@ with v_k proportional to tau_k^(beta - 1), give a spectrum that goes as frequenc
 them (Granger 1980, Journal of Econometrics 14, 227-238). The last term is a damped oscillation.
 
 A model is stated in years, so one that was learnt from some record can be run at any other times.
+
+The family is xtrend's own. With all three periods it has 354 models: 16 exponential, 80 with white
+noise, 30 power laws, and 48 exponential and 180 power laws beneath an oscillation (``_kinds``).
 """
 
 import functools
@@ -26,7 +29,8 @@ from xtrend.models.noise_prior import NoisePrior, PowerLaw
 from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.spectrum import Spectrum
 
-# In even ratios up to the span. In 30 years of months each is 1.6 times the last.
+# In even ratios up to the span. In 30 years of months each is 1.6 times the last. More would refine
+# that ladder at the cost of more models. ``noise_prior.py`` names places on it.
 _N_MEMORIES = 16
 # In median gaps. Neighbours are then correlated by 0.02, which is as good as white.
 _SHORTEST_MEMORY = 0.25

@@ -29,7 +29,9 @@ from xtrend.models.studentising import long_run_window
 # Hypotheses are ordered by the slowest bin's share of the power in this many: those of a line's
 # long-run variance.
 _BINS_OF_ORDER = 12
-# The bins of the middling frequencies, against which the prior measures redness.
+# The bins of the middling frequencies, against which the prior measures redness: the first ones
+# beyond most of a line's long-run variance. Faster ones would measure short memory too. The range
+# is a judgement.
 _MIDDLING = slice(11, 18)
 # The 95% point of a mixture of normal laws goes about as this power mean of their scales.
 _POWER_OF_MIXTURE = 3
@@ -68,10 +70,19 @@ def family_for(times: ObservationTimes, spectrum: Spectrum, longest_memory: floa
 
 
 def drawn_at(quantiles: Floats, posterior: Floats, order: Ints) -> Ints:
-    """The (series, draw) hypotheses at (draw,) quantiles of (series, hypothesis) weights.
+    """The (series, draw) hypotheses at some quantiles of the posterior.
 
     Taken in an ``order`` that goes with their effect on a trend, even quantiles spread over what
     matters.
+
+    Parameters
+    ----------
+    quantiles
+        (draw,) probabilities.
+    posterior
+        (series, hypothesis) weights, which need not sum to 1.
+    order
+        The numbers of the hypotheses, in the order in which their weights are summed.
     """
     cumulative = posterior.take(order, axis=1).cumsum(axis=1)
     return order.take([row.searchsorted(quantiles * row[-1]) for row in cumulative])
@@ -83,7 +94,7 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     Parameters
     ----------
     noise
-        The residuals to learn from.
+        The (n,) or (n, series) residuals to learn from.
     quantiles
         (draw,) probabilities.
     """

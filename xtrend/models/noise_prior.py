@@ -2,7 +2,10 @@
 
 A model's prior probability is the mass of its kind, shared among the kind's members in proportion
 to the product of their weights below. ``python -m ci.study.tuning`` scores the table on half of the
-climate models, and searches for a better one; docs/study.md has the loss.
+climate models, and searches for a better one; that module describes the loss.
+
+The table is xtrend's own. Under ``max_memory="auto"``, ``bends.log_priors`` then tilts it towards
+red models, so the kinds have these masses only under the other settings.
 """
 
 from dataclasses import dataclass
@@ -20,6 +23,8 @@ class PowerLaw(NamedTuple):
 
 @dataclass(frozen=True)
 class NoisePrior:
+    """The weights. ``noise_family.py`` reads those of the models, and ``bends.py`` the rest."""
+
     # The mass of each kind. Climate noise has some variance at every time scale, as a power law.
     exponential: float = 0.18
     exponential_and_white: float = 0.03
@@ -66,6 +71,8 @@ class NoisePrior:
     )
 
     # The trend's own bends, under max_memory="auto"; see bends.py.
+    # Their odds rise from the first number by the second, half-way at the third, which is the
+    # tested term over its standard error.
     bend_odds: float = 2.1
     forced_bend_odds: float = 62.0
     forced_score: float = 11.0

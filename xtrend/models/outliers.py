@@ -2,6 +2,9 @@
 
 Rain, river flow and pollution have real values far above all others. So the gap to the rest is
 measured against the rest's own reach on that side, and must be wider the more that side is skewed.
+
+The rule is xtrend's own. With a the distance from the rest's mean to its near end, and b to its far
+end, the gap must exceed max(10 a s, (a + b) / 2), where the skew s is a / b kept from 1 to 10.
 """
 
 import numpy as np
@@ -11,11 +14,19 @@ from xtrend.arrays import Bools, Floats, Ints
 # The gap, in distances from the mean of the rest to its end. Normal noise would need a value about
 # 25 standard deviations out.
 _REACHES_AWAY = 10
-_MOST_SKEW = 10  # uncapped, no value at all would be far from daily rain
+# The cap on s. Uncapped, no value at all would be far from daily rain; a lower cap would take more
+# real storms for codes. The value is a judgement.
+_MOST_SKEW = 10
 _LEAST_GAP = 0.5  # of the rest's range, so that a slightly negative rainfall passes
-_MOST_DISTINCT_OUTLIERS = 3  # more are a regime of the series, not codes
+# More are taken for a regime of the series, not for codes. A file may use several codes, so it is
+# above one. The value is a judgement.
+_MOST_DISTINCT_OUTLIERS = 3
+# Of the values, the most that may be outliers. A code may fill long gaps, but the more values lie
+# apart, the likelier they are a regime. The value is a judgement.
 _MOST_SHARE = 0.25
-_FEWEST_DISTINCT_OTHERS = 7  # a few showers in a desert say nothing of what is possible
+# Among the rest: a few showers in a desert say nothing of what is possible. Asking for more would
+# miss codes in short or coarse records. The value is a judgement.
+_FEWEST_DISTINCT_OTHERS = 7
 _SAMPLE_SIZE = 48  # clears nearly all rows of normal noise; only speed depends on it
 
 

@@ -11,6 +11,8 @@ That fixes the course up to a constant in each month. A second two-way fit,
 gives the constants: the pooled series is course + cycle + the weighted mean of all levels. So a
 month that only some series observe is still at the level of the whole network, and complete
 data give the weighted mean.
+
+The second fit is xtrend's own.
 """
 
 from typing import NamedTuple
@@ -26,7 +28,9 @@ from xtrend.models.two_way import NormalEquations, additive_fit
 # 4%. Beyond five such months, early and late years are no longer seen in the same seasons.
 MOST_UNLINKED = 0.2
 _ROUNDING = 1e-16  # of a sum of squares: a smaller remainder is no noise
-_FEWEST_FREEDOM = 5  # with fewer degrees, a variance is too often far below the truth
+# Of the series' variance about the fit. With fewer degrees, it is too often far below the truth;
+# asking for more would assume the worst of more small networks. The value is a judgement.
+_FEWEST_FREEDOM = 5
 
 
 class Findings(NamedTuple):

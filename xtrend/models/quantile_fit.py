@@ -24,7 +24,9 @@ _VALUE_NUDGE = 1e-9
 _WEIGHT_NUDGE = 1e-7
 # In sizes of the noise: a step that clears the nudges, and nothing else.
 _PAST_TIES = 1e-6
-# If a fit's residuals are under this share of those it started from, a wild value inflated them.
+# If a fit's residuals are under this share of those it started from, a wild value inflated them. A
+# larger share would solve again more often, for nudges that are already harmless. The value is a
+# judgement.
 _INFLATED = 0.01
 
 
@@ -41,6 +43,13 @@ class QuantileFit:
 
     The score of coefficient k is ``model.solver[k]`` times q - 1{residual < 0}, over the root of
     the model's weights. It is zero at the fit, and falls as that coefficient is forced up.
+
+    Parameters
+    ----------
+    series
+        One series, with (n,) values.
+    model
+        A regression with an (n, p) design.
 
     Attributes
     ----------
@@ -79,7 +88,7 @@ class QuantileFit:
 
     @property
     def scores(self) -> Floats:
-        """Over the root of the weights; the values on the fit share what balances the others."""
+        """(n,) over the root of the weights; the values on the fit share what balances the rest."""
         scores = (self.q - (self.residuals < 0)) * ~self.on_fit
         scores[self.on_fit] = -(self._root @ scores) / self._root[self.on_fit].sum()
         return scores / self._root

@@ -7,8 +7,10 @@ comes from the periods that decide the record's fit:
 
     sigma^2 = sum_b w_b p_b / sum_b w_b E_mb,    w_b = n_b (j_b / j_0)^2 / (1 + (j_b / j_0)^6),
 
-where bin b holds n_b squares, j_b is its frequency in half-waves of the *record*, and j_0 is near
-the tested term's. Its degrees of freedom are Satterthwaite's (1946, Biometrics Bulletin 2, 110).
+where bin b holds n_b squares, j_b is its frequency in half-waves of the *record*, and j_0 is 1.3
+times the number of the tested term's cosine or, without one, of the slowest that the fit leaves.
+Its degrees of freedom are Satterthwaite's (1946, Biometrics Bulletin 2, 110). The window w is
+xtrend's own.
 """
 
 import functools
@@ -31,13 +33,15 @@ from xtrend.status import Status, UnusableSeriesError
 LEAST_SPANS_ALONE = 2.0
 """In spans of the record. A single run loses its own line, so it must hold the record twice."""
 LEAST_SPANS_TOGETHER = 0.9
-"""Likewise for several realisations, which keep their slowest swings."""
+"""Likewise for several realisations, which keep their slowest swings. Just under one, so that runs
+a little shorter than the record serve; the margin is a judgement."""
 COARSEST_STEP = 1.2
 """In steps of the record. Months of 31 days against those of 28 reach 1.11."""
 
 # Gaps are multiples of a record's step, and the shortest tenth are single steps.
 _SHARE_OF_SINGLE_STEPS = 0.1
-# Of the values of a block that is averaged. With more missing, the seasons would enter its mean.
+# Of the values of a block that is averaged. With more missing, the seasons would enter its mean;
+# with none allowed, one missing day would cost a year. The value is a judgement.
 _LEAST_OF_BLOCK = 0.95
 # The window's j_0 over the number of the tested term's cosine. Chosen on the tuning half: a
 # narrower window has fewer degrees of freedom, and a wider one trusts the model's shape more.

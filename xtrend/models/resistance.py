@@ -22,7 +22,8 @@ _CUTOFF = 4.685 / 0.6745
 # Fixed, so that units and offsets cannot change the count. The fit then lies within a hundredth
 # of a standard error of where it would converge.
 _N_ITERATIONS = 8
-# Keeps a term where it is if only rejected values could determine it.
+# Added to normal equations that are of order 1. It keeps a term where it is if only rejected values
+# could determine it, and is too small to slow the others.
 _DAMPING = 1e-7
 # The start that includes the harmonics can pass through an isolated spike, and so explain one
 # value for nothing. It must explain more than that.

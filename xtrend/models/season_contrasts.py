@@ -5,6 +5,8 @@ g'' times the months between them. The differences are therefore taken from a re
 has a flexible trend common to all seasons:
 
     y = (a line and a cycle for each season) + cubic + sum_j c_j cos(pi j x) + noise.
+
+The construction is xtrend's own.
 """
 
 import numpy as np
@@ -13,7 +15,8 @@ from xtrend.models.sampling import Sampling
 from xtrend.models.season_lines import SeasonLines
 from xtrend.models.slow_terms import with_slow_terms
 
-# Enough to follow a sharp turn or a step; a short record gets one for each year.
+# Enough to follow a sharp turn or a step, while each costs a degree of freedom; a short record gets
+# one for each year. The value is a judgement.
 _N_SHARED_COSINES = 24
 
 

@@ -55,6 +55,10 @@ class SeasonLines:
         Those that have observations, by their place in ``by``.
     reported
         The places of the named ones that have a slope.
+    places
+        (n,) the season of each observation.
+    slope_rows
+        (reported, n) rows that turn values into those slopes, per year.
     """
 
     def __init__(self, sampling: Sampling, by: Seasons) -> None:
@@ -96,7 +100,10 @@ class SeasonLines:
         return np.column_stack([np.ones(len(t)), since][: 1 + season.sloped])
 
     def on_grid(self, coefficients: Floats) -> tuple[Floats, Floats]:
-        """The line and the cycle of the season of each time; NaN in a season never observed."""
+        """The (grid,) line and cycle of each time's season, from the (p,) coefficients.
+
+        Both are NaN in a season never observed.
+        """
         sampling, grid = self._sampling, self._sampling.grid
         places = self._of_month[Stamps(grid, sampling.calendar, sampling.stamps.zone).months % 12]
         places[sampling.observed] = self.places

@@ -26,7 +26,10 @@ _SLOW_COSINES = 24
 
 
 class ShiftSearch(BreakSearch):
-    """The one step that most improves ``model``, in O(n). Its row is the first at the new level."""
+    """The one step that most improves ``model``, in O(n). Its row is the first at the new level.
+
+    Its arrays are those of ``BreakSearch``.
+    """
 
     @cached_property
     def _parts(self) -> Floats:
@@ -99,5 +102,8 @@ def best_step_anywhere(series: Series, *, with_slope: bool = True) -> tuple[Ints
 
 
 def step_advantage_over(series: Series, of_kink: Floats) -> Floats:
-    """That of a line with its best step, over the fit that left the residuals ``of_kink``."""
+    """That of a line with its best step, over the fit that left the residuals ``of_kink``.
+
+    They are (n,) or (n, series), and the result () or (series,).
+    """
     return step_advantage(series, of_kink, best_step_anywhere(series)[1])

@@ -15,9 +15,12 @@ from xtrend.models.sampling import SPARE_OBSERVATIONS, Sampling
 FLEXIBLE_COSINES = 5
 """Of the smooth analyses' flexible trend. They follow what the pilot does at bandwidth 0.1."""
 
-# Bounds the work, which grows with the square of the count.
+# Bounds the work, which grows with the square of the count. It binds only for a memory under 0.35%
+# of the span. The value is a judgement.
 _MOST_COSINES = 100
-# The slow terms may take one in so many of the observations that the model leaves.
+# The slow terms may take one in so many of the observations that the model leaves, so that two
+# thirds remain to learn the noise from. More terms would follow a faster trend. The value is a
+# judgement.
 _OBSERVATIONS_PER_TERM = 3
 # With less room than this, the cubic would leave no more than two cosines.
 _LEAST_ROOM_FOR_CUBIC = 5

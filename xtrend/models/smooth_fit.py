@@ -22,9 +22,13 @@ from xtrend.status import Status, UnusableSeriesError
 # What leave_out="auto" tries: the paper's five observations, and then the five months that those
 # would be in a monthly record.
 _FEW, _MONTHS = 5, 150 / 365.25
-# A trend that is missing at more of the observations than this is no trend to report.
+# Of the observations, those at which the trend must exist: one that is mostly missing is no trend
+# to report. A larger share would refuse more records with sparse stretches. The value is a
+# judgement.
 _LEAST_VALID_SHARE = 0.5
-# A narrow bandwidth must not win by predicting only the values that have close neighbours.
+# Of the observations, those that a candidate must predict. A narrow one must not win by predicting
+# only the values that have close neighbours, nor a few isolated values rule it out. The value is a
+# judgement.
 _LEAST_PREDICTED_SHARE = 0.9
 
 
@@ -118,6 +122,7 @@ class SmoothFit:
         self.pilot = self.smoother(self.pilot_bandwidth, self.pilot_degree)(self.adjusted)
 
     def smoother(self, bandwidth: float, degree: int, at: Floats | None = None) -> Smoother:
+        """From the (n,) observed times to the (m,) times ``at``; ``bandwidth`` is in spans."""
         sampling = self._sampling
         half_width = bandwidth * sampling.span
         return Smoother(
@@ -136,11 +141,12 @@ class SmoothFit:
 
     @cached_property
     def trend_on_grid(self) -> Floats:
+        """(grid,) the trend; NaN where the smoother is not valid."""
         smooth = self.smooth_on_grid
         return np.where(smooth.valid, smooth(self.adjusted), np.nan)
 
     def extreme_row(self, rows: Ints, kind: Kind) -> int:
-        """The first of ``rows`` at which the trend is least or greatest."""
+        """The first of the (m,) ``rows`` at which the trend is least or greatest."""
         trend = self.trend[rows] if kind == "min" else -self.trend[rows]
         return int(rows[np.argmax(trend <= trend.min() + self._rounding)])
 

@@ -15,6 +15,7 @@ from xtrend.kernels.windows import COSINE, window_sums
 from xtrend.models.memo import cached_property
 from xtrend.options import Kernel
 
+# The p of the kernel (1 - v^2)^p, or the code that stands for the cosine.
 _POWERS = {"uniform": 0, "epanechnikov": 1, "quartic": 2, "cosine": COSINE}
 FEWEST_IN_WINDOW = 3
 """A local line passes through two values, so it takes three to smooth anything."""
@@ -26,7 +27,17 @@ _LEAST_WEIGHT = 1e-5
 
 
 def window_bounds(t: Floats, at: Floats, half_width: float, *, closed: bool) -> tuple[Ints, Ints]:
-    """(m,) starts and stops in the sorted (n,) ``t``, within ``half_width`` of the (m,) ``at``."""
+    """The (m,) starts and stops of the observations within ``half_width`` of some times.
+
+    Parameters
+    ----------
+    t
+        (n,) sorted times of the observations.
+    at
+        (m,) centres of the windows.
+    closed
+        Whether an observation on the very edge is inside.
+    """
     reach = half_width * (1 + _EDGE if closed else 1 - _EDGE)
     return np.searchsorted(t, at - reach), np.searchsorted(t, at + reach, side="right")
 
@@ -89,7 +100,7 @@ class Smoother:
 
     @cached_property
     def valid(self) -> Bools:
-        """Where to report the smooth: enough observations, and not inside a long gap."""
+        """(m,) where to report the smooth: enough observations, and not inside a long gap."""
         last = len(self._t) - 1
         after = self._t[np.searchsorted(self._t, self._at).clip(0, last)]
         before = self._t[(np.searchsorted(self._t, self._at, side="right") - 1).clip(0, last)]
@@ -100,7 +111,10 @@ class Smoother:
         return self._sums(values, self._level)
 
     def slope(self, values: Floats) -> Floats:
-        """The slope of the local line, per unit of ``t``; needs degree 1."""
+        """(m, ...) slopes of the local line through (n, ...) values, per unit of ``t``.
+
+        It needs degree 1.
+        """
         return self._sums(values, self._slope)
 
     def _moment(self, order: int) -> Floats:

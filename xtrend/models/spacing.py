@@ -2,6 +2,8 @@
 
 One visit may give several observations, as a satellite's scenes do seconds apart. The gap between
 visits is the median of the gaps that are left once those within visits are set aside.
+
+The rule is xtrend's own.
 """
 
 from typing import Any, NamedTuple
@@ -13,8 +15,12 @@ from xtrend.arrays import Bools, Floats
 # Gaps within visits are this many times shorter than those between them. Two months of each year,
 # which are no visit, reach 11.
 _SEPARATION = 20
-_FEWEST_VISITS = 8  # with fewer, the long gaps are outages
-_MOST_SHARE_WITHIN_VISITS = 0.05  # of the span; a season of daily values takes more
+# With fewer long gaps, they are taken for outages. Asking for more would miss the visits of a short
+# record. The value is a judgement.
+_FEWEST_VISITS = 8
+# Of the span, what the visits may fill: 18 days a year, so a season of daily values is no visit.
+# The value is a judgement.
+_MOST_SHARE_WITHIN_VISITS = 0.05
 
 
 class Spacing(NamedTuple):

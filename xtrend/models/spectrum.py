@@ -7,6 +7,8 @@ The power at frequency j is the squared product of the residuals with
 the discrete cosine transform (DCT-II). The cosines run along the observations' numbers, so gaps
 do not spoil their orthogonality. The slowest are first made orthogonal to the fit and to each
 other, so that none has lost power to it. The faster ones are averaged in bands.
+
+The choice of bins is xtrend's own.
 """
 
 import functools

@@ -26,6 +26,7 @@ from xtrend.models.memo import cached_property
 SAME_TIME = 1e-9
 """In years, 0.03 s: times closer than this differ only by floating-point error."""
 JUST_BEFORE = 5 * SAME_TIME
+"""In years, 0.16 s: a step back that is clear of ``SAME_TIME``, yet within the last second."""
 
 Position = Literal["start", "middle", "end"]
 

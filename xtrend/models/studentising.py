@@ -32,11 +32,12 @@ class _Window(NamedTuple):
 
 
 # Chosen on the study's simulated designs. Fewer cosines follow red noise better, and cost degrees
-# of freedom: a line's window has about six. A flexible trend has used up the slowest ones.
+# of freedom: a line's window has about seven. A flexible trend has used up the slowest ones.
 _FOR_LINES = _Window(memory_share=0.1, n_cosines=12)
 _FOR_FLEXIBLE_TRENDS = _Window(memory_share=0.03, n_cosines=24)
 LINE_FREEDOM = 6
-"""Satterthwaite's degrees of freedom of a line's V, on white noise, rounded down."""
+"""Of a line's V. Satterthwaite's formula gives 7.0 on white noise, for cosines 2 to 13, and less on
+red noise. A lower value allows more doubt."""
 
 
 def damping(numbers: Ints, memory_share: float) -> Floats:

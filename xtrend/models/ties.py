@@ -15,7 +15,8 @@ from xtrend.arrays import GOLDEN_RATIO, Bools, Floats, Ints
 
 # Rounding matters once the share of tied pairs is near tau's standard error, 2 / (3 sqrt(n)).
 _TIED_TIMES_ROOT_N = 0.5
-# Records this finely resolved keep the textbook estimate, however long they are.
+# Of all pairs. Records with fewer ties keep the textbook estimate, however long they are. A lower
+# share would spread more of them, for a slighter pull to zero. The value is a judgement.
 _LEAST_TIED_SHARE = 0.02
 # Tied pairs over pairs one step apart: 0.5 under fine rounding, and 1.2 for normal values rounded
 # to two standard deviations. More is a heap, such as dry days or a detection limit.

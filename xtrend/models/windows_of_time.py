@@ -17,7 +17,8 @@ from xtrend.arrays import Floats, Ints
 from xtrend.models.sampling import Sampling
 from xtrend.models.stamps import SAME_TIME
 
-# Of a window's length, what its observations must span. With less it is another window.
+# Of a window's length, what its observations must span. With less it is another window; asking for
+# more would leave more of a gappy record without slopes. The value is a judgement.
 _LEAST_SHARE_SPANNED = 0.5
 # The most that the harmonics may raise the slope's variance, as for a partial cycle.
 _MOST_INFLATION = 20
@@ -36,7 +37,12 @@ def _positions(sampling: Sampling, edges: Floats) -> Floats:
 
 
 class WindowSlopes:
-    """Of the windows from ``starts`` to just before ``ends``, (window,) arrays of decimal years.
+    """The slopes of one sampling over some windows.
+
+    Parameters
+    ----------
+    starts, ends
+        (window,) decimal years. A window runs from its start to just before its end.
 
     Attributes
     ----------
