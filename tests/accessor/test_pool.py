@@ -186,6 +186,13 @@ def test_declared_fills_and_ranges_are_applied():
         xr.testing.assert_identical(each.awb.pool("station"), da.awb.pool("station"))
 
 
+def test_a_spike_that_would_move_other_years_is_warned_of():
+    da = gappy(noise=1)
+    da[0, int(da[0].notnull().argmax("time"))] = 5000
+    with pytest.warns(UnusableSeriesWarning, match="absurdly far"):
+        da.awb.pool("station")
+
+
 def test_unusable_series_are_left_out_with_one_warning():
     da = gappy(noise=1)
     expected = da[[0, 3, 4]].awb.pool("station")

@@ -55,10 +55,24 @@ def test_windows_cover_and_the_search_is_allowed_for():
 
 
 def test_a_pause_is_found_and_dated():
-    paused = 0.5 * (T - T.clip(2015.5, 2025.5))
+    paused = 0.5 * (T - T.clip(2015, 2025))
     fit = analyse(runs(paused), "running_trend", window=10, **CALIBRATED)
     assert (fit.p_value_constant <= 0.05).mean() > 0.9
-    assert fit.departure_year.median() == 2020.5
+    assert fit.departure_year.median() == 2020
+
+
+@pytest.mark.parametrize("method", ["awb", "calibrated"])
+def test_the_records_bends_do_not_widen_its_windows(method):
+    da = along(T, 0.02 * (T - 2000) ** 2 + 0.2 * red_noise(480, 0))
+    fit = analyse(da, "running_trend", window=5, method=method, n_boot=199).sel(centre_year=2020.5)
+    alone = analyse(da, "linear_trend", between=(2018, 2022), method=method, n_boot=199)
+    assert fit.slope_upper - fit.slope_lower < 2 * (alone.slope_upper - alone.slope_lower)
+    assert fit.p_value_constant < 0.01
+
+
+def test_whole_years_are_calendar_years():
+    fit = analyse(along(T, red_noise(480, 0)), "running_trend", window=40)
+    assert fit.n_in_window.sel(centre_year=2020) == 480
 
 
 def test_a_window_in_a_gap_has_no_slope():

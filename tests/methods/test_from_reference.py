@@ -121,11 +121,19 @@ def test_a_map_is_tested_against_a_control_map_lazily():
         assert_same(lazy.sel(case=case), alone)
 
 
+def test_the_spelling_of_units_and_the_precision_of_labels_do_not_matter():
+    labels = np.array([0.1, 0.2, 0.3])
+    da = records(3).assign_coords(case=labels).assign_attrs(units="mm/day")
+    plain = control((3, 400), ("case", "time")).assign_coords(case=labels)
+    saved = plain.assign_coords(case=labels.astype("f4")).assign_attrs(units="mm d-1")
+    assert_same(*(analyse(da, "linear_trend", noise=each, **CALIBRATED) for each in (plain, saved)))
+
+
 def test_a_cell_without_a_reference_gets_a_status():
-    reference = control((3, 400), ("case", "time"))
-    reference[0], reference[1, 70:] = np.nan, np.nan
-    fit = analyse_quietly(records(3), "linear_trend", noise=reference, **CALIBRATED)
-    assert fit.status.values.tolist() == [Status.NOISE_UNUSABLE] * 2 + [Status.OK]
+    reference = control((4, 400), ("case", "time"))
+    reference[0], reference[1, 70:], reference[2, 10:-10] = np.nan, np.nan, np.nan
+    fit = analyse_quietly(records(4), "linear_trend", noise=reference, **CALIBRATED)
+    assert fit.status.values.tolist() == [Status.NOISE_UNUSABLE] * 3 + [Status.OK]
 
 
 @pytest.mark.parametrize(

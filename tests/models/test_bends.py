@@ -89,6 +89,18 @@ def test_a_smooth_oscillation_does_not_pass_for_bends():
     assert (analyse(da, "break_test", **CALIBRATED).p_value <= 0.05).mean() < 0.08
 
 
+@pytest.mark.parametrize("analysis", ["linear_trend", "quadratic_trend"])
+@pytest.mark.parametrize("n", [8, 10, 13, 16, 22])
+def test_chance_does_not_pass_for_bends_in_a_few_values(n, analysis):
+    noise = np.random.default_rng(0).normal(size=(400, n))
+    da = xr.DataArray(noise, {"time": YEARS[:n]}, ("run", "time"))
+    auto, span = (
+        (analyse(da, analysis, max_memory=limit, **CALIBRATED).p_value <= 0.05).mean()
+        for limit in ("auto", "span")
+    )
+    assert auto <= max(span, 0.05) + 0.01
+
+
 def test_the_odds_of_bends_rise_with_the_signal():
     prior = noise_prior.PRIOR
     odds = bends.odds_of_bends(np.array([0, prior.forced_score**2, np.inf]), prior)

@@ -11,7 +11,7 @@ from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.inference import p_value
 from xtrend.methods.tally import Tally
 from xtrend.models.memo import memoised
-from xtrend.models.noise import Signal
+from xtrend.models.noise import Noise, Signal
 from xtrend.models.sampling import Sampling
 from xtrend.models.seasonal import flexible_model
 from xtrend.models.windows_of_time import WindowSlopes
@@ -20,6 +20,9 @@ from xtrend.status import Status, UnusableSeriesError
 
 # A window that holds nearly the whole record has the record's slope, and cannot depart from it.
 _MOST_SHARE_OF_RECORD = 0.9
+# Bends are plain if they hold most of the variance about the line. In fewer values than this, the
+# flexible trend takes much of it by chance, so they must hold more.
+_FEWEST_TO_SHOW_BENDS = 60
 
 
 @memoised
@@ -72,11 +75,15 @@ class RunningTrend(Analysis):
         if not self.windows.usable.size:
             raise UnusableSeriesError(Status.NO_WINDOW)
         self.flexible = sampling.checked(flexible_model(sampling))
-        self.residuals = series.residuals(sampling.line)
+        about_line, left = series.residuals(sampling.line), series.residuals(self.flexible)
         # What is in question is the departure from the line.
-        left = series.residuals(self.flexible)
-        gain = sampling.line.squares(self.residuals) - sampling.line.squares(left)
-        self.noise = self.noise_left_by(sampling.line, Signal(np.maximum(gain, 0), cosine=3))
+        squares = sampling.line.squares(left)
+        gain = np.maximum(sampling.line.squares(about_line) - squares, 0)
+        max_memory, signal = self.options.max_memory, Signal(gain, cosine=3)
+        self.noise = Noise.left_by(series, sampling.line, max_memory, signal=signal)
+        # For a method that takes residuals as they are, and would count plain bends as noise.
+        bends_plainly = gain > squares * max(1, _FEWEST_TO_SHOW_BENDS / sampling.n)
+        self.residuals = left if bends_plainly else about_line
         slopes, overall = self._slopes(series.values[:, None])
         self.slopes, self.overall = slopes[:, 0], overall[0]
 

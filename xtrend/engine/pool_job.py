@@ -12,6 +12,7 @@ from xtrend.engine.cleaning import HEIGHT, VALUES, YEARS, Chunk
 from xtrend.engine.shared_times import SharedTimes
 from xtrend.fills import holds_suspect_fill
 from xtrend.models.calendars import DECIMAL
+from xtrend.models.outliers import far_outliers
 from xtrend.models.pool_fit import Findings, pooled_series
 from xtrend.models.pool_steps import Steps
 from xtrend.models.pool_sums import PoolSums
@@ -97,8 +98,10 @@ def _add(sums: PoolSums, rows: Chunk, n_steps: int) -> None:
     wanted = present.any(axis=1) & (weights > 0)
     filled = wanted & holds_suspect_fill(values)
     mixed = wanted & ~filled & _mixes_heights(rows, present)
-    sums.left_out += filled.sum(), mixed.sum()
-    usable = np.flatnonzero(wanted & ~filled & ~mixed)
+    is_usable = wanted & ~filled & ~mixed
+    far = is_usable & np.isfinite(far_outliers(values))
+    sums.suspects += filled.sum(), mixed.sum(), far.sum()
+    usable = np.flatnonzero(is_usable)
     if not len(usable):
         return
     if is_shared:

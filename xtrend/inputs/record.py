@@ -223,7 +223,7 @@ class Record:
                 if not (own.is_unique and wanted.isin(own).all()):
                     raise ValueError(
                         f"{what} lacks or repeats some labels of the data along {dim!r}; "
-                        "give it one value for each, as with .reindex_like(da)."
+                        f"give it one value for each, as with .reindex({dim}=da[{dim!r}])."
                     )
                 other = other.isel({dim: own.get_indexer(wanted)})
             elif other.sizes[dim] != self.data.sizes[dim]:

@@ -1,5 +1,6 @@
 """``noise=``: a control run or an ensemble, checked and aligned with the data."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,7 @@ def parsed_noise(noise: Any, record: Record) -> tuple[ReferenceAxis, xr.DataArra
         )
     _check_times(record, distinct, count)
 
+    values = _with_labels_of(record, values, shared)
     arranged = values.variable.transpose(*shared, *realisations, reference.dim)
     flat = arranged.data.reshape(*arranged.shape[: len(shared)], count * len(years))
     labels = {name: c for name, c in values.coords.items() if c.dims and set(c.dims) <= set(shared)}
@@ -65,11 +67,35 @@ def parsed_noise(noise: Any, record: Record) -> tuple[ReferenceAxis, xr.DataArra
     return ReferenceAxis(distinct, reference.reckoning, count * len(years) * bool(shared)), aligned
 
 
+def _with_labels_of(record: Record, values: xr.DataArray, shared: list[Any]) -> xr.DataArray:
+    """A grid that was saved in single precision is still the same grid."""
+    for dim in shared:
+        own, wanted = values.indexes.get(dim), record.data.indexes.get(dim)
+        if own is None or wanted is None or not own.dtype.kind == wanted.dtype.kind == "f":
+            continue
+        exact = dict(zip(wanted.astype("f4"), wanted, strict=True))
+        labels = [exact.get(*pair) for pair in zip(own.astype("f4"), own, strict=True)]
+        values = values.assign_coords({dim: np.array(labels, wanted.dtype)})
+    return values
+
+
+def _with_powers(units: str) -> str:
+    """As climate models write them: "W/m2" as "W m-2", and "mm/day" as "mm d-1"."""
+    units = re.sub(r"\s*/\s*([a-zA-Z]+)\^?(\d?)", lambda m: f" {m[1]}-{m[2] or 1}", units)
+    return re.sub(r"\bday\b", "d", units)
+
+
 def _check_units(record: Record, reference: Record) -> None:
     ours, theirs = (str(each.data.attrs.get("units", "")) for each in (record, reference))
     # Only departures count, and a kelvin is as large as a degree Celsius.
     in_degrees = all(same_units(each, "K") or same_units(each, "degC") for each in (ours, theirs))
-    if ours and theirs and not (in_degrees or same_units(ours, theirs)):
+    if (
+        ours
+        and theirs
+        and not (
+            in_degrees or same_units(*map(_with_powers, (ours, theirs))) or same_units(ours, theirs)
+        )
+    ):
         raise ValueError(
             f"noise is in {theirs!r} and the data are in {ours!r}; convert it, and set its "
             "attrs['units']."

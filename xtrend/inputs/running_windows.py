@@ -12,9 +12,9 @@ from xtrend.options import Windows
 MOST_WINDOWS = 200_000
 """Lengths times centres: the triangle of 400 annual values."""
 
-# Centres lie at this year plus multiples of ``every``, whatever the record, so that all series
-# have the same windows. In mid-year, an odd number of years is so many calendar years.
-_ORIGIN = 2000.5
+# The shortest windows start at this year plus multiples of ``every``, whatever the record. So all
+# series have the same windows, and a whole number of years is so many calendar years.
+_FIRST_START = 2000.0
 _WANTED = "a duration such as '15Y', or a positive number of years"
 
 
@@ -40,8 +40,9 @@ def parsed_windows(window: Any, every: Any, selection: Selection) -> Windows:
     first, end = float(selection.first_month) / 12, (float(selection.last_month) + 1) / 12
     # An annual value stands for more than its own month. The fit drops windows that overhang.
     margin = lengths[0] / 2 - max(1.0, min(step, lengths[0] / 2))
-    lowest = int(np.ceil((first + margin - _ORIGIN) / step))
-    highest = int(np.floor((end - margin - _ORIGIN) / step))
+    origin = _FIRST_START + lengths[0] / 2
+    lowest = int(np.ceil((first + margin - origin) / step))
+    highest = int(np.floor((end - margin - origin) / step))
     count = highest - lowest + 1
     if count < 1 or lengths[0] > end - first + max(1.0, step):
         refuse(
@@ -54,5 +55,5 @@ def parsed_windows(window: Any, every: Any, selection: Selection) -> Windows:
             f"That makes {count * len(lengths):,} windows and the limit is {MOST_WINDOWS:,}; pass "
             "a longer every, or fewer lengths."
         )
-    centres = (_ORIGIN + step * np.arange(lowest, highest + 1)).round(9)
+    centres = (origin + step * np.arange(lowest, highest + 1)).round(9)
     return Windows(tuple(lengths), tuple(centres.tolist()), are_listed)

@@ -33,6 +33,9 @@ from xtrend.models.noise_prior import NoisePrior
 # tall. With a ratio of 6, one of them is within a factor of 2.5 of any power in between.
 SIZES = 4.0 * 6.0 ** np.arange(9)
 # The power of a twice-summed white noise, whose slope is a random walk, falls as j^-4.
+LEAST_NOISE_FREEDOM = 10
+"""That bends must leave to the noise. With fewer, chance alone can make a spectrum look steep, and
+8 white values got false trends in a fifth of the series."""
 _EXPONENT = 4
 # Bends fade beyond this cosine, a fifteenth of the record. Without a limit, smooth noise such as
 # ENSO passed for one long bend, and got false trends in a third of the segments.

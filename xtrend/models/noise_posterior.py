@@ -212,6 +212,11 @@ def hypotheses(
         log_prior = bends.log_priors(log_prior, redness, family.prior).ravel()
     levels = np.outer(sizes, expected[:, 0])
     precisions, log_determinants = likelihood_terms(expected, levels, shape, spectrum.freedom)
+    if with_bends and spectrum.freedom[len(shape) :].sum() < bends.LEAST_NOISE_FREEDOM:
+        slow = expected[:, : len(shape)]
+        taken = (1 - slow / (slow + levels[..., None] * shape)).sum(axis=-1).ravel()
+        is_greedy = (taken > 0) & (spectrum.freedom.sum() - taken < bends.LEAST_NOISE_FREEDOM)
+        log_prior = np.where(is_greedy, -np.inf, log_prior)
     slowest_share = expected[:, 0] / expected[:, :_BINS_OF_ORDER].sum(axis=1)
     slow_noise = np.outer(1 / (1 + sizes * shape[0]), slowest_share)
     return Hypotheses(

@@ -40,6 +40,8 @@ class Findings(NamedTuple):
     ----------
     n_filled, n_mixed
         Series left out for a suspect fill value, or for mixing intake heights.
+    n_far
+        Series that were kept, though a value lies absurdly far from the rest.
     n_unlinked, first_unlinked, last_unlinked
         Steps left out since no series links them to the rest, and their span in decimal years.
     is_split
@@ -51,6 +53,7 @@ class Findings(NamedTuple):
 
     n_filled: float
     n_mixed: float
+    n_far: float
     n_unlinked: float = 0
     first_unlinked: float = np.nan
     last_unlinked: float = np.nan
@@ -60,7 +63,7 @@ class Findings(NamedTuple):
 
 def pooled_series(sums: PoolSums, steps: Steps) -> tuple[Floats, Findings]:
     """The (result,) pooled values, NaN where there are none, and what came up."""
-    nothing, findings = np.full(steps.n_results, np.nan), Findings(*sums.left_out)
+    nothing, findings = np.full(steps.n_results, np.nan), Findings(*sums.suspects)
     equations = [NormalEquations(overlaps) for overlaps in sums.overlaps]
     course: Floats = np.zeros(len(steps))
     observed, linked = np.zeros((2, len(steps)), bool)

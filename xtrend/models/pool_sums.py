@@ -44,15 +44,15 @@ class PoolSums:
         The sum of w times the squared departures from those seasonal means, and that of n - 1.
     n_series : (result,) array
         How many series have a value, for each value of the pooled series.
-    left_out : (2,) array
-        How many series hold a suspect fill, and how many mix intake heights.
+    suspects : (3,) array
+        How many series hold a suspect fill, mix intake heights, or have a value absurdly far out.
     """
 
     def __init__(self, steps: Steps, flat: Floats | None = None) -> None:
         self._steps, self._seasons = steps, steps.of_each_season
         n_seasons, n_steps = len(self._seasons), len(steps)
         n_pairs = sum(len(season) ** 2 for season in self._seasons)
-        n_others = (2 + n_seasons) * n_steps + n_seasons * (n_seasons + 1) + steps.n_results + 5
+        n_others = (2 + n_seasons) * n_steps + n_seasons * (n_seasons + 1) + steps.n_results + 6
         self.flat = np.zeros(n_pairs + n_others) if flat is None else flat
         n_taken = 0
 
@@ -69,7 +69,7 @@ class PoolSums:
         self.level_shares = take(n_steps)
         self.sum_of_means, self.squares, self.freedom = take(1), take(1), take(1)
         self.n_series = take(steps.n_results)
-        self.left_out = take(2)
+        self.suspects = take(3)
 
     def add(self, values: Floats, weights: Floats) -> None:
         """Take in more series.

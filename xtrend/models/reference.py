@@ -38,6 +38,9 @@ a little shorter than the record serve; the margin is a judgement."""
 COARSEST_STEP = 1.2
 """In steps of the record. Months of 31 days against those of 28 reach 1.11."""
 
+# Of the least span, what a reference's values must fill: a station's gaps pass, but not a few years
+# at the two ends of a run.
+_LEAST_SHARE_FILLED = 0.25
 # Gaps are multiples of a record's step, and the shortest tenth are single steps.
 _SHARE_OF_SINGLE_STEPS = 0.1
 # Of the values of a block that is averaged. With more missing, the seasons would enter its mean;
@@ -133,9 +136,11 @@ def realisations_for(reference: Reference, sampling: Sampling) -> list[_Realisat
     )
     groups, is_alone = _realisations(reference, block_size)
     least = (LEAST_SPANS_ALONE if is_alone else LEAST_SPANS_TOGETHER) * sampling.span
+    years_of_values = sum(g.n_series * g.times.n * g.times.median_gap for g in groups)
     if (
         not groups
         or groups[0].times.span < least
+        or years_of_values < _LEAST_SHARE_FILLED * least
         or reference.step > COARSEST_STEP * sampling.median_gap
         or not np.sqrt(groups[0].powers.max()) > 1e-12 * np.nanmax(np.abs(reference.values))
     ):

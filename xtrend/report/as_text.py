@@ -36,7 +36,7 @@ def number(estimate: float, *limits: float) -> str:
             if plain
             else f"{estimate / 10.0 ** _exponent(estimate):.4g}e{_exponent(estimate)}"
         )
-        return _bracketed(alone, *(MISSING for _ in limits))
+        return _bracketed(alone, *(str(each) if math.isinf(each) else MISSING for each in limits))
     size = _exponent(max(abs(each) for each in (estimate, *limits)))
     width = limits[-1] - limits[0]
     digits = min(max(size - _exponent(width) + 2, 3), _MOST_DIGITS) if width else 4

@@ -9,7 +9,7 @@ from xtrend.report import as_text
 from xtrend.report.presentation import Cautions, presentation_of
 from xtrend.report.view import View
 
-# The factor is an estimate, good to a quarter or so. Below this it is not worth a sentence.
+# The factor is a rough estimate. Below this it is not worth a sentence.
 _NOTABLE_WIDENING = 1.5
 # Of the variances. Members of one ensemble stay within a factor of 2 of each other's.
 _MOST_NOISE_RATIO = 2.0
@@ -86,10 +86,10 @@ def under_span(view: View) -> Iterator[str]:
     if f"{name}_lower" in view and not view[name].ndim and not name.endswith("_year"):
         lower, upper = view.limits(name)
         half_width = float(f"{most * (upper - lower) / 2:.2g}")
-        sentence += f" ({name.replace('_', ' ')} {view.value(name):.3g} ± {half_width:g})"
+        sentence += f" ({name.replace('_', ' ')} roughly {view.value(name):.3g} ± {half_width:g})"
     if lost is not None and (lost := lost & depends).any():
         where = f" for {view.names(lost)}" if view.n_series > 1 else ""
-        sentence += f", and the finding probably not significant{where}"
+        sentence += f", and the finding perhaps not significant{where}"
     yield f"{sentence}. Only a control run or an ensemble, as noise=, can settle which is right."
 
 
@@ -100,12 +100,12 @@ def cautions_of_the_reference(view: View) -> Cautions:
     yield (
         f"The record varies over {_MOST_NOISE_RATIO:g} times as much as the reference noise "
         "(noise_ratio), so intervals may be too narrow; check that the reference is of the same "
-        "quantity, place and averaging.",
+        "quantity, units, place and averaging.",
         ratio > _MOST_NOISE_RATIO,
     )
     yield (
         f"The reference noise varies over {_MOST_NOISE_RATIO:g} times as much as the record "
         "(noise_ratio), so intervals may be too wide; check that the reference is of the same "
-        "quantity, place and averaging.",
+        "quantity, units, place and averaging.",
         ratio < 1 / _MOST_NOISE_RATIO,
     )

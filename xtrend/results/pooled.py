@@ -116,6 +116,12 @@ def report_pools(findings: Floats, *, is_single: bool) -> None:
     ):
         if count := int(np.sum(counts)):
             sentences.append(f"{count} series left out of the pool: {EXPLANATIONS[status]}.")
+    if count := int(np.sum(found.n_far)):
+        sentences.append(
+            f"In {count} series a value lies absurdly far from the rest. It enters that series' "
+            "normal, and so can move the same month of other years; if it is wrong, mask it before "
+            "pooling."
+        )
     if n_unlinked.any():
         first, last = np.nanmin(found.first_unlinked), np.nanmax(found.last_unlinked)
         cause = (

@@ -1,14 +1,20 @@
 """One series' slopes over moving windows: a curve for one length, and a heat map for several."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
+from xtrend.arrays import Bools, Floats
+from xtrend.report.plots.cell_edges import edges_from_centres
 from xtrend.report.plots.color_options import DEFAULT_COLORS, ColorOptions
 from xtrend.report.plots.colormaps import add_colorbar, color_scale
 from xtrend.report.plots.quantities import axis_label
 from xtrend.report.plots.styling import BLUE, GREY, ORANGE, PALE_BLUE, join_words, label_axes
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
+
+_MOST_LABELLED_LENGTHS = 8  # more ticks would crowd the axis
 
 
 def draw_windows(ax: Axes, series: View, title: str, colors: ColorOptions = DEFAULT_COLORS) -> None:
@@ -46,6 +52,7 @@ def _draw_curve(ax: Axes, series: View, title: str) -> None:
     if 2 * bottom - top < 0 < 2 * top - bottom:
         ax.axhline(0, color=GREY, lw=0.8, zorder=0)
     length = f"{series.value('window'):g} years" if "window" in series else series.option("window")
+    length += " years" * length.replace(".", "").isdecimal()
     label_axes(ax, title, f"centre of the window ({length})", axis_label(series, "slope"))
 
 
@@ -62,7 +69,17 @@ def _draw_heat_map(ax: Axes, series: View, title: str, colors: ColorOptions) -> 
         # An outline, since most long windows are significant, and dots would hide their colours.
         significant = np.pad(series["p_value"].transpose(*dims).values <= series.alpha, 1)
         if significant.any():
-            x, y = (np.pad(each, 1, "edge") for each in (centres, lengths))
-            ax.contour(x, y, significant, [0.5], colors="black", linewidths=0.7)
+            _outline(ax, significant, *map(edges_from_centres, (centres[0], lengths[:, 0])))
             ax.plot([], [], color="black", lw=0.7, label=f"encloses p <= {series.alpha:g} each")
+    if len(lengths) <= _MOST_LABELLED_LENGTHS:
+        ax.set_yticks(lengths[:, 0])
     label_axes(ax, title, "centre of the window", "length of the window (years)")
+
+
+def _outline(ax: Axes, padded: Bools, x: Floats, y: Floats) -> None:
+    """Along the cells' edges ``x`` and ``y``; the (row, column) mask has a border of False."""
+    style: dict[str, Any] = {"colors": "black", "linewidths": 0.7}
+    row, edge = np.nonzero(np.diff(padded[1:-1], axis=1))
+    ax.vlines(x[edge], y[row], y[row + 1], **style)
+    edge, column = np.nonzero(np.diff(padded[:, 1:-1], axis=0))
+    ax.hlines(y[edge], x[column], x[column + 1], **style)

@@ -56,6 +56,10 @@ class CompareTrendsPresentation(Presentation):
             )
             yield f"{found} of {int(pairs.sum())} pairs differ (p <= {view.alpha:g} each){rest}."
 
+    def notes(self, view: View) -> Iterator[str]:
+        if "ratio_upper" in view and (view["ratio_upper"] == float("inf")).any():
+            yield "A ratio has no limits where the other's slope may be zero."
+
     def cautions(self, view: View) -> Cautions:
         own = view.units_coordinate
         if own is not None and view.option("over") in own.dims and view.mixes_units:

@@ -40,7 +40,7 @@ class DetectionTimePresentation(LinearTrendPresentation):
             return
         yield (
             f"The length needed is over {_MOST_EXTRAPOLATED} times the record's, which cannot show "
-            "the noise at such periods; take it as a lower limit.",
+            "the noise at such periods; it may be out by a factor of two or more, either way.",
             view["years"] > _MOST_EXTRAPOLATED * view.span,
         )
         if not view.option("slope"):
@@ -53,4 +53,5 @@ class DetectionTimePresentation(LinearTrendPresentation):
     def headline(self, series: View) -> str:
         if "years" not in series:
             return super().headline(series)
-        return f"{super().headline(series)}; {series.value('years'):.3g} years needed"
+        sought = f"{series.value('sought_slope'):.3g}"
+        return f"{super().headline(series)}; {series.value('years'):.3g} years to find {sought}"

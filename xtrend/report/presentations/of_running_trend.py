@@ -40,6 +40,12 @@ class RunningTrendPresentation(Presentation):
                 "account of having been chosen among many: claim a pause or a surge only if the "
                 "p-value of one slope is small."
             )
+        if "window" in view.data.dims:
+            is_held = (view["n_in_window"] > 0).any(
+                [d for d in view["n_in_window"].dims if d != "window"]
+            )
+            if len(unheld := view["window"].values[~is_held.values]):
+                yield f"No window of {unheld.min():g} years fits the record, so it has no slopes."
 
     def unquotable(self, view: View) -> xr.DataArray:
         return view[self.p_value] > view.alpha if self.p_value in view else xr.DataArray(False)
