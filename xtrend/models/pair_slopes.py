@@ -19,7 +19,7 @@ from xtrend.models.ties import tied_groups
 _LISTED_PER_OBSERVATION = 4
 
 
-class _Cut(NamedTuple):
+class Cut(NamedTuple):
     """The pairs whose slope is below ``slope`` are those that ``order`` reverses."""
 
     slope: float
@@ -60,16 +60,24 @@ class PairSlopes:
         self.total = float(weights.sum() ** 2 - weights @ weights) / 2
         self._finest = 1e-2 * tie
         half = len(x) // 2
-        far = (values[-half:] - values[:half]) / (x[-half:] - x[:half])
+        rises, runs = values[-half:] - values[:half], x[-half:] - x[:half]
+        far = rises[runs > 0] / runs[runs > 0]
         self._guess = float(np.median(far))
         self._stride = 3 * float(np.median(np.abs(far - self._guess))) / np.sqrt(half)
         self._stride = self._stride or float(np.abs(far - self._guess).mean()) or self._finest
 
-    def _cut(self, slope: float) -> _Cut:
+    def _cut(self, slope: float) -> Cut:
         order = np.argsort(self._values - slope * self._x, kind="stable")
-        return _Cut(slope, order, *reversed_pairs(order, self._weights))
+        return Cut(slope, order, *reversed_pairs(order, self._weights))
 
-    def _between(self, low: _Cut, high: _Cut, targets: Floats) -> Floats:
+    def _pair_weights(self, i: Ints, j: Ints) -> Floats:
+        return self._weights[i] * self._weights[j]
+
+    def _weight_below(self, fall: float) -> float:
+        """Of the pairs below the slope whose removal takes tau to -``fall``."""
+        return self.total * (1 + fall) / 2
+
+    def _between(self, low: Cut, high: Cut, targets: Floats) -> Floats:
         """The slopes at which the weight of the pairs reaches ``targets``."""
         room = _LISTED_PER_OBSERVATION * len(self._x)
         if not len(targets):
@@ -88,13 +96,13 @@ class PairSlopes:
         i, j = swapped_pairs(low.order, high.order, 2 * room)
         slopes = (self._values[j] - self._values[i]) / (self._x[j] - self._x[i])
         order = np.argsort(slopes)
-        reached = low.weight + np.cumsum((self._weights[i] * self._weights[j])[order])
+        reached = low.weight + np.cumsum(self._pair_weights(i, j)[order])
         return slopes[order[np.searchsorted(reached, targets).clip(max=len(order) - 1)]]
 
     def at(self, fall: float = 0.0) -> float:
         """The slope whose removal takes Kendall's tau to -``fall``: Sen's slope for zero."""
         margin = max(1e-6, 1e-14 * self.total)  # an even number of slopes has two middle ones
-        targets = self.total * (1 + fall) / 2 + np.array([-margin, margin])
+        targets = self._weight_below(fall) + np.array([-margin, margin])
         low = high = self._cut(self._guess)
         stride = self._stride
         while low.weight >= targets[0]:

@@ -1,0 +1,83 @@
+"""Sen's slope where only some pairs count: those within a season, or those whose order is known.
+
+The seasonal Kendall slope (Hirsch, Slack and Smith 1982, Water Resources Research 18, 107-121)
+takes the pairs of one season in different years. The Akritas-Theil-Sen slope (Akritas, Murphy and
+LaValley 1995, JASA 90, 170-177) is the b at which Kendall's S of y - b x is zero, where a pair
+whose order is unknown is a tie. As b passes a pair's slope, S falls by the number of its members
+that were detected, d_i + d_j. So
+
+    S(b) = S(-infinity) - sum over the pairs with s_ij < b of w_i w_j (d_i + d_j),
+
+and its root is a weighted quantile of the slopes, which ``pair_slopes.py`` finds without listing.
+"""
+
+import numpy as np
+
+from xtrend.arrays import Floats, Ints
+from xtrend.kernels.inversions import reversed_pairs
+from xtrend.models.gehan import Comparisons
+from xtrend.models.pair_slopes import Cut, PairSlopes
+from xtrend.models.ties import tied_groups
+
+
+class PartialPairSlopes(PairSlopes):
+    """Of (n,) ``values`` at (n,) ``x``, which may repeat: a pair with one x has no slope.
+
+    Attributes
+    ----------
+    total
+        The weight of all pairs that have a slope, their order known or not: tau is S over it.
+    most_tau
+        The size that tau can reach in both directions.
+    time_scores
+        (n,) the weight before each observation in its stratum, less that after it.
+    """
+
+    def __init__(self, x: Floats, values: Floats, comparisons: Comparisons) -> None:
+        # The slopes of all pairs half the record apart give a first guess.
+        super().__init__(x, values, comparisons.weights, comparisons.tie)
+        weights, detected = comparisons.weights, ~comparisons.censored
+        places = np.unique(x, return_inverse=True)[1]
+        times = np.unique(comparisons.strata * len(x) + places, return_inverse=True)[1]
+        before, after = comparisons.below_and_above(times, weights)
+        self.time_scores = before - after
+        self.total = float(weights @ before)
+        self._most_rising = float(weights * detected @ before)
+        most_falling = float(weights * detected @ after)
+        self.most_tau = min(self._most_rising, most_falling) / self.total if self.total else 0.0
+
+        # In this order no slope reverses a pair of different strata, or one with the same x.
+        ranks, groups = comparisons.ranks(values), tied_groups(values, comparisons.tie)
+        order = np.lexsort((ranks, times))
+        distinct = np.empty(groups.max() + 1)
+        distinct[groups] = values
+        self._x, self._values, self._ranks = x[order], distinct[groups][order], ranks[order]
+        self._strata, self._detected = comparisons.strata[order], detected[order]
+        self._weights = weights[order]
+
+    def _reversed(self, values: Floats) -> tuple[Ints, float, float]:
+        """The order of ``values``, and the weight and the number of the pairs that it reverses."""
+        order, weights, detected = np.lexsort((values, self._strata)), self._weights, self._detected
+        of_all, n_pairs = reversed_pairs(order, weights)
+        if detected.all():
+            return order, 2 * of_all, n_pairs
+        of_detected, _ = reversed_pairs(order, weights * detected)
+        of_censored, _ = reversed_pairs(order, weights * ~detected)
+        return order, of_all + of_detected - of_censored, n_pairs
+
+    def _cut(self, slope: float) -> Cut:
+        return Cut(slope, *self._reversed(self._values - slope * self._x))
+
+    def _pair_weights(self, i: Ints, j: Ints) -> Floats:
+        return super()._pair_weights(i, j) * (1.0 * self._detected[i] + self._detected[j])
+
+    def _weight_below(self, fall: float) -> float:
+        return self._most_rising + fall * self.total
+
+    def tau(self) -> float:
+        """Kendall's S of the values themselves, over ``total``."""
+        # A tilt too small to reorder ranks breaks their ties, first one way and then the other.
+        ranks, tilt = self._ranks.astype(float), 0.5 * self._x / np.ptp(self._x)
+        below = (self._reversed(ranks + tilt)[1] + self._reversed(ranks - tilt)[1]) / 2
+        tau = (self._most_rising - below) / self.total
+        return tau if abs(tau) > 1e-13 else 0.0
