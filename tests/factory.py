@@ -21,6 +21,8 @@ OWN_OPTIONS = {
     "level_shift": {},
     "running_trend": {"window": [3, 5]},
     "detection_time": {},
+    "stepped_trend": {"max_shifts": 2},
+    "amplitude_trend": {},
     "break_test": {},
     "broken_trend": {},
     "segmented_trend": {"max_breaks": 2},

@@ -149,7 +149,7 @@ def test_noise_free_and_degenerate_values(analysis, method):
     shapes = [line, line + cycle, cycle, factory.valley(t), 1.0 * (t > 2005), 1.0 * (t == t[60])]
     da = xr.DataArray(shapes, {"time": t}, ("station", "time"))
     result = analyse_quietly(da, analysis, method=method)
-    if analysis != "segmented_trend":  # which finds no break in a line, without a test
+    if analysis not in ("segmented_trend", "stepped_trend"):  # which leave a line without a test
         assert_answered_or_flagged(result)
     assert (result.status == Status.OK).any()
 
@@ -178,7 +178,9 @@ def test_extreme_options(analysis, method):
         extremes += [{"bandwidth": 1}, {"bandwidth": 0.0101}, {"bandwidth": 1e-12}]
     if "break" in analysis or "broken" in analysis:
         extremes += [{"trim": 1e-9}, {"trim": 0.4999}]
-    fixed = {"n_breaks": 2} if analysis == "segmented_trend" else {}
+    if analysis == "amplitude_trend":  # which refuses to go without harmonics
+        extremes[3] = {"gamma": 0, "harmonics": 1}
+    fixed = {"segmented_trend": {"n_breaks": 2}, "stepped_trend": {"n_shifts": 2}}.get(analysis, {})
     for options in extremes:
         da = factory.network(size=3)[1:]
         assert_answered_or_flagged(analyse_quietly(da, analysis, method=method, **fixed | options))

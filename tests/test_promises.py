@@ -100,8 +100,8 @@ def assert_unchanged(changed, plain, method):
 
 
 def is_free_of_units(name):
-    others = ("p_value", "bandwidth", "n_breaks", "at_edge", "direction", "status")
-    return "_year" in name or name in others
+    others = ("p_value", "bandwidth", "n_breaks", "n_shifts", "at_edge", "direction", "status")
+    return "_year" in name or name in others or name in ("p_value_amplitude", "p_value_phase")
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -125,6 +125,8 @@ def test_rounding_breaks_no_tie_in_whole_numbers(analysis, method, harmonics):
     t = factory.months()
     counts = factory.along(t, (np.abs(t - 2005) + factory.red_noise(len(t), 0)).round())
     options = {"method": method, "harmonics": harmonics}
+    if analysis == "amplitude_trend":
+        options["harmonics"] = max(harmonics, 1)  # it has nothing to fit without them
     if analysis == "extremum":
         options["kernel"] = "uniform"  # gives a trend with level stretches
     changes = xr.concat([counts, 1e16 * counts, 1e-9 * counts, 0.1 * counts + 1e3], "change")

@@ -10,6 +10,7 @@ Residuals = Literal["null", "alternative"]
 Seasonal = Literal["two_stage", "joint"]
 Kind = Literal["min", "max"]
 Direction = Literal["increasing", "decreasing"]
+Within = Literal["month", "season"]
 Baseline = Literal["mean", "start"] | float | tuple[float, float]
 Seasons = tuple[tuple[str | int, tuple[int, ...]], ...]
 """The label of each, and its months from 1 to 12."""
@@ -103,6 +104,11 @@ class Options:
     q: tuple[float, ...] = ()
     by: Seasons = ()
     with_slope: bool = True
+    n_shifts: int = 1
+    log: bool = False
+    within: Within | None = None
+    has_limits: bool = False
+    """Whether a mask says which values are detection limits."""
     windows: Windows = _NO_WINDOWS
     power: float = 0.9
 

@@ -29,6 +29,9 @@ class Status(IntEnum):
     INCOMPLETE = 20
     NOISE_UNUSABLE = 21
     NO_WINDOW = 22
+    NOT_POSITIVE = 23
+    TOO_CENSORED = 24
+    NO_CYCLE = 25
 
 
 EXPLANATIONS = {
@@ -95,7 +98,8 @@ EXPLANATIONS = {
     ),
     Status.NOISE_UNUSABLE: (
         "its reference noise is missing, constant, too short or coarser than its own values, or "
-        "holds a fill value; pass a longer or finer one, or shorten the data with between="
+        "holds a fill value or, under log=True, one that is not positive; pass a longer or finer "
+        "one, or shorten the data with between="
     ),
     Status.NO_WINDOW: (
         "no window lies within it and holds enough observations for a slope; pass a window that "
@@ -108,6 +112,19 @@ EXPLANATIONS = {
         "it covers less of the period than min_completeness, or under a fifth of the period's "
         "first or last tenth; pass a period that it covers as between, or leave min_completeness "
         "out"
+    ),
+    Status.NOT_POSITIVE: (
+        "it has values of zero or less, which have no logarithm; leave log out, and read "
+        "slope_percent. If they stand for values below a detection limit, give sen_trend the limit "
+        "and censored="
+    ),
+    Status.TOO_CENSORED: (
+        "too few of its values lie above their detection limits to give a slope; use a longer "
+        "record, or fewer harmonics or covariates"
+    ),
+    Status.NO_CYCLE: (
+        "it has no seasonal cycle, or too few values a year to show one; use values of at least "
+        "three seasons, with their cycle left in"
     ),
 }
 

@@ -59,6 +59,8 @@ def test_estimates_depend_on_neither_method_nor_seed(analysis):
     options = {"covariates": {"index": factory.proxy(da.time.values)}}
     if analysis == "segmented_trend":
         options["n_breaks"] = 2
+    if analysis == "stepped_trend":
+        options["n_shifts"] = 2
     estimates = analyse(da, analysis, n_boot=0, **options)
     assert not [name for name in estimates if name.endswith(("_lower", "p_value"))]
     for method in ("awb", "calibrated"):

@@ -41,6 +41,11 @@ WRONG = {
     "by": ["year", None, {}, [[12, 1]], {"wet": []}, {"wet": [0, 1]}, {"a": [1, 2], "b": [2, 3]}],
     "shift_date": ["05/06/2004", np.nan, [2004]],
     "with_slope": ["no", None],
+    "n_shifts": [0, 9, "two"],
+    "max_shifts": [0, "auto"],
+    "log": ["yes", None, 10],
+    "within": ["year", True],
+    "censored": [True, "keep", DA, (DA > 0).values, (DA > 0)[:2]],
     "trim": [0, 0.5, 10],
     "residuals": ["alt"],
     "break_date": [

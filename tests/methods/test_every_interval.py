@@ -28,6 +28,10 @@ CALLS = {
     "shift": ("level_shift", STEPPED, {}),
     "break": ("broken_trend", KINKED, {}),
     "two breaks": ("segmented_trend", KINKED - np.maximum(T - T[100], 0), {"n_breaks": 2}),
+    "two shifts": ("stepped_trend", STEPPED - 4 * (T[100] <= T), {"n_shifts": 2}),
+    "amplitude": ("amplitude_trend", KINKED + 0.03 * YEARS * np.cos(2 * np.pi * T + 1), {}),
+    "logarithm": ("linear_trend", LINE, {"log": True}),
+    "seasonal Kendall": ("sen_trend", LINE, {"within": "month"}),
 }
 LINEAR = list(CALLS)[:5]
 # Three standard errors below 95%. Half the length would cover 67%. The paper's bootstrap falls
@@ -65,11 +69,31 @@ def assert_covered(result, truth, least):
 def test_the_limits_of_a_line_cover(call, method):
     analysis, signal, options = CALLS[call]
     options = options | {"covariates": {"index": INDEX}, "components": False}
-    if analysis != "level_shift":
+    if analysis not in ("level_shift", "stepped_trend", "amplitude_trend") and "log" not in options:
         options["baseline"] = 50.0
     truth = factory.analyse(factory.along(T, signal), analysis, **options | {"n_boot": 0})
     result = factory.analyse(noisy(signal), analysis, method=method, n_boot=199, **options)
     assert_covered(result, truth, LEAST_COVERAGE[method])
+
+
+def test_the_limits_cover_under_a_falling_detection_limit():
+    data, limits = noisy(LINE), factory.along(T, np.where(YEARS < 15, 52.0, 51.5))
+    options = {"covariates": {"index": INDEX}, "components": False, "baseline": 50.0}
+    truth = factory.analyse(factory.along(T, LINE), "sen_trend", n_boot=0, **options)
+    options |= {"censored": data < limits, "method": "calibrated", "n_boot": 199}
+    result = factory.analyse(np.maximum(data, limits), "sen_trend", **options)
+    assert 0.4 < result.n_censored.mean() / len(T) < 0.6
+    assert_covered(result, truth, LEAST_COVERAGE["calibrated"])
+
+
+@pytest.mark.parametrize("call", ["line", "parabola", "break", "two shifts"])
+def test_the_pointwise_limits_of_a_trend_cover(call):
+    analysis, signal, options = CALLS[call]
+    options = options | {"covariates": {"index": INDEX}}
+    truth = factory.analyse(factory.along(T, signal), analysis, **options | {"n_boot": 0})
+    result = factory.analyse(noisy(signal), analysis, method="calibrated", n_boot=199, **options)
+    every_year = result[["trend", "trend_lower", "trend_upper"]].isel(time=slice(None, None, 12))
+    assert_covered(every_year, truth, LEAST_COVERAGE["calibrated"])
 
 
 @factory.each_method

@@ -17,6 +17,8 @@ from xtrend.accessor.signatures import (
     Width,
     with_options,
 )
+from xtrend.analyses.amplitude_trend import AmplitudeTrend
+from xtrend.analyses.break_count import NextBreakTest
 from xtrend.analyses.break_test import BreakTest
 from xtrend.analyses.broken_trend import BrokenTrend
 from xtrend.analyses.detection_time import DetectionTime
@@ -30,11 +32,15 @@ from xtrend.analyses.quadratic_trend import QuadraticTrend
 from xtrend.analyses.quantile_trend import QuantileTrend
 from xtrend.analyses.running_trend import RunningTrend
 from xtrend.analyses.season_trends import SeasonTrends
+from xtrend.analyses.segmented_trend import SegmentedTrend
 from xtrend.analyses.select_bandwidth import SelectBandwidth
 from xtrend.analyses.sen_trend import SenTrend
 from xtrend.analyses.shape_test import ShapeTest
+from xtrend.analyses.shift_count import NextShiftTest
 from xtrend.analyses.smooth_trend import SmoothTrend
-from xtrend.options import BasisFunction, Direction, Kernel, Kind, Residuals, Seasonal
+from xtrend.analyses.stepped_trend import SteppedTrend
+from xtrend.inputs.checks import refuse
+from xtrend.options import BasisFunction, Direction, Kernel, Kind, Residuals, Seasonal, Within
 
 Moment = Any
 """A date of any calendar, an ISO date string, a decimal year, or a DataArray of these."""
@@ -55,7 +61,9 @@ class TrendAccessor(Pooling):
         self._da = da
 
     @with_options
-    def linear_trend(self, *, baseline: Baseline = "mean", **common: Unpack[Common]) -> xr.Dataset:
+    def linear_trend(
+        self, *, baseline: Baseline = "mean", log: bool = False, **common: Unpack[Common]
+    ) -> xr.Dataset:
         """Fit a straight line and a seasonal cycle.
 
         The model is y = intercept + slope (t - t_first) + harmonics + noise.
@@ -66,8 +74,8 @@ class TrendAccessor(Pooling):
         -------
         xarray.Dataset
             ``slope±`` per year, ``slope_percent±``, ``baseline``, ``p_value`` of a zero slope,
-            ``intercept±``, ``fourier_cos±``, ``fourier_sin±``, ``trend``, ``seasonal`` and
-            ``residual``.
+            ``change±`` over the record, ``slope_se``, ``intercept±``, ``fourier_cos±``,
+            ``fourier_sin±``, ``trend±``, ``seasonal`` and ``residual``.
 
         Examples
         --------
@@ -83,7 +91,7 @@ class TrendAccessor(Pooling):
 
     @with_options
     def quadratic_trend(
-        self, *, baseline: Baseline = "mean", **common: Unpack[Common]
+        self, *, baseline: Baseline = "mean", log: bool = False, **common: Unpack[Common]
     ) -> xr.Dataset:
         """Fit a parabola and a seasonal cycle, and say whether the trend accelerates.
 
@@ -116,6 +124,7 @@ class TrendAccessor(Pooling):
         *,
         q: float | Sequence[float] = (0.05, 0.5, 0.95),
         baseline: Baseline = "mean",
+        log: bool = False,
         **common: Unpack[Common],
     ) -> xr.Dataset:
         """Fit a straight line to each of several quantiles, by exact quantile regression.
@@ -130,8 +139,8 @@ class TrendAccessor(Pooling):
         -------
         xarray.Dataset
             Along ``quantile``: ``slope±``, ``slope_percent±``, ``baseline``, ``intercept``,
-            ``p_value`` of a zero slope, ``tied``, ``rounding_step``, ``trend``, ``seasonal`` and
-            ``residual``.
+            ``p_value`` of a zero slope, ``change±``, ``slope_se``, ``tied``, ``rounding_step``,
+            ``trend``, ``seasonal`` and ``residual``.
 
         Examples
         --------
@@ -146,12 +155,21 @@ class TrendAccessor(Pooling):
         return workflows.single(QuantileTrend, self._da, locals())
 
     @with_options
-    def sen_trend(self, *, baseline: Baseline = "mean", **common: Unpack[Common]) -> xr.Dataset:
+    def sen_trend(
+        self,
+        *,
+        baseline: Baseline = "mean",
+        within: Within | None = None,
+        censored: xr.DataArray | None = None,
+        log: bool = False,
+        **common: Unpack[Common],
+    ) -> xr.Dataset:
         """Estimate Sen's slope, with a Mann-Kendall test that allows for autocorrelation.
 
         The slope is the median of (y_j - y_i) / (t_j - t_i) over all pairs, where y is the data
         less ``seasonal`` and any ``covariate_effect``. Outliers move neither those nor the slope.
         Coarsely rounded values, which would hold it at zero, are first spread over their step.
+        With detection limits it is the Akritas-Theil-Sen line: a pair whose order is unknown ties.
 
         {parameters}
 
@@ -159,7 +177,8 @@ class TrendAccessor(Pooling):
         -------
         xarray.Dataset
             ``slope±``, ``slope_percent±``, ``baseline``, Kendall's ``tau`` and its ``p_value``,
-            ``intercept``, ``tied``, ``rounding_step``, ``trend``, ``seasonal`` and ``residual``.
+            ``change±``, ``slope_se``, ``intercept``, ``tied``, ``rounding_step``, ``trend``,
+            ``seasonal`` and ``residual``. With limits, ``n_censored`` and ``below_limit``.
 
         Examples
         --------
@@ -177,8 +196,9 @@ class TrendAccessor(Pooling):
     def season_trends(
         self,
         *,
-        by: Literal["season", "month"] | Mapping[str, Sequence[int]] = "season",
+        by: Literal["season", "month"] | Sequence[str] | Mapping[str, Sequence[int]] = "season",
         baseline: Baseline = "mean",
+        log: bool = False,
         **common: Unpack[Common],
     ) -> xr.Dataset:
         """Fit a straight line to each season, and test whether they share one slope.
@@ -193,8 +213,9 @@ class TrendAccessor(Pooling):
         -------
         xarray.Dataset
             Along ``season``: ``slope±``, ``slope_percent±``, ``baseline``, ``p_value``,
-            ``intercept`` and ``n_in_season``. ``p_value_common`` of one slope for all; ``trend``
-            (the line of each time's season), ``seasonal`` and ``residual``.
+            ``change±``, ``slope_se``, ``intercept`` and ``n_in_season``. ``p_value_common`` of one
+            slope for all; ``trend`` (the line of each time's season), ``seasonal`` and
+            ``residual``.
 
         Examples
         --------
@@ -230,8 +251,8 @@ class TrendAccessor(Pooling):
         xarray.Dataset
             ``shift_year±``, the first observation at the new level (and ``shift_date±`` for
             datetime64 input); ``shift±``; ``slope±`` if there is one; ``p_value`` of no shift;
-            ``intercept±``, ``at_edge``, ``step_advantage``, ``unsearched_shift_year``, Fourier
-            coefficients and components.
+            ``intercept±``, ``at_edge``, ``step_advantage``, ``further_advantage``,
+            ``unsearched_shift_year``, Fourier coefficients and components.
 
         Examples
         --------
@@ -313,8 +334,80 @@ class TrendAccessor(Pooling):
         return workflows.single(DetectionTime, self._da, locals())
 
     @with_options
+    def stepped_trend(
+        self,
+        *,
+        n_shifts: int | Literal["auto"] = "auto",
+        max_shifts: int = 5,
+        with_slope: bool = True,
+        trim: float = 0.1,
+        **common: Unpack[Common],
+    ) -> xr.Dataset:
+        """Fit several jumps in level, as changes of instrument make, beside one slope.
+
+        The trend is a line plus shift_j 1{t >= shift_year_j} for each shift j.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``n_shifts``; along ``event``, padded with NaN, ``shift_year±``, the first observation
+            at each new level, ``shift±`` and ``at_edge``; ``slope±`` if there is one;
+            ``intercept±``, ``step_advantage`` over a smooth curve, Fourier coefficients and
+            components; and for "auto" the sequential tests' ``p_value`` along ``event``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> da = xr.DataArray(0.1 * t + 2 * ((t >= 2006) & (t < 2013)) + noise, {"time": t})
+        >>> fit = da.awb.stepped_trend(seed=1, method="calibrated")
+        >>> print(int(fit.n_shifts), fit.shift_year.values[:2], fit["shift"].values[:2].round())
+        2 [2006. 2013.] [ 2. -2.]
+        """
+        return workflows.counted(SteppedTrend, NextShiftTest, "n_shifts", self._da, locals())
+
+    @with_options
+    def amplitude_trend(self, **common: Unpack[Common]) -> xr.Dataset:
+        """Say whether the seasonal cycle is growing, and whether it is coming earlier or later.
+
+        Each harmonic changes linearly with time, beside a flexible trend that follows any bends.
+
+        {parameters}
+
+        Returns
+        -------
+        xarray.Dataset
+            ``amplitude``, peak to trough at mid-record; ``amplitude_slope±`` per year and
+            ``amplitude_slope_percent±``; ``phase_slope±`` in days a year, positive if later;
+            ``p_value_amplitude``, ``p_value_phase``, ``amplitude_score``, ``trend``, ``seasonal``
+            and ``residual``.
+
+        Examples
+        --------
+        >>> import numpy as np, xarray as xr, xtrend
+        >>> t = 2000 + np.arange(240) / 12
+        >>> noise = np.random.default_rng(0).normal(0, 0.2, 240)
+        >>> cycle = (5 + 0.1 * (t - 2010)) * np.cos(2 * np.pi * t)
+        >>> da = xr.DataArray(0.05 * (t - 2000) ** 2 + cycle + noise, {"time": t})
+        >>> fit = da.awb.amplitude_trend(seed=1, method="calibrated")
+        >>> print(f"{fit.amplitude:.0f}, growing by {fit.amplitude_slope_percent:.0f}% a year")
+        10, growing by 2% a year
+        """
+        if common["harmonics"] == 0:
+            refuse("harmonics", 0, "'auto' or at least 1, since they are the seasonal cycle")
+        return workflows.single(AmplitudeTrend, self._da, locals())
+
+    @with_options
     def break_test(
-        self, *, trim: float = 0.1, residuals: Residuals = "null", **common: Unpack[Common]
+        self,
+        *,
+        trim: float = 0.1,
+        residuals: Residuals = "null",
+        log: bool = False,
+        **common: Unpack[Common],
     ) -> xr.Dataset:
         """Test a straight line against one whose slope changes at an unknown date.
 
@@ -348,6 +441,7 @@ class TrendAccessor(Pooling):
         trim: float = 0.1,
         break_date: Moment | None = None,
         baseline: Baseline = "mean",
+        log: bool = False,
         **common: Unpack[Common],
     ) -> xr.Dataset:
         """Fit a continuous line with one break, and say when it turned (Algorithm 2).
@@ -385,6 +479,7 @@ class TrendAccessor(Pooling):
         max_breaks: int = 5,
         trim: float = 0.1,
         baseline: Baseline = "mean",
+        log: bool = False,
         **common: Unpack[Common],
     ) -> xr.Dataset:
         """Fit a continuous line with several breaks.
@@ -410,7 +505,7 @@ class TrendAccessor(Pooling):
         >>> fit.break_year.values.round()
         array([2006., 2013.])
         """
-        return workflows.segmented(self._da, locals())
+        return workflows.counted(SegmentedTrend, NextBreakTest, "n_breaks", self._da, locals())
 
     @with_options
     def deseasonalize(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, cast, get_ar
 import numpy as np
 import xarray as xr
 
+from xtrend.accessor.defaults import CHOSEN
 from xtrend.methods import METHODS
 from xtrend.options import Kernel, Options, Seasonal
 
@@ -141,16 +142,35 @@ OPTIONS = {
     ),
     "q": ("float or sequence of float", "The quantiles, between 0 and 1."),
     "by": (
-        '{"season", "month"} or mapping of str to months',
+        '{"season", "month"}, list of str, or mapping of str to months',
         "DJF, MAM, JJA and SON; the months, labelled 1 to 12; or seasons of your own, which share "
-        'no month. For example {"wet": [11, 12, 1], "dry": [6, 7]}.',
+        "no month, by their initials, such as DJFM, or by their months. "
+        'For example {"wet": [11, 12, 1], "dry": [6, 7]}.',
     ),
     "shift_date": (
         "date, str, float or DataArray, optional",
         "A shift known in advance, in place of the search. The new level starts with the first "
         "observation at or after it.",
     ),
-    "with_slope": ("bool", "False fits two constant levels, without a trend."),
+    "with_slope": ("bool", "False fits constant levels, without a trend."),
+    "n_shifts": ('int or "auto"', 'The number of shifts; "auto" chooses it by sequential tests.'),
+    "max_shifts": ("int", 'The most that "auto" may choose.'),
+    "log": (
+        "bool",
+        "Fit the natural logarithm, for data that change by a percentage a year. Slopes are then "
+        "of the logarithm, and those in percent 100 times them; ``intercept`` and the components "
+        "are in the data's units. A series with a value of zero or less gets a status.",
+    ),
+    "within": (
+        '{"month", "season"}, optional',
+        "Compare only values of the same month or season in different years, and fit no "
+        "harmonics: the seasonal Kendall test and slope.",
+    ),
+    "censored": (
+        "DataArray, optional",
+        "True where a value is a detection limit, below which the true one lies. A coordinate "
+        "``censored`` of the data is always used.",
+    ),
     "trim": ("float", "The least share of the observations before, between and after breaks."),
     "residuals": (
         '{"null", "alternative"}',
@@ -263,7 +283,8 @@ def with_options(method: F) -> F:
     @functools.wraps(method)
     def call(*args: Any, **keywords: Any) -> Any:
         check_call(method.__name__, args[1:], keywords)
-        bound = whole.bind(*args, **keywords)
+        chosen = {name: value for name, value in CHOSEN.items() if name in whole.parameters}
+        bound = whole.bind(*args, **chosen | keywords)
         bound.apply_defaults()
         return method(**bound.arguments)
 

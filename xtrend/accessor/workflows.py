@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from xtrend.analyses.base import Analysis
-from xtrend.analyses.break_count import NextBreakTest, breaks_supported
+from xtrend.analyses.break_count import breaks_supported
 from xtrend.analyses.break_test import BreakTest
 from xtrend.analyses.broken_trend import BrokenTrend
 from xtrend.analyses.compare_trends import CompareTrends
@@ -20,9 +20,9 @@ from xtrend.analyses.linear_trend import LinearTrend
 from xtrend.analyses.linearity_test import LinearityTest
 from xtrend.analyses.monotonicity_test import MonotonicityTest
 from xtrend.analyses.panel import MEMBER, OTHER
-from xtrend.analyses.segmented_trend import SegmentedTrend
 from xtrend.analyses.select_bandwidth import SelectBandwidth
 from xtrend.analyses.smooth_trend import SmoothTrend
+from xtrend.analyses.stepped_trend import SteppedTrend
 from xtrend.engine.cleaning import PARAMETER
 from xtrend.engine.jobs import Job, SeriesJob
 from xtrend.engine.panels import PanelJob
@@ -107,34 +107,37 @@ def everything(da: xr.DataArray, call: Call) -> xr.DataTree:
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=provenance(request, "analyze")), **results})
 
 
-def segmented(da: xr.DataArray, call: Call) -> xr.Dataset:
-    """With ``n_breaks="auto"``, a first pass of tests tells the second how many to fit."""
+def counted(
+    kind: type[Analysis], test: type[Analysis], option: str, da: xr.DataArray, call: Call
+) -> xr.Dataset:
+    """A fit with ``option`` breaks or shifts. For "auto", a first pass of ``test`` counts them."""
     request = _parsed(da, call)
-    options, job = request.options, _job(SegmentedTrend, request.options)
-    if request.arguments["n_breaks"] != "auto":
-        if (options.n_breaks + 1) * options.trim >= 1:
-            refuse("trim", options.trim, f"less than 1 / {options.n_breaks + 1}, or fewer breaks")
-        return as_published(_results(request, job)[SegmentedTrend.name])
-    # With fewer, no test could reject, and every series would seem to have no break.
-    if options.n_boot < (fewest := max(math.ceil(1 / options.alpha - 1e-9) - 1, 1)):
-        refuse("n_boot", options.n_boot, f"{fewest} or more, for the tests of n_breaks='auto'")
+    options, job = request.options, _job(kind, request.options)
+    most, events = getattr(options, option), option.removeprefix("n_")
+    if request.arguments[option] != "auto":
+        if (most + 1) * options.trim >= 1:
+            refuse("trim", options.trim, f"less than 1 / {most + 1}, or fewer {events}")
+        return as_published(_results(request, job)[kind.name])
+    # With fewer, no test could reject, and every series would seem to have none. Shifts hide
+    # each other so well that the stricter tests of ``breaks_supported`` must be able to as well.
+    level = options.alpha / most if kind is SteppedTrend else options.alpha
+    if options.n_boot < (fewest := max(math.ceil(1 / level - 1e-9) - 1, 1)):
+        refuse("n_boot", options.n_boot, f"{fewest} or more, for the tests of {option}='auto'")
 
     bare = replace(options, components=False, keep_replicates=False)
-    counts = range(1, options.n_breaks + 1)
-    tests = SeriesJob(
-        {str(count): (NextBreakTest, replace(bare, n_breaks=count)) for count in counts}
-    )
+    each_count: list[dict[str, Any]] = [{option: count} for count in range(1, most + 1)]
+    tests = SeriesJob({str(one[option]): (test, replace(bare, **one)) for one in each_count})
     tested = _results(request, tests, quiet=True)
     p_values = np.stack([each["p_value"].data for each in tested.values()], axis=-1)
-    # A series that could not be tested must not pass for one without a break. Asked for one,
-    # the fit meets the same obstacle and gives the status.
+    # A series that could not be tested must not pass for one without any. Asked for one, the fit
+    # meets the same obstacle and gives the status.
     decided = np.isin(tested["1"]["status"].data, [Status.OK, Status.EXACT_FIT])
-    n_breaks = np.where(decided, breaks_supported(p_values, options.alpha), 1)
-    own = xr.DataArray(n_breaks, dims=request.record.other_dims)
-    counted = replace(request, arrays={**request.arrays, PARAMETER + "n_breaks": own})
-    result = _results(counted, job)[SegmentedTrend.name]
-    attrs = {"long_name": "p-value of this many breaks against one fewer"}
-    return as_published(result.assign(p_value=((*result["status"].dims, "break"), p_values, attrs)))
+    counts = np.where(decided, breaks_supported(p_values, options.alpha), 1)
+    own = xr.DataArray(counts, dims=request.record.other_dims)
+    with_counts = replace(request, arrays={**request.arrays, PARAMETER + option: own})
+    result = _results(with_counts, job)[kind.name]
+    attrs = {"long_name": f"p-value of this many {events} against one fewer"}
+    return as_published(result.assign(p_value=(result["at_edge"].dims, p_values, attrs)))
 
 
 def compared(da: xr.DataArray, call: Call) -> xr.Dataset:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from xtrend.analyses.logarithms import in_data_units
 from xtrend.analyses.variables import NULL_PROBABILITIES, Variable, common_variables
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods import METHODS
@@ -61,9 +62,16 @@ class Analysis(ABC):
         self.method = self.method_class(self.error_source(), options)
         self.generator = self._generator() if options.n_boot else None
 
+    @classmethod
+    def of(cls, series: Series, options: Options) -> "Analysis":
+        """The fit of ``series``. An analysis may hand some series to a class that suits them."""
+        return cls(series, options)
+
     def noise_left_by(self, model: Regression, signal: Signal) -> Noise:
         """The noise in ``self.residuals``, beyond ``model``, with this term in question."""
         max_memory = self.options.max_memory
+        # Beside no noise at all, any signal would be infinitely many standard errors.
+        signal = signal._replace(power=signal.power * self.residuals.any(axis=0))
         return Noise.left_by(self.series, model, max_memory, self.residuals, signal=signal)
 
     def error_source(self) -> ErrorSource:
@@ -141,9 +149,17 @@ class Analysis(ABC):
         generator = self.generator
         return self.method.report(getattr(generator, "for_test", generator))
 
+    def persistence(self) -> Floats:
+        return self.multipliers.persistence(self.noise)
+
+    def published(self, tally: Tally) -> Named:
+        """The results, in the units in which they are given."""
+        results = self.results(tally)
+        return in_data_units(results) if self.options.log else results
+
     def results(self, tally: Tally) -> Named:
         results = self.estimates() | self.diagnostics()
-        results["persistence"] = self.multipliers.persistence(self.noise)
+        results["persistence"] = self.persistence()
         if self.options.n_boot:
             results |= self.summarise(tally)
         if self.options.covariates:

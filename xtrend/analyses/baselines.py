@@ -20,9 +20,13 @@ def slope_variables(
     """Each slope in the data's units and in percent, and the baseline of the percentages."""
     variables = with_interval(options, *slopes)
     for slope in slopes:
-        long_name = f"{slope.long_name}, in percent of the baseline"
+        long_name = (
+            f"{slope.long_name}, {'times 100' if options.log else 'in percent of the baseline'}"
+        )
         percent = Variable(f"{slope.name}_percent", long_name, "percent", slope.dims)
         variables += [percent, *bounds_of(options, percent)]
+    if options.log:
+        return variables
     meaning = _MEANINGS.get(str(options.baseline), "as given")
     if isinstance(options.baseline, tuple):
         meaning = "mean of the deseasonalized data in a period"
@@ -64,6 +68,8 @@ def baseline_results(
     ``start`` and ``mean`` are of the trend at the observations ``rows``, centred like the values.
     ``seasonal`` gives the cycle at those observations.
     """
+    if options.log:  # its slopes are relative already
+        return {"baseline": np.ones(np.shape(mean))}
     if isinstance(options.baseline, float):
         return {"baseline": np.full(np.shape(mean), options.baseline)}
     values, results = series.values[rows], {}

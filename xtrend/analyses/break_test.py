@@ -40,7 +40,8 @@ _N_ABSORBED_COSINES = 3
 
 
 @memoised
-def _with_absorbed_cosines(model: Regression, sampling: Sampling, n_breaks: int) -> Regression:
+def with_absorbed_cosines(model: Regression, sampling: Sampling, n_breaks: int) -> Regression:
+    """``model`` with the cosines that choosing and fitting its next break takes from the noise."""
     numbers = 2 * n_breaks + np.arange(_N_ABSORBED_COSINES)
     return model.extended(*np.cos(np.pi * np.outer(numbers, sampling.x)))
 
@@ -83,7 +84,7 @@ class BreakTest(Analysis):
         self.row, change, self.statistic = (part.reshape(self.is_exact.shape) for part in found)
         kink = search.model.residuals(hinge(sampling.x, sampling.x[self.row]))
         self.broken_residuals = series.significant(null_residuals - kink * change)
-        self.noise = self._noise(_with_absorbed_cosines(search.model, sampling, options.n_breaks))
+        self.noise = self._noise(with_absorbed_cosines(search.model, sampling, options.n_breaks))
         self.residuals = null_residuals if options.residuals == "null" else self.broken_residuals
         if options.covariates or options.components:
             self.broken = sampling.checked(search.model.extended(search.regressor(self.row)))

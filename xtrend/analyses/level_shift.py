@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from xtrend.analyses.base import at_edge
-from xtrend.analyses.parametric import ParametricTrend
+from xtrend.analyses.shifted_trend import ShiftedTrend
 from xtrend.analyses.variables import (
     SEARCHED,
     STEP_ADVANTAGE,
@@ -32,14 +32,14 @@ from xtrend.models.shift_search import (
     step_advantage,
     unshifted_model,
 )
+from xtrend.models.shift_sets import shift_sets
 from xtrend.models.stamps import SAME_TIME
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
 
-class LevelShift(ParametricTrend):
+class LevelShift(ShiftedTrend):
     name = "level_shift"
-    slopes = ()
     tests: ClassVar[Mapping[str, tuple[str, int]]] = {"shift": ("p_value", 0)}
     date: EstimatedBreak | None = None
 
@@ -59,6 +59,7 @@ class LevelShift(ParametricTrend):
             *bootstrapped(options, Variable("p_value", "p-value of no shift")),
             Variable("at_edge", "shift is in the outer 2% of the candidates", dtype=bool),
             STEP_ADVANTAGE,
+            Variable("further_advantage", "gain of each further shift, in long-run variances"),
             Variable("unsearched_shift_year", "a clearly better shift that trim left out", "year"),
             *SEARCHED,
             *cls.term_variables(options),
@@ -78,6 +79,7 @@ class LevelShift(ParametricTrend):
             self.row = np.searchsorted(sampling.t, year - SAME_TIME)
             if not 2 <= self.row <= sampling.n - 2:
                 raise UnusableSeriesError(Status.BREAK_OUTSIDE_RECORD)
+        self.knots = sampling.x[[self.row]]
         self.model = sampling.checked(unshifted.extended(*self.bends(sampling.x)))
         if self.model.basis.shape[1] == unshifted.basis.shape[1]:
             raise UnusableSeriesError(Status.COLLINEAR_COVARIATES)
@@ -88,6 +90,7 @@ class LevelShift(ParametricTrend):
             self.date = self.method_class.break_date(
                 series, self.model, self.residuals, search, self.row, 0, options
             )
+        self.dates = [self.date] if self.date else []
 
     def error_source(self) -> ErrorSource:
         # A search studentises for itself, so then only the covariates need rescaled errors.
@@ -105,9 +108,6 @@ class LevelShift(ParametricTrend):
         assert self.date
         model, max_memory = self.date.search.model, self.options.max_memory
         return Noise.left_by(self.series, model, max_memory, residuals, signal=self.step)
-
-    def bends(self, x: Floats) -> Floats:
-        return (x >= self.sampling.x[self.row]).astype(float)[np.newaxis]
 
     def slope_terms(self, coefficients: Floats) -> Named:
         return super().slope_terms(coefficients) | {"shift": coefficients[-1]}
@@ -128,7 +128,10 @@ class LevelShift(ParametricTrend):
             candidates = self.date.search.candidates
             results["at_edge"] = at_edge(candidates, self.row)
             results["search_start_year"], results["search_end_year"] = t[candidates[[0, -1]]]
-            (row,), residuals = best_step_anywhere(self.series, with_slope=self.options.with_slope)
+            trim, with_slope = self.options.trim, self.options.with_slope
+            sets = shift_sets(self.series, trim, with_slope=with_slope)
+            results["further_advantage"] = sets.advantage_of_several()
+            (row,), residuals = best_step_anywhere(self.series, with_slope=with_slope)
             if step_advantage(self.series, self.residuals, residuals) > CLEAR_ADVANTAGE:
                 results["unsearched_shift_year"] = t[row]
                 results["step_advantage"] = self._step_advantage(residuals)

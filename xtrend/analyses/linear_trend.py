@@ -7,7 +7,9 @@ import numpy as np
 
 from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import ParametricTrend
+from xtrend.analyses.quoted import quoted, quoted_variables
 from xtrend.analyses.variables import Variable, bootstrapped
+from xtrend.arrays import Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import line_signal
@@ -37,6 +39,7 @@ class LinearTrend(ParametricTrend):
     def own_variables(cls, options: Options) -> list[Variable]:
         return [
             *slope_variables(options, SLOPE),
+            *quoted_variables(options),
             *bootstrapped(options, Variable("p_value", "two-sided p-value of a zero slope")),
             *cls.term_variables(options),
         ]
@@ -50,3 +53,7 @@ class LinearTrend(ParametricTrend):
         tally.keep(
             "terms", errors.project(self.model.solver[: self.sampling.seasonal_columns.stop])
         )
+
+    def results(self, tally: Tally) -> Named:
+        results = super().results(tally)
+        return results | quoted(results, self.sampling, self.options)

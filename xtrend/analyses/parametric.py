@@ -1,15 +1,17 @@
 """What the trends fitted by least squares share: their terms, components and tests."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
 
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
-from xtrend.analyses.variables import MISFIT, Variable, components, with_interval
+from xtrend.analyses.pointwise import pointwise_margins
+from xtrend.analyses.variables import MISFIT, TREND, Variable, bounds_of, components, with_interval
 from xtrend.arrays import GOLDEN_RATIO, Floats, Named
 from xtrend.methods.bootstrap_errors import Errors, FormedErrors
+from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import hinge
 from xtrend.models.memo import cached_property
@@ -21,6 +23,8 @@ from xtrend.options import Options
 # these limits. Below that, white noise gave up to 38% false alarms.
 _SHARE_FOR_OWN_NOISE = 1 / 6
 _COUNTS_FOR_OWN_NOISE = (8, 30)
+# Times at which the trend's limits are found exactly. A line gets its ends and its middle.
+_NODES_PER_TERM = 2
 
 
 def padded(values: Floats, size: int) -> Floats:
@@ -63,7 +67,7 @@ def trend_components(
         Turns (m,) values of x into a row for each term of the trend beyond the line.
     """
     sampling = series.sampling
-    x = (sampling.grid - sampling.t[0]) / sampling.span
+    x = sampling.x_on_grid
     shape = np.vstack([np.ones(len(x)), x, *(bends(x) if bends else ())])
     trend = np.concatenate([coefficients[:2], coefficients[sampling.covariate_columns.stop :]])
     trend[0] += series.level
@@ -111,7 +115,8 @@ class ParametricTrend(Analysis):
             if options.most_harmonics
         ]
         intercept = Variable("intercept", "trend in {} at the first observation", "value")
-        return [*with_interval(options, intercept, *fourier), MISFIT, *components(options)]
+        along_time = components(options, *bounds_of(options, TREND))
+        return [*with_interval(options, intercept, *fourier), MISFIT, *along_time]
 
     def slope_terms(self, coefficients: Floats) -> Named:
         """The slopes, per year, from coefficients along the first axis."""
@@ -198,6 +203,40 @@ class ParametricTrend(Analysis):
     def deviations(self, tally: Tally) -> Named:
         return self.terms(tally["terms"])
 
+    def largest_moves(self, dates: Sequence[EstimatedBreak], tally: Tally) -> Named:
+        """The terms' deviations. Each date's search moves them in its own way: take the largest."""
+        searches = [self.terms(each.term_deviations(tally)) for each in dates]
+        largest = searches[0]
+        for terms in searches[1:]:
+            for name, move in terms.items():
+                largest[name] = np.where(np.abs(move) > np.abs(largest[name]), move, largest[name])
+        return largest
+
+    def trend_terms(self, x: Floats) -> Floats:
+        """(k, ...) the constant, the line and the bends at (...) values of x."""
+        bends = self.bends(x) if x.ndim == 1 else ()  # only lines have times of their own
+        return np.array([np.ones(x.shape), x, *bends])
+
+    def of_trend(self, coefficients: Floats) -> Floats:
+        """Those of the line and the bends, along the first axis."""
+        return np.concatenate(
+            [coefficients[:2], coefficients[self.sampling.covariate_columns.stop :]]
+        )
+
+    def margins(self, deviations: Floats) -> tuple[Floats, Floats]:
+        """The trend's limits less itself, along the grid, from the coefficients' deviations."""
+        sampling, of_trend = self.sampling, self.of_trend(deviations)
+        nodes = np.linspace(*sampling.ends, _NODES_PER_TERM * len(of_trend) - 1, axis=-1)
+        return pointwise_margins(self.method, of_trend, self.trend_terms, nodes, sampling.x_on_grid)
+
+    def trend_margins(self, tally: Tally) -> tuple[Floats, Floats]:
+        """Those of ``margins``, to which a fit that searched adds the doubt about its dates."""
+        return self.margins(tally["terms"])
+
     def results(self, tally: Tally) -> Named:
         results = super().results(tally)
+        if self.options.components and self.options.n_boot:
+            below, above = self.trend_margins(tally)
+            results["trend_lower"] = results["trend"] + below
+            results["trend_upper"] = results["trend"] + above
         return results | percentages(results, self.slopes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import trend_components
+from xtrend.analyses.quoted import quoted_variables
 from xtrend.analyses.robust import ROUNDING_STEP, RobustTrend
 from xtrend.analyses.score_inversion import ScoreInversion
 from xtrend.analyses.variables import (
@@ -69,6 +70,7 @@ class QuantileTrend(RobustTrend):
         slope = Variable("slope", "slope of a quantile of {}", "slope", _QUANTILE)
         return [
             *slope_variables(options, slope, baseline_dims=_QUANTILE),
+            *quoted_variables(options, _QUANTILE),
             *bootstrapped(
                 options, Variable("p_value", "two-sided p-value of a zero slope", dims=_QUANTILE)
             ),
@@ -98,7 +100,8 @@ class QuantileTrend(RobustTrend):
         # The scores are put in the data's units, in which rounding error is judged.
         scores = np.column_stack([each.fit.size * each.fit.scores for each in self.lines])
         self.residuals = series.significant(line.residuals(scores))
-        self.noise = self.noise_of_scores(np.array([each.coefficients[1] for each in self.lines]))
+        rises = np.array([each.coefficients[1] for each in self.lines])
+        self.noise = self.noise_of_scores(rises, self.resistant.influence)
 
     def _line(self, q: float) -> _QuantileLine:
         fitted = self._without_harmonics if self._spikes_could_hold_harmonics(q) else self._joint

@@ -6,6 +6,7 @@ import numpy as np
 
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
+from xtrend.analyses.quoted import quoted
 from xtrend.analyses.variables import Variable
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors
@@ -64,9 +65,12 @@ class RobustTrend(Analysis):
         values = self.centred.values + self.rounding_step * self.ties.offsets()
         return replace(self.centred, values=values)
 
-    def noise_of_scores(self, rises: Floats) -> Noise:
-        """The noise in the (n, k) scores ``self.residuals``, of lines with the (k,) ``rises``."""
-        line, influence = self.sampling.line, self.resistant.influence
+    def noise_of_scores(self, rises: Floats, influence: Floats) -> Noise:
+        """The noise in the (n, k) scores ``self.residuals``, of lines with the (k,) ``rises``.
+
+        ``influence`` holds the data's own (n,) residuals, with their outliers tamed.
+        """
+        line = self.sampling.line
         # Each line is as large beside its scores as it is beside the data's residuals.
         line_squares = rises**2 * line.gain(1, self.sampling.x)
         to_scores = line.squares(self.residuals) / (line.squares(influence) or np.inf)
@@ -79,7 +83,9 @@ class RobustTrend(Analysis):
         """Of the score that depends most on the method."""
         return {name: np.max(values) for name, values in super().diagnostics().items()}
 
-    def line_estimates(self, coefficients: Floats, *, is_spread: bool) -> Named:
+    def line_estimates(
+        self, coefficients: Floats, *, is_spread: bool, season_levels: Floats | float = 0.0
+    ) -> Named:
         """The results that follow from (p,) coefficients of ``sampling.line``."""
         series, sampling = self.centred, self.sampling
         start, rise = coefficients[:2]
@@ -93,7 +99,7 @@ class RobustTrend(Analysis):
                 self.options,
                 start,
                 start + rise * sampling.x.mean(),
-                lambda: sampling.fourier @ coefficients[sampling.seasonal_columns],
+                lambda: sampling.fourier @ coefficients[sampling.seasonal_columns] + season_levels,
             ),
         }
 
@@ -104,4 +110,5 @@ class RobustTrend(Analysis):
         results = self.estimates() | self.diagnostics()
         if self.options.n_boot:
             results |= self.summarise(tally)
+        results |= quoted(results, self.sampling, self.options)
         return results | percentages(results, ("slope",))

@@ -8,6 +8,9 @@ import numpy as np
 from xtrend.arrays import Floats, Named
 from xtrend.methods.method import Method
 
+LINEAR_TAU = 0.5
+"""Kendall's tau is nearly linear in the slope up to here, and then levels off towards 1."""
+
 
 @dataclass
 class ScoreInversion:

@@ -7,6 +7,7 @@ import numpy as np
 
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages, slope_variables
+from xtrend.analyses.quoted import quoted, quoted_variables
 from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors, PairedErrors
@@ -78,6 +79,7 @@ class SeasonTrends(Analysis):
         slope = Variable("slope", "slope of {}", "slope", _SEASON)
         return [
             *slope_variables(options, slope, baseline_dims=_SEASON),
+            *quoted_variables(options, _SEASON),
             *bootstrapped(
                 options,
                 Variable("p_value", "two-sided p-value of a zero slope", dims=_SEASON),
@@ -197,4 +199,5 @@ class SeasonTrends(Analysis):
 
     def results(self, tally: Tally) -> Named:
         results = super().results(tally)
+        results |= quoted(results, self.sampling, self.options)
         return results | percentages(results, ("slope",))

@@ -89,7 +89,7 @@ class SegmentedTrend(ParametricTrend):
         }
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        if not len(self.years):
+        if not len(self.years) or (self.breaks and self.options.components):
             tally.keep("terms", errors.project(self.model.solver))
         elif not self.breaks:
             row = int(np.searchsorted(self.sampling.t, self.years[0]))
@@ -100,15 +100,27 @@ class SegmentedTrend(ParametricTrend):
             each.replicate(errors, tally)
 
     def deviations(self, tally: Tally) -> Named:
-        if not self.breaks:
-            return super().deviations(tally)
-        # Each break's search moves the terms in its own way: take the largest move.
-        searches = [self.terms(each.term_deviations(tally)) for each in self.breaks]
-        largest = searches[0]
-        for terms in searches[1:]:
-            for name, move in terms.items():
-                largest[name] = np.where(np.abs(move) > np.abs(largest[name]), move, largest[name])
-        return largest
+        return self.largest_moves(self.breaks, tally) if self.breaks else super().deviations(tally)
+
+    def _move_with_date(self, place: int) -> Floats:
+        """(m,) how the fitted trend moves for each year that the break ``place`` comes later."""
+        sampling, knot = self.sampling, self.knots[place]
+        change = self.of_trend(self.coefficients)[2 + place] / sampling.span
+        # A later hinge is lower by a step, part of which the other terms make up.
+        made_up = self.of_trend(self.model.solver @ (sampling.x > knot))
+        return change * (
+            made_up @ self.trend_terms(sampling.x_on_grid) - (sampling.x_on_grid > knot)
+        )
+
+    def trend_margins(self, tally: Tally) -> tuple[Floats, Floats]:
+        below, above = super().trend_margins(tally)
+        for place, each in enumerate(self.breaks):
+            years_off = np.clip(each.limits(tally), *self.sampling.t[[0, -1]]) - self.years[place]
+            moves = np.outer(years_off, self._move_with_date(place))
+            # These are independent of the errors at a known date, so their squares add.
+            below = -np.hypot(below, moves.min(axis=0).clip(max=0))
+            above = np.hypot(above, moves.max(axis=0).clip(min=0))
+        return below, above
 
     def summarise(self, tally: Tally) -> Named:
         t = self.sampling.t

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import trend_components
+from xtrend.analyses.partial_sen import PartialSenTrend
+from xtrend.analyses.quoted import quoted_variables
 from xtrend.analyses.robust import ROUNDING_STEP, RobustTrend
-from xtrend.analyses.score_inversion import ScoreInversion
-from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
+from xtrend.analyses.score_inversion import LINEAR_TAU, ScoreInversion
+from xtrend.analyses.variables import MISFIT, TIME, Variable, bootstrapped, components
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
@@ -19,8 +22,6 @@ from xtrend.models.ties import tied_groups
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
-# Tau is nearly linear in the slope up to here, and then levels off towards 1.
-_LINEAR_TAU = 0.5
 # Of the box that estimates the residuals' density, in mean absolute residuals: wide enough to
 # hold a seventh of the pairs, and narrow enough to bias the estimate by under 1% on normal noise.
 _DENSITY_BANDWIDTH = 0.3
@@ -67,16 +68,26 @@ class SenTrend(RobustTrend):
     name = "sen_trend"
 
     @classmethod
+    def of(cls, series: Series, options: Options) -> Analysis:
+        has_limits = series.censored is not None and series.censored.any()
+        return (PartialSenTrend if options.within or has_limits else cls)(series, options)
+
+    @classmethod
     def own_variables(cls, options: Options) -> list[Variable]:
+        is_partial = options.within or options.has_limits
+        n_censored = Variable("n_censored", "values that are detection limits", dtype=np.int32)
+        below_limit = Variable("below_limit", "1 where the value is a limit", dims=(TIME,))
         return [
             *slope_variables(options, Variable("slope", "Sen's slope of {}", "slope")),
-            Variable("tau", "Kendall's tau-b of {} with time"),
+            *quoted_variables(options),
+            Variable("tau", f"Kendall's {'tau' if is_partial else 'tau-b'} of {{}} with time"),
+            *[n_censored] * options.has_limits,
             *bootstrapped(options, Variable("p_value", "two-sided p-value of Kendall's tau")),
             Variable("intercept", "trend in {} at the first observation", "value"),
             Variable("tied", "share of the pairs of values that tie"),
             ROUNDING_STEP,
             MISFIT,
-            *components(options),
+            *components(options, *[below_limit] * options.has_limits),
         ]
 
     def fit(self) -> None:
@@ -93,7 +104,7 @@ class SenTrend(RobustTrend):
         self.size = float(np.abs(influence if influence.any() else series.values).mean())
         ranks = series.significant(line.residuals(self.size * ranks))
         self.residuals = np.column_stack([ranks, influence])
-        self.noise = self.noise_of_scores(self.line.coefficients[[1, 1]])
+        self.noise = self.noise_of_scores(self.line.coefficients[[1, 1]], self.resistant.influence)
         self.rows = self._rows()
 
     def _rows(self) -> Floats:
@@ -115,6 +126,7 @@ class SenTrend(RobustTrend):
         if self.options.components:
             residuals = series.values - self.sampling.line.design @ coefficients
             results |= trend_components(series, coefficients, residuals)
+            results["below_limit"] = self.sampling.on_grid(np.zeros(self.sampling.n))
         balance, tied_once_adjusted = self.textbook.pairs.concordance()
         return results | {
             "tau": balance / np.sqrt(1 - tied_once_adjusted),
@@ -131,7 +143,7 @@ class SenTrend(RobustTrend):
     def summarise(self, tally: Tally) -> Named:
         span, pairs, coefficients = self.sampling.span, self.line.pairs, self.line.coefficients
         slope = ScoreInversion(
-            coefficients[1] / span, lambda fall: pairs.at(fall) / span, _LINEAR_TAU
+            coefficients[1] / span, lambda fall: pairs.at(fall) / span, LINEAR_TAU
         )
         balance, _ = pairs.concordance()
         effects = coefficients[self.sampling.covariate_columns]

@@ -13,7 +13,16 @@ TIME = "time"
 """Stands for the input's time dimension, whatever its name."""
 
 Quantity = Literal[
-    "value", "effect", "squared", "slope", "acceleration", "percent", "year", "years", "number"
+    "value",
+    "effect",
+    "squared",
+    "slope",
+    "acceleration",
+    "percent",
+    "delay",
+    "year",
+    "years",
+    "number",
 ]
 
 NULL_PROBABILITIES = tuple(round(0.02 * i, 2) for i in range(51))
@@ -45,6 +54,7 @@ def coordinates(options: Options) -> dict[str, Sequence[Any]]:
         "replicate": range(options.n_boot),
         "break": range(1, options.n_breaks + 1),
         "segment": range(1, options.n_breaks + 2),
+        "event": range(1, options.n_shifts + 1),
         "window": options.windows.lengths,
         "centre_year": options.windows.centres,
         "quantile": options.q,

@@ -60,8 +60,8 @@ def _parsing(annotation: Any) -> dict[str, Any]:
             "type": type(choices[0]),
             "metavar": "|".join(map(str, choices)),
         }
-    if origins == {Literal, Mapping}:
-        return {"type": _word_or_lists, "metavar": "WORD|NAME=N,.../..."}
+    if origins == {Literal, Sequence, Mapping}:
+        return {"type": _word_or_lists, "metavar": "WORD,...|NAME=N,.../..."}
     if Mapping in origins:
         return {"action": _AddSelection, "metavar": "NAME=VALUE,..."}
     if tuple in origins:
@@ -95,9 +95,11 @@ def _pair(text: str) -> object:
 
 
 def _word_or_lists(text: str) -> object:
-    """Such as "month", or "wet=11,12,1/dry=6,7"."""
+    """Such as "month", "DJFM,JJAS" or "wet=11,12,1/dry=6,7"."""
+    if "=" not in text:
+        return _names(text) if "," in text else text
     parts = (part.partition("=") for part in text.split("/"))
-    return {name: _values(values) for name, _, values in parts} if "=" in text else text
+    return {name: _values(values) for name, _, values in parts}
 
 
 class _AddSelection(argparse.Action):

@@ -190,7 +190,7 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
     add("--sigma", metavar="VAR", help="the variable of uncertainties, for weights 1 / sigma^2")
     add("--fdr", type=float, metavar="ALPHA", help="add q-values, over all stations or cells")
     add("--per", choices=list(YEARS_IN), help="the unit of time of all rates (default: year)")
-    handled = ["covariates", "noise", "sigma", "progress", "dim"]
+    handled = ["covariates", "noise", "sigma", "censored", "progress", "dim"]
     run.set_defaults(analysis_keywords=add_keywords(analysis, ANALYSES.values(), handled))
 
 

@@ -17,6 +17,7 @@ from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
 VALUES, YEARS, SIGMA, NOISE = "values", "years", "sigma", "noise"
+CENSORED = "censored"
 FIRST_MONTH, LAST_MONTH = "first month", "last month"
 COVARIATE, PARAMETER, HEIGHT = "covariate ", "parameter ", "height "
 """Names, and prefixes of names, of the arrays of a chunk."""
@@ -40,9 +41,9 @@ class Cleaner:
             for name, array in self._arrays.items()
             if name.startswith(PARAMETER)
         }
-        self._shared_reference = None
+        self._shared_reference: Reference | None = None
         if options.reference and len(self._arrays[NOISE]) == 1:
-            self._shared_reference = Reference(self._arrays[NOISE][0], options.reference)
+            self._shared_reference = self._reference_of(0)
         counts = ["n_obs", "n_duplicates", "n_unsorted", "n_infinite", "harmonics", "status"]
         counts += ["months_observed", "hours_change", "daily_harmonics", "n_invalid"]
         self.record: Named = {name: np.zeros(self.n_series, int) for name in counts}
@@ -64,7 +65,12 @@ class Cleaner:
         axis = self._options.reference
         if axis is None:
             return None
-        return self._shared_reference or Reference(self._arrays[NOISE][row], axis)
+        if self._shared_reference:
+            return self._shared_reference
+        values = self._arrays[NOISE][row]
+        if self._options.log:  # leaving out those that have no logarithm would shrink the noise
+            values = np.full_like(values, np.nan) if (values <= 0).any() else np.log(values)
+        return Reference(values, axis)
 
     def _axis(self, years: Floats) -> SharedTimes:
         return SharedTimes(years, self._options.calendar, self._options.time_zone)
@@ -121,14 +127,18 @@ class Cleaner:
             Status.SUSPECT_FILL: filled,
             Status.WRAPS: wraps,
             Status.MIXED_HEIGHTS: self._mixes_heights(rows, present),
+            Status.NOT_POSITIVE: (raw <= 0).any(axis=1) if self._options.log else False,
             Status.BAD_SIGMA: bad_sigma,
             Status.INCOMPLETE: incomplete,
             Status.TOO_SHORT: n_obs < FEWEST_OBSERVATIONS,
             Status.CONSTANT: high / 2 - low / 2 <= 1e-15 * size,
             Status.OUT_OF_RANGE: (size > _LARGEST_VALUE) | (size < 1 / _LARGEST_VALUE),
         }
-        record["status"][:] = np.select(list(faults.values()), list(faults))
+        record["status"][:] = np.select(np.broadcast_arrays(*faults.values()), list(faults))
         record["outlier"][:] = far_outliers(raw)
+        if self._options.log:
+            values = np.log(np.where(values > 0, values, np.nan))
+        censored = self._censored(rows, axis, present)
 
         # At a repeated time, a series' covariate is the mean over its own rows.
         usable = np.flatnonzero(record["status"] == Status.OK)
@@ -151,7 +161,9 @@ class Cleaner:
         for members in (each[~is_stacked[each]] for each in sets if not is_stacked[each].all()):
             times = np.flatnonzero(observed[members[0]])
             try:
-                sampling = self._sampling(rows, axis, times, weights[members[0]])
+                sampling = self._sampling(
+                    rows, axis, times, weights[members[0]], values[members[0]]
+                )
             except UnusableSeriesError as error:
                 record["status"][members] = error.status
                 continue
@@ -167,7 +179,14 @@ class Cleaner:
                 chosen,
                 self._parameters,
                 self._reference_of,
+                None if censored is None else censored[np.ix_(members, times)],
             )
+
+    def _censored(self, rows: slice, axis: SharedTimes, present: Bools) -> Bools | None:
+        """(series, time) where a value is a limit. So is a mean that holds one."""
+        if CENSORED not in self._arrays:
+            return None
+        return axis.sums(self._of(CENSORED, rows) * present) > 0
 
     def _completeness(self, axis: SharedTimes, observed: Bools) -> tuple[Floats, Bools]:
         """Of each series, and whether it falls short of ``min_completeness``."""
@@ -205,12 +224,16 @@ class Cleaner:
         filled = holds_suspect_fill(np.where(usable, sigma, np.nan))
         return ratio**2, filled | (present & ~usable).any(axis=1)
 
-    def _sampling(self, rows: slice, axis: SharedTimes, times: Ints, weights: Floats) -> Sampling:
+    def _sampling(
+        self, rows: slice, axis: SharedTimes, times: Ints, weights: Floats, values: Floats
+    ) -> Sampling:
         covariates = np.empty((len(times), len(self._options.covariates)))
         for column, name in enumerate(self._options.covariates):
             covariates[:, column] = axis.means(self._of(COVARIATE + name, rows)[0], weights)[times]
         if covariates.size and holds_suspect_fill(covariates.T).any():
             raise UnusableSeriesError(Status.MISSING_COVARIATE)
         merged = axis.sums(weights)[times] if SIGMA in self._arrays else np.ones(len(times))
+        if self._options.log and SIGMA in self._arrays:  # the logarithm's error is sigma / value
+            merged = merged * np.exp(2 * (values[times] - values[times].max()))
         grid = axis.times[times[0] : times[-1] + 1]
         return Sampling(grid, times - times[0], merged, covariates, self._options)

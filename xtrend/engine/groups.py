@@ -49,6 +49,8 @@ class Group:
         The options that differ between series, with a value for each row of the chunk.
     reference_of
         Gives the reference noise of a row, if there is any.
+    censored
+        (series, n) which values are only upper limits, if any may be.
     """
 
     rows: Ints
@@ -57,6 +59,7 @@ class Group:
     values: Floats
     parameters: Mapping[str, Floats]
     reference_of: Callable[[int], Reference | None]
+    censored: Bools | None = None
 
     def series(self, which: int | slice) -> Series:
         """One series or, for a slice, a stack. Stacks take no options of their own."""
@@ -66,7 +69,16 @@ class Group:
         parameters = {name: float(column[self.rows[which]]) for name, column in columns.items()}
         centred = self.sampling.centred(values, level)
         reference = None if isinstance(which, slice) else self.reference_of(self.rows[which])
-        return Series(self.sampling, centred, level, parameters, values, reference=reference)
+        censored = None if self.censored is None else self.censored[which].T
+        return Series(
+            self.sampling,
+            centred,
+            level,
+            parameters,
+            values,
+            reference=reference,
+            censored=censored,
+        )
 
 
 def stack_size(n_time: int, options: Options) -> int:

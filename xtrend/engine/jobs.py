@@ -165,7 +165,7 @@ class _SeriesUnit(Unit):
     def write(self, tallies: Tallies, outputs: Outputs) -> None:
         rows, placement = self._rows, self._placement
         for part, analysis in self._analyses.items():
-            arrays, results = outputs[part], analysis.results(tallies[part])
+            arrays, results = outputs[part], analysis.published(tallies[part])
             for name, value in results.items():
                 if name not in arrays:
                     continue
@@ -220,7 +220,7 @@ class SeriesJob(Job):
                 series, rows, analyses = group.series(which), np.asarray(group.rows[which]), {}
                 for name, (kind, options) in self._analyses.items():
                     try:
-                        analyses[name] = kind(series, options)
+                        analyses[name] = kind.of(series, options)
                     except UnusableSeriesError as error:
                         outputs[name]["status"][rows] = Status(error.status)
                 if analyses:

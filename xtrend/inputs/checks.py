@@ -19,6 +19,7 @@ MOST_CANDIDATES = 1000
 MOST_LEFT_OUT = 1_000_000
 MOST_QUANTILES = 99
 
+MONTH_INITIALS = "JFMAMJJASOND"
 NAMED_SEASONS: dict[str, dict[Any, tuple[int, ...]]] = {
     "season": {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)},
     "month": {month: (month,) for month in range(1, 13)},
@@ -116,9 +117,27 @@ def _quantiles(name: str, value: Any) -> tuple[float, ...]:
     return tuple(dict.fromkeys(map(float, listed)))
 
 
+def _within(name: str, value: Any) -> str | None:
+    return None if value is None else _one_of(*get_args(options.Within))(name, value)
+
+
+def _months_of_initials(name: str, initials: str) -> list[int]:
+    """Such as [12, 1, 2, 3] for "DJFM"."""
+    starts = [first for first in range(12) if (2 * MONTH_INITIALS).startswith(initials, first)]
+    if len(starts) != 1 or len(initials) > 12:
+        wanted = "'season', 'month', the initials of consecutive months that can mean no others"
+        refuse(
+            name, initials, f"{wanted}, as in ['DJFM', 'JJAS'], or months, as in {{'June': [6]}}"
+        )
+    return [(starts[0] + later) % 12 + 1 for later in range(len(initials))]
+
+
 def _seasons(name: str, value: Any) -> Any:
     if isinstance(value, str) and value in NAMED_SEASONS:
         return value
+    listed = [value] if isinstance(value, str) else value
+    if isinstance(listed, list | tuple) and all(isinstance(each, str) for each in listed):
+        value = {initials: _months_of_initials(name, initials) for initials in listed}
     named = value.items() if isinstance(value, Mapping) else ()
     seasons = {key: np.ravel(np.asarray(months, dtype=object)).tolist() for key, months in named}
     months = [month for own in seasons.values() for month in own]
@@ -171,6 +190,10 @@ CHECKS: dict[str, Check] = {
     "q": _quantiles,
     "by": _seasons,
     "with_slope": _flag,
+    "n_shifts": _whole(1, MOST_BREAKS, "auto"),
+    "max_shifts": _whole(1, MOST_BREAKS),
+    "log": _flag,
+    "within": _within,
     "trim": _between(0, 0.5, 0.1),
     "residuals": _one_of(*get_args(options.Residuals)),
     "n_breaks": _whole(1, MOST_BREAKS, "auto"),

@@ -9,6 +9,7 @@ import xarray as xr
 
 from xtrend.engine.cleaning import HEIGHT, VALUES, YEARS
 from xtrend.engine.pool_job import STEP, WEIGHTS
+from xtrend.inputs.censoring import refuse_limits
 from xtrend.inputs.checks import refuse
 from xtrend.inputs.pool_weights import levels_of, parsed_weights
 from xtrend.inputs.record import Record, broadcastable, time_axis
@@ -57,6 +58,7 @@ class PoolRequest:
         time, _ = time_axis(da, dim, "The data")
         if time.chunks:  # read now, since the times decide the length of the result
             da = da.assign_coords({time.name: time.variable.compute()})
+        refuse_limits(da)
         record = Record.of(da, dim)
         over = pooled_dims(over, record.data, record.dim)
         kept = tuple(each for each in record.other_dims if each not in over)

@@ -10,6 +10,7 @@ import xarray as xr
 
 from xtrend.analyses.shape_test import shape_design
 from xtrend.engine.cleaning import (
+    CENSORED,
     COVARIATE,
     FIRST_MONTH,
     HEIGHT,
@@ -22,6 +23,7 @@ from xtrend.engine.cleaning import (
 )
 from xtrend.inputs import timeaxis
 from xtrend.inputs.baseline import parsed_baseline
+from xtrend.inputs.censoring import parsed_censored, refuse_limits
 from xtrend.inputs.checks import CHECKS, MOST_LEFT_OUT, is_number, refuse, warn
 from xtrend.inputs.covariates import aligned_covariates
 from xtrend.inputs.moments import on_axis, parsed_moment
@@ -76,6 +78,13 @@ class Request:
         }
         selection = Selection.of(Record.of(da, arguments["dim"]), arguments["between"])
         record = selection.record
+        censored = None
+        if "censored" in arguments:
+            censored = parsed_censored(arguments["censored"], selection)
+            arguments["censored"] = None if censored is None else "given"  # as it is recorded
+        else:
+            refuse_limits(record.data)
+        _check_log_and_within(arguments, record)
         covariates = aligned_covariates(record, selection.alike(arguments["covariates"]))
         seasons, doubt = parsed_seasons(arguments.get("by"), record)
         if doubt:
@@ -89,6 +98,8 @@ class Request:
             "covariates": tuple(covariates),
             **baseline,
             "by": seasons,
+            "has_limits": censored is not None,
+            "harmonics": 0 if arguments.get("within") else arguments["harmonics"],
             "calendar": record.reckoning,
             "time_zone": record.zone,
             "valid_range": checked_valid_range(record),
@@ -102,8 +113,9 @@ class Request:
         }
         if "window" in arguments:
             settings["windows"] = parsed_windows(arguments["window"], arguments["every"], selection)
-        if arguments.get("n_breaks") == "auto":
-            settings["n_breaks"] = arguments["max_breaks"]
+        for events in ("breaks", "shifts"):
+            if arguments.get(f"n_{events}") == "auto":
+                settings[f"n_{events}"] = arguments[f"max_{events}"]
         options = Options(
             **{f.name: settings[f.name] for f in fields(Options) if f.name in settings}
         )
@@ -123,6 +135,7 @@ class Request:
             FIRST_MONTH: selection.first_month,
             LAST_MONTH: selection.last_month,
             **noise,
+            **({} if censored is None else {CENSORED: censored}),
             **_sigma(selection.alike(arguments["sigma"]), record),
             **{COVARIATE + name: values for name, values in covariates.items()},
             **{HEIGHT + name: codes for name, codes in record.heights.items()},
@@ -137,6 +150,20 @@ class Request:
             name: broadcastable(array, of_noise if name == NOISE else dims)
             for name, array in self.arrays.items()
         }
+
+
+def _check_log_and_within(arguments: dict[str, Any], record: Record) -> None:
+    if arguments.get("within") and arguments["harmonics"] not in ("auto", 0):
+        refuse("harmonics", arguments["harmonics"], "'auto', since within= needs none")
+    if not arguments.get("log"):
+        arguments.pop("log", None)  # a result records it only if it was used
+        return
+    baseline = arguments.pop("baseline", "mean")
+    if not (isinstance(baseline, str) and baseline == "mean"):
+        refuse("baseline", baseline, "no baseline with log=True, whose rates need none")
+    if not has_true_zero(record.data):
+        wanted = "False, or data with a true zero, which anomalies and degrees Celsius lack"
+        refuse("log", True, wanted)
 
 
 def _of_the_method(arguments: dict[str, Any], record: Record) -> dict[str, Any]:

@@ -5,18 +5,16 @@ from typing import Any
 import numpy as np
 
 from xtrend.arrays import Ints
-from xtrend.inputs.checks import NAMED_SEASONS
+from xtrend.inputs.checks import MONTH_INITIALS, NAMED_SEASONS
 from xtrend.inputs.covariates import MONTH_ENDS, stamps_may_end_months
 from xtrend.inputs.record import Record
 from xtrend.options import Seasons
-
-_INITIALS = "JFMAMJJASOND"
 
 
 def _own_seasons(averaged: Ints) -> dict[str, tuple[int, ...]]:
     """From the calendar months (value, k), from 0, of each value: as {"JFM": (1, 2, 3), ...}."""
     return {
-        "".join(_INITIALS[month] for month in months): tuple(month + 1 for month in months)
+        "".join(MONTH_INITIALS[month] for month in months): tuple(month + 1 for month in months)
         for months in np.unique(averaged, axis=0).tolist()
     }
 

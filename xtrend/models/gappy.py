@@ -130,8 +130,8 @@ class GappySampling(Sampling):
         self.weights = self.line.weights
         self.spacing: Spacing = spacing_of_rows(t, present)
         self._first = present.argmax(axis=1)
-        last = len(t) - 1 - present[:, ::-1].argmax(axis=1)
-        self.spanned = (t[self._first, None] <= t) & (t <= t[last, None])
+        self._last = len(t) - 1 - present[:, ::-1].argmax(axis=1)
+        self.spanned = (t[self._first, None] <= t) & (t <= t[self._last, None])
 
     def alone(self, series: int) -> tuple[ObservationTimes, Regression]:
         """One series' own times, and its regression on the stack's terms."""
@@ -144,6 +144,10 @@ class GappySampling(Sampling):
 
     def centred(self, values: Floats, level: Floats) -> Floats:
         return super().centred(values, level) * self.weights
+
+    @property
+    def ends(self) -> tuple[Floats, Floats]:
+        return self.x[self._first], self.x[self._last]
 
     def line_at_start(self, coefficients: Floats) -> Floats:
         return coefficients[0] + (coefficients[1].T * self.x[self._first]).T

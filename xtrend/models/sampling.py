@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from xtrend.arrays import Floats, Ints
+from xtrend.arrays import Bools, Floats, Ints
 from xtrend.models.cycles import (
     Cycle,
     annual_cycle,
@@ -112,6 +112,16 @@ class Sampling(ObservationTimes):
         """At the first observation, from coefficients of ``line`` along the first axis."""
         return coefficients[0]
 
+    @property
+    def ends(self) -> tuple[Floats, Floats]:
+        """The x of the first and of the last observation."""
+        return self.x[0], self.x[-1]
+
+    @cached_property
+    def x_on_grid(self) -> Floats:
+        """(m,) the grid as shares of the span."""
+        return (self.grid - self.t[0]) / self.span
+
     def centred(self, values: Floats, level: Floats) -> Floats:
         """(n, ...) values less their level, with each time's values adjacent in memory."""
         return np.subtract(values, level, order="C")
@@ -178,6 +188,8 @@ class Series(Memo):
         The values as they came, to their full precision.
     tolerance
         In place of the ``rounding`` that the largest value implies.
+    censored
+        (n,) which values are only upper limits, if any may be.
     """
 
     sampling: Sampling
@@ -187,6 +199,7 @@ class Series(Memo):
     uncentred: Floats | None = None
     tolerance: float | None = None
     reference: Reference | None = None
+    censored: Bools | None = None
 
     @cached_property
     def rounding(self) -> Floats:

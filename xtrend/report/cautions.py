@@ -162,7 +162,7 @@ def _of_the_record(view: View) -> Cautions:
         (view["harmonics"] < wanted)
         & (view.span >= _SHORTEST_RECORD)
         & (view["months_observed"] == 12 if "months_observed" in view else True)
-        & (view.option("harmonics") == "auto"),
+        & (view.option("harmonics") == "auto" and not view.option("within")),
     )
     if view.option("time_units") == "assumed":
         yield (

@@ -77,6 +77,13 @@ def verdict(quantity: Quantity) -> tuple[Column, ...]:
     return (Column("statistic", "statistic", quantity), critical, P_VALUE)
 
 
+QUOTED = Layout(
+    "Over the record",
+    (
+        Column("change", "change", "effect"),
+        Column("standard error of the slope", "slope_se", "slope"),
+    ),
+)
 P_VALUE = Column("p-value", "p_value")
 FDR = (Column("q-value", "q_value"), Column("discovery", "significant"))
 DISCOVERIES = Layout("False discovery rate", FDR)
@@ -88,7 +95,9 @@ SMOOTHER = (
     BANDWIDTH,
     Column("period", "period_start_year", cell=_between("period_start_year", "period_end_year")),
 )
-COVARIATES = Layout("Covariates", (Column("change per unit of covariate", "coefficient", "value"),))
+COVARIATES = Layout(
+    "Covariates", (Column("change per unit of covariate", "coefficient", "effect"),)
+)
 RECORD = Layout(
     "Record",
     (

@@ -37,12 +37,12 @@ def noise_sentence(view: View) -> str:
         years = np.unique(view.half_window.values[view.usable.values] / 2)
         limit = "half the bandwidth" + (f" ({_duration(years[0])})" if len(years) == 1 else "")
     fit = "a flexible trend" if "bandwidth" in view else "the fit"
-    if limit == "auto":
+    if limit == "auto" and presentation_of(view).sets_bends_aside:
         return (
             f"Variation about {fit} was counted as noise, apart from slow bends too large for the "
             "faster variation to explain, which were counted as trend."
         )
-    if limit in ("", "span"):
+    if limit in ("", "auto", "span"):
         return f"All variation about {fit} was counted as noise, however long its memory."
     return (
         f"Noise was allowed a memory of at most {limit}; slower variation, natural or not, was "

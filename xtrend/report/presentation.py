@@ -31,6 +31,9 @@ class TimeChart(Protocol):
     def draw_fit(self) -> None:
         """Draw the data and ``trend``, with its uncertainty."""
 
+    def draw_cycle(self) -> None:
+        """Draw the data less ``trend``, and ``seasonal``."""
+
     def draw_rate(self, name: str) -> None:
         """Draw the variable ``name`` about zero, with its bands."""
 
@@ -72,12 +75,18 @@ class Presentation:
     """The dimension along which a series has several slopes, to be drawn against it."""
     joint: ClassVar[bool] = False
     """Whether the series are analysed together, so that they get no panel each."""
+    sets_bends_aside: ClassVar[bool] = True
+    """Whether ``max_memory="auto"`` differs from "span"."""
     chooses_residuals: ClassVar[bool] = False
     unreliable_under_awb: ClassVar[bool] = False
     """Whether "awb" misses its level even on white noise (docs/calibration.md)."""
 
     def name(self, view: View) -> str:
         return view.analysis.replace("_", " ").capitalize()
+
+    def described(self, view: View) -> str:
+        """``sentence``, as this result's options change it."""
+        return self.sentence
 
     def digests(self, view: View) -> dict[str, xr.Variable]:
         """What the tables say of the variables along time, reduced as lazily as they are."""

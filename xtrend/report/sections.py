@@ -25,7 +25,14 @@ _BASELINES = {
     "mean": "the mean of the trend at the observed times",
     "start": "the trend at the first observation",
 }
-_WITH_INTERVALS = ("intercept", "slope", "extremum_year", "coefficient", "overall_slope")
+_WITH_INTERVALS = (
+    "intercept",
+    "slope",
+    "amplitude_slope",
+    "extremum_year",
+    "coefficient",
+    "overall_slope",
+)
 
 
 @dataclass(frozen=True)
@@ -119,6 +126,12 @@ def _notes(view: View) -> Iterator[tuple[str, bool]]:
     if view.n_boot and METHODS[view.option("method")].models_memory:
         yield noise_sentence(view), True
         yield from ((note, True) for note in under_span(view))
+    if view.is_logarithmic:
+        yield (
+            "The logarithm was fitted, and slopes and changes are its own. Percentages are 100 "
+            "times them: continuous rates, of the trend at each time.",
+            True,
+        )
     if "baseline" in view:
         yield f"The baseline is {_baseline(view)}.", True
     yield from ((note, False) for note in _notes_on_the_data(view))

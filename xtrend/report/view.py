@@ -93,6 +93,11 @@ class View:
         return as_text.label(self.option("variable_long_name"))
 
     @property
+    def is_logarithmic(self) -> bool:
+        """Whether the logarithm was fitted. Levels and components are still in the data's units."""
+        return self.option("log") == "True"
+
+    @property
     def n_boot(self) -> int:
         """The replicates that the result rests on."""
         unused = "criterion" in self and "coefficient" not in self
@@ -173,9 +178,12 @@ class View:
         if self.units_coordinate is not None:
             first = self.units_coordinate.values.flat[0]
             own = "units" if self.mixes_units else as_text.label(first)
-        per = self.option("per") or "year"
+        per, value = self.option("per") or "year", own
+        own = "" if self.is_logarithmic else own
         return {
-            "value": own,
+            "value": value,
+            "effect": own,
+            "delay": f"days per {per}",
             "squared": own and f"({own})^2",
             "slope": f"{own} per {per}".strip(),
             "acceleration": f"{own} per {per} squared".strip(),

@@ -16,6 +16,8 @@ CITATION = (
 
 
 def _treatment(view: View) -> Iterator[str]:
+    if view.is_logarithmic:
+        yield f"The fit was to the natural logarithm of {view.subject}."
     harmonics = view["harmonics"].values[view.usable.values]
     if harmonics.any():
         least, most = int(harmonics.min()), int(harmonics.max())
@@ -46,7 +48,7 @@ def methods_paragraph(views: Iterable[View]) -> str:
     versions = ", ".join(dict.fromkeys(view.option("xtrend_version") for view in views))
     sentences = [
         f"Trends were analysed with xtrend {versions}, after Friedrich et al. (2020).",
-        *(presentation_of(view).sentence for view in views),
+        *(presentation_of(view).described(view) for view in views),
         "Gaps were not filled.",
         *(sentence for view in views for sentence in _treatment(view)),
     ]

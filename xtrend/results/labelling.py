@@ -12,6 +12,7 @@ import xarray as xr
 
 from xtrend._version import __version__
 from xtrend.analyses.deseasonalize import Deseasonalize
+from xtrend.analyses.logarithms import IN_DATA_UNITS
 from xtrend.analyses.panel import MEMBER, OTHER
 from xtrend.analyses.variables import TIME, Variable
 from xtrend.arrays import Named
@@ -40,6 +41,7 @@ _DIMENSION_NAMES = {
     "probability": "cumulative probability",
     "test": "test statistic",
     "break": "breaks, in order",
+    "event": "shifts, in order",
     "segment": "stretches between breaks, in order",
     "covariate": "name of the covariate",
     "replicate": "bootstrap replicate",
@@ -129,7 +131,9 @@ def _effect_units(own: str, covariates: Mapping[str, xr.DataArray] | None) -> st
 
 def _attrs(variable: Variable, request: Request) -> dict[str, Any]:
     data = request.record.data
-    own = str(data.attrs.get("units", ""))
+    own, subject = str(data.attrs.get("units", "")), _subject(data)
+    if request.options.log and variable.name not in IN_DATA_UNITS and variable.quantity != "year":
+        own, subject = "", f"the logarithm of {subject}"
     units = {
         "value": own,
         "effect": _effect_units(own, request.arguments["covariates"]),
@@ -137,11 +141,12 @@ def _attrs(variable: Variable, request: Request) -> dict[str, Any]:
         "slope": f"{own} year-1".strip(),
         "acceleration": f"{own} year-2".strip(),
         "percent": "% year-1",
+        "delay": "day year-1",
         "year": "year",
         "years": "year",
         "number": "",
     }[variable.quantity]
-    attrs: dict[str, Any] = {"long_name": variable.long_name.replace("{}", _subject(data))}
+    attrs: dict[str, Any] = {"long_name": variable.long_name.replace("{}", subject)}
     if units:
         attrs["units"] = units
     if grid_mapping := grid_mapping_of(data):

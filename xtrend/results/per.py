@@ -9,7 +9,9 @@ from xtrend.inputs.checks import refuse
 YEARS_IN = {"year": 1, "decade": 10, "century": 100}
 
 # By name, because the data's own units may be per year too.
-_RATE = re.compile(r"((common|overall|departure|detectable|sought)_)?slope.*|growth_rate.*")
+_RATE = re.compile(
+    r"((common|overall|departure|detectable|sought|amplitude|phase)_)?slope.*|growth_rate.*"
+)
 
 
 def _power(name: str, analysis: str) -> int:

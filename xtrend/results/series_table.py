@@ -11,7 +11,7 @@ import xarray as xr
 UNDER_A_YEAR = "under a year long, too short to tell a trend from the seasonal cycle"
 
 # Short dimensions, whose entries become columns. Curves and pairs stay in the result.
-_SPREAD = ("test", "break", "segment", "quantile", "season", "covariate")
+_SPREAD = ("test", "break", "segment", "event", "quantile", "season", "covariate")
 # Facts about the data, which every analysis repeats.
 _ONCE = re.compile(
     r"n_(obs|duplicates|unsorted|infinite|invalid)|(first|last)_(year|date)|completeness|outlier"

@@ -11,6 +11,9 @@ _SIGNED = (
     "overall_slope",
     "departure_slope",
     "slope",
+    "change",
+    "amplitude_slope",
+    "phase_slope",
     "coefficient",
     "fourier",
     "acceleration",
@@ -35,7 +38,7 @@ def is_signed(name: str) -> bool:
     name : str
         The variable's name.
     """
-    return name.startswith(_SIGNED) and "_year" not in name
+    return name.startswith(_SIGNED) and "_year" not in name and name != "slope_se"
 
 
 def significance(view: View, name: str) -> Significance | None:

@@ -34,6 +34,7 @@ _MAX_GAP_IN_STEPS = 2.5  # but one missing value, which makes a gap of two steps
 _MAX_YEARS_WITH_SEASONS = 25
 _MIN_VALUES_FOR_ANNUAL_MEAN = 3  # in the usual year; fewer are as easily read as they are
 _MANY_POINTS = 1500  # by eye: from here on, markers of the usual size merge
+_LEAST_RATIO_FOR_LOG_AXIS = 20  # of the largest value to the least; less may have but one tick
 _MAX_NAMED_QUANTILES = 7  # the colours of more cannot be told apart in a legend
 
 
@@ -52,6 +53,7 @@ class Timeline:
         self.series = series
         self._is_smooth = "bandwidth" in series
         self._has_covariates = "covariate_effect" in series
+        self._has_seasons = bool(series.value("harmonics") or series.option("within"))
 
         observed = series["residual" if "residual" in series else presentation_of(series).curve]
         other_dims = [dim for dim in observed.dims if dim != series.time_dim]
@@ -86,16 +88,34 @@ class Timeline:
 
     def _draw_points(self, values: Floats, label: str) -> None:
         size = 3.0 if len(values) < _MANY_POINTS else 1.5
-        self.ax.plot(self._years, values, "o", ms=size, mew=0, color=GREY, label=label, zorder=1)
+        is_limit = np.zeros(len(values), bool)
+        if "below_limit" in self.series:
+            is_limit = self._values("below_limit") == 1
+        years = self._years
+        style: dict[str, Any] = {"color": GREY, "zorder": 1}
+        self.ax.plot(years[~is_limit], values[~is_limit], "o", ms=size, mew=0, label=label, **style)
+        if is_limit.any():
+            style |= {"ms": 1.3 * size, "mew": 0.5, "mfc": "none", "label": "below this limit"}
+            self.ax.plot(years[is_limit], values[is_limit], "v", **style)
+
+    def _deseasonalized(self) -> Floats:
+        trend, residual = self._values("trend"), self._values("residual")
+        if not self.series.is_logarithmic:
+            return trend + residual
+        return trend * (1 + residual / self._fit())  # the seasons are factors
+
+    def _fit(self) -> Floats:
+        fit = self._values("trend") + self._values("seasonal")
+        return fit + self._values("covariate_effect") if self._has_covariates else fit
 
     def _draw_deseasonalized(self) -> None:
         removed = []
-        if self.series.value("harmonics"):
+        if self._has_seasons:
             removed.append("seasons")
         if self._has_covariates:
             removed.append("covariates")
         label = f"data less {' and '.join(removed)}" if removed else "data"
-        self._draw_points(self._values("trend") + self._values("residual"), label)
+        self._draw_points(self._deseasonalized(), label)
 
     def _draw_annual_means(self) -> None:
         """Of the deseasonalized data, so that a year which lacks its winter is not biased."""
@@ -105,9 +125,11 @@ class Timeline:
         usual_count = np.median(counts)
         if usual_count < _MIN_VALUES_FOR_ANNUAL_MEAN:
             return
-        values = self._values("trend") + self._values("residual")
+        values = self._deseasonalized()
         times = np.bincount(year_of_value, self._years) / counts
         means = np.bincount(year_of_value, values) / counts
+        if self.series.is_logarithmic:  # the trend runs through the geometric means
+            means = np.exp(np.bincount(year_of_value, np.log(values)) / counts)
         shown = counts >= usual_count / 2  # the mean of a few values would pass for an odd year
         style: dict[str, Any] = {
             "ms": 4.5,
@@ -116,14 +138,13 @@ class Timeline:
             "color": BLUE,
             "zorder": 2.5,
         }
-        self.ax.plot(times[shown], means[shown], "o", label="annual means", **style)
+        label = "annual geometric means" if self.series.is_logarithmic else "annual means"
+        self.ax.plot(times[shown], means[shown], "o", label=label, **style)
 
     def _draw_data_and_seasonal_fit(self) -> None:
-        fit = self._values("trend") + self._values("seasonal")
-        if self._has_covariates:
-            fit = fit + self._values("covariate_effect")
+        fit = self._fit()
         self._draw_points(fit + self._values("residual"), "data")
-        if self.series.value("harmonics") or self._has_covariates:
+        if self._has_seasons or self._has_covariates:
             label = "fit with covariates" if self._has_covariates else "seasonal fit"
             self.ax.plot(*self._with_gaps(_MAX_SEASONAL_GAP, fit), color=BLUE, lw=0.7, label=label)
 
@@ -144,6 +165,8 @@ class Timeline:
         elif fan := fan_of(self.series, self._years):
             trend = self._values("trend")
             lower, upper, label = trend + fan.below, trend + fan.above, fan.label
+            if self.series.is_logarithmic:
+                lower, upper = trend * np.exp(fan.below), trend * np.exp(fan.above)
         else:
             return
         style: dict[str, Any] = {"color": color, "alpha": alpha, "lw": 0, "zorder": 2.2}
@@ -154,7 +177,7 @@ class Timeline:
             self._draw_deseasonalized()
         else:
             self._draw_data_and_seasonal_fit()
-        if self._is_long:
+        if self._is_long and "below_limit" not in self.series:  # a mean of limits is none
             self._draw_annual_means()
         if self._is_smooth:
             self._draw_bands("trend")
@@ -164,6 +187,12 @@ class Timeline:
         if "null_trend" in self.series:
             years, null = self._curves("null_trend")
             self.ax.plot(years, null, "--", color=ORANGE, label="null hypothesis", zorder=4)
+
+    def draw_cycle(self) -> None:
+        seasonal = self._values("seasonal")
+        self._draw_points(seasonal + self._values("residual"), "data less the trend")
+        curve = self._with_gaps(_MAX_SEASONAL_GAP, seasonal)
+        self.ax.plot(*curve, color=BLUE, lw=0.7, label="seasonal fit")
 
     def draw_rate(self, name: str) -> None:
         self.ax.axhline(0, color=GREY, lw=0.8)
@@ -184,9 +213,7 @@ class Timeline:
 
     def draw_season_lines(self) -> None:
         trend = self._values("trend")
-        self._draw_points(
-            trend + self._values("residual"), "data less the cycle within each season"
-        )
+        self._draw_points(self._deseasonalized(), "data less the cycle within each season")
         if "trend_lower" in self.series:
             lower, upper = self._values("trend_lower"), self._values("trend_upper")
             label = f"{self.series.level} pointwise"
@@ -248,3 +275,7 @@ def draw_series(ax: Axes, series: View, title: str) -> None:
     label_axes(ax, title, "year", with_units(*presentation.curve_label(series)))
     ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(useOffset=False)
+    lowest, highest = ax.dataLim.intervaly
+    if series.is_logarithmic and 0 < _LEAST_RATIO_FOR_LOG_AXIS * lowest < highest:
+        ax.set_yscale("log")
+        ax.yaxis.set_major_formatter("{x:g}")

@@ -7,6 +7,8 @@ from xtrend.report.columns import AT_EDGE, FDR, INTERCEPT, P_VALUE, Column, Layo
 from xtrend.report.presentation import Cautions, Presentation
 from xtrend.report.view import View
 
+# Twice the advantage of one shape over another, since the further shifts are chosen together.
+_CLEAR_FURTHER_ADVANTAGE = 2 * CLEAR_ADVANTAGE
 _SHIFT = Column("shift", "shift", "value")
 _DATE = dated("first at the new level", "shift")
 
@@ -31,6 +33,12 @@ class LevelShiftPresentation(Presentation):
             )
 
     def cautions(self, view: View) -> Cautions:
+        if "further_advantage" in view:
+            yield (
+                "Several shifts fit clearly better than one. The others count as noise here, so "
+                "the test may miss them all, and this one's size may be wrong; try stepped_trend.",
+                view["further_advantage"] > _CLEAR_FURTHER_ADVANTAGE,
+            )
         if "unsearched_shift_year" in view:
             yield (
                 "A step near an end of the record, beyond the dates searched, fits clearly better "

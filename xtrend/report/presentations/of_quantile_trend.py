@@ -3,7 +3,7 @@ from typing import ClassVar
 
 import xarray as xr
 
-from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, Layout, percentages, slopes
+from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, QUOTED, Layout, percentages, slopes
 from xtrend.report.presentation import Cautions, TimeChart
 from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
 from xtrend.report.presentations.of_sen_trend import SPREAD, was_spread
@@ -26,6 +26,7 @@ class QuantileTrendPresentation(LinearTrendPresentation):
     layouts: ClassVar[tuple[Layout, ...]] = (
         Layout("Trends", (*slopes("slope"), P_VALUE, *FDR, INTERCEPT)),
         percentages("slope"),
+        QUOTED,
     )
     sentence = (
         "Straight lines were fitted by quantile regression, with intervals and p-values from "

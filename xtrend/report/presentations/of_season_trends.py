@@ -3,7 +3,7 @@ from typing import ClassVar
 
 import xarray as xr
 
-from xtrend.report.columns import DISCOVERIES, P_VALUE, Column, Layout, percentages, slopes
+from xtrend.report.columns import DISCOVERIES, P_VALUE, QUOTED, Column, Layout, percentages, slopes
 from xtrend.report.presentation import FEWEST_FOR_AWB, Cautions, TimeChart
 from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
 from xtrend.report.view import View
@@ -16,6 +16,7 @@ class SeasonTrendsPresentation(LinearTrendPresentation):
     layouts: ClassVar[tuple[Layout, ...]] = (
         Layout("Trends", (*slopes("slope"), P_VALUE, _COUNT)),
         percentages("slope"),
+        QUOTED,
         Layout("Test", (_COMMON,)),
         DISCOVERIES,
     )

@@ -1,8 +1,18 @@
+from collections.abc import Iterator
 from typing import ClassVar
 
 import xarray as xr
 
-from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, Column, Layout, percentages, slopes
+from xtrend.report.columns import (
+    FDR,
+    INTERCEPT,
+    P_VALUE,
+    QUOTED,
+    Column,
+    Layout,
+    percentages,
+    slopes,
+)
 from xtrend.report.presentation import Cautions
 from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
 from xtrend.report.view import View
@@ -12,13 +22,19 @@ SPREAD = (
     "over its step (rounding_step), so the slope differs from that of other tools."
 )
 _MOST_TIED = 0.05  # of the pairs: a slope whose tau is smaller is then exactly zero
+_LIMITS = (
+    "Where a detection limit left the order of two values unknown, they counted as a tie, as in "
+    "the Akritas-Theil-Sen line."
+)
+_CENSORED = Column("below a limit", "n_censored", cell=lambda row: f"{row.value('n_censored'):.0f}")
 _TAU = Column("Kendall's tau", "tau")
 
 
 class SenTrendPresentation(LinearTrendPresentation):
     layouts: ClassVar[tuple[Layout, ...]] = (
-        Layout("Trend", (*slopes("slope"), _TAU, P_VALUE, *FDR, INTERCEPT)),
+        Layout("Trend", (*slopes("slope"), _TAU, P_VALUE, *FDR, INTERCEPT, _CENSORED)),
         percentages("slope"),
+        QUOTED,
     )
     sentence = (
         "The slope is Sen's, the median over all pairs of deseasonalized values; it was tested by "
@@ -29,7 +45,21 @@ class SenTrendPresentation(LinearTrendPresentation):
     tested = ("tau", *LinearTrendPresentation.tested)
 
     def name(self, view: View) -> str:
-        return "Sen's slope"
+        return "Seasonal Kendall slope" if view.option("within") else "Sen's slope"
+
+    def described(self, view: View) -> str:
+        sentence = self.sentence
+        if within := view.option("within"):
+            sentence = (
+                f"The slope is the median over all pairs of values of the same {within} in "
+                "different years; it was tested by the seasonal Kendall statistic (Hirsch et al. "
+                "1982), allowing for autocorrelation."
+            )
+        return f"{sentence} {_LIMITS}" if "n_censored" in view else sentence
+
+    def notes(self, view: View) -> Iterator[str]:
+        if "n_censored" in view:
+            yield _LIMITS
 
     def cautions(self, view: View) -> Cautions:
         is_spread = was_spread(view)
@@ -40,6 +70,12 @@ class SenTrendPresentation(LinearTrendPresentation):
             (view["tied"] > _MOST_TIED) & ~is_spread,
         )
         yield SPREAD, is_spread
+        if "n_censored" in view:
+            yield (
+                "Over half of the values are below a limit. The slope then describes those above "
+                "it, and the line's level, the baseline of percentages, may be an upper bound.",
+                view["n_censored"] > view["n_obs"] / 2,
+            )
 
 
 def was_spread(view: View) -> xr.DataArray:
