@@ -26,6 +26,7 @@ class ReadOptions:
     intake_height: HeightRule | float = "auto"
     average: Average | None = None
     uncertainty: str | None = None
+    censored: str | None = None
     units: str | None = None
     station: str | None = None
     station_column: str | None = None
@@ -52,6 +53,13 @@ class ReadOptions:
                 "numbers go in fill_values"
             )
         object.__setattr__(self, "missing", tuple(word.strip() for word in words))
+        if not isinstance(self.censored, str | None):
+            raise ValueError(f"censored must be 'keep' or a column's name, not {self.censored!r}")
+        if self.censored and self.average:
+            raise ValueError(
+                "a mean of values and detection limits is neither; leave out average, since "
+                "sen_trend takes the samples as they are"
+            )
         if not isinstance(self.select, Mapping | None):
             raise ValueError("select must map names to the values to keep, as in {'flag': [0, 1]}")
         names = () if self.columns is None else self.columns

@@ -28,6 +28,7 @@ def open_series(
     intake_height: HeightRule | float = "auto",
     average: Average | None = None,
     uncertainty: str | None = None,
+    censored: str | None = None,
     units: str | None = None,
     station: str | None = None,
     station_column: str | None = None,
@@ -71,6 +72,10 @@ def open_series(
     uncertainty : str, optional
         A variable of measurement uncertainties. It is carried along as the coordinate
         ``uncertainty``, to be passed to an analysis as ``sigma``.
+    censored : str, optional
+        "keep" reads a cell such as <0.05, or a format's code for it, as the detection limit, and
+        marks it in the coordinate ``censored``, which ``sen_trend`` uses and other analyses
+        refuse. Or the name of a column that marks the limits, by 1, true, yes, < or ND.
     units : str, optional
         The units of files that declare none.
     station : str, optional

@@ -139,6 +139,16 @@ def test_icartt_codes_for_detection_limits_are_no_values(read):
         np.testing.assert_array_equal(read(text), [5, NAN, NAN])
 
 
+def test_codes_for_lower_limits_can_be_kept(read):
+    rows, flag = [(0, 5), (1, -8888)], "LLOD_FLAG: -8888"
+    text = ames("Start_UTC, s", ["NO, pptv"], rows, [flag, "LLOD_VALUE: 2"])
+    flagged = ebas(["x, ppt", "numflag x, no unit"], [(0, 0, 5, "0.000"), (1, 1, 2, "0.781")])
+    for kept in (read(text, censored="keep"), read(flagged, censored="keep")):
+        assert (kept.values.tolist(), kept.censored.values.tolist()) == ([5, 2], [False, True])
+    with pytest.raises(ReadError, match="LLOD_VALUE"):
+        read(text.replace("LLOD_VALUE: 2", "LLOD_VALUE: N/A"), censored="keep")
+
+
 def test_ebas_flags_belong_to_the_columns_before_them(read):
     variables = [
         "ethane, ppt",

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from xtrend.io.assembly.identity import station_keys
+from xtrend.io.assembly.limit_marks import limit_marks
 from xtrend.io.assembly.observations import Record
 from xtrend.io.assembly.scales import distinct_scales
 from xtrend.io.assembly.screening import doubt_values, passes_flags, selected, without_fills
@@ -54,6 +55,8 @@ def extract(source: Source, variable: str | None, options: ReadOptions) -> Conte
     columns = {"values": values.transpose(*stored.dims)}
     if options.uncertainty is not None:
         columns["uncertainty"] = _uncertainty(source, name, stored, options)
+    if (marks := limit_marks(source, name, options)) is not None:
+        columns["censored"] = marks & columns["values"].notnull()
     keep = selected(source, name, options)
 
     coordinates = source.grid_coordinates(name)
@@ -76,6 +79,8 @@ def extract(source: Source, variable: str | None, options: ReadOptions) -> Conte
     )
     if options.uncertainty is not None:
         coordinates["uncertainty"] = columns["uncertainty"].set_dims(dict(stored.sizes))
+    if "censored" in columns:
+        coordinates["censored"] = columns["censored"].transpose(*stored.dims)
     if (site := source.site()) and "station" not in (*coordinates, *stored.dims):
         coordinates["station"] = xr.Variable((), options.station or site)
     grid = xr.DataArray(columns["values"].where(keep), coordinates)

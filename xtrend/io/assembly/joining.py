@@ -132,7 +132,7 @@ def _join_along_time(pieces: list[Record]) -> Record:
         pieces = _without_copies(pieces)
         _require_agreement(pieces)
         columns = {}
-        for key in ("time", "values", "uncertainty", "height"):
+        for key in ("time", "values", "uncertainty", "censored", "height"):
             parts = [getattr(piece, key) for piece in pieces]
             if any(part is not None for part in parts):
                 columns[key] = np.concatenate(
@@ -251,6 +251,8 @@ def _stack(records: list[Record], ragged: bool) -> xr.DataArray:
             coords[key] = ("station", degrees, {"units": units})
     if first.uncertainty is not None:
         coords["uncertainty"] = (dims, padded("uncertainty"))
+    if first.censored is not None:
+        coords["censored"] = (dims, padded("censored") == 1)
     series = xr.DataArray(padded("values"), coords, dims)
     return series.squeeze("station") if shared and len(records) == 1 else series
 
@@ -337,7 +339,7 @@ def _continuation(earlier: xr.DataArray, later: xr.DataArray, pair: str) -> xr.D
 
 def _same_cells(first: xr.DataArray, second: xr.DataArray) -> bool:
     a, b = (grid.isel(time=0, drop=True) for grid in (first, second))
-    a, b = (grid.drop_vars("uncertainty", errors="ignore") for grid in (a, b))
+    a, b = (grid.drop_vars(["uncertainty", "censored"], errors="ignore") for grid in (a, b))
     return dict(a.sizes) == dict(b.sizes) and a.coords.equals(b.coords)
 
 

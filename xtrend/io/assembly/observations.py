@@ -18,6 +18,8 @@ class Record:
     time: NDArray
     values: NDArray
     uncertainty: NDArray | None = None
+    censored: NDArray | None = None
+    """Whether each value is a detection limit."""
     height: NDArray | None = None
     scales: tuple[str, ...] = ()
     identifier: str = ""
@@ -30,6 +32,7 @@ class Record:
             time=self.time[index],
             values=self.values[index],
             uncertainty=None if self.uncertainty is None else self.uncertainty[index],
+            censored=None if self.censored is None else self.censored[index],
             height=None if self.height is None else self.height[index],
         )
 

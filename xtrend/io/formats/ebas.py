@@ -28,7 +28,7 @@ _INVALID = {
 # fmt: on
 _MISSING = {750, 783, 890, 891, 899, 900, 980, 990, 999}
 _CHECKED = 100  # by the originator, which overrides any invalid flag
-_LIMIT_FOR_VALUE = {771, 781}
+_ABOVE_RANGE, _BELOW_LIMIT = 771, 781  # the value given is that limit
 # Too little rain, or none, for a concentration. The amount of rain is good all the same.
 _TOO_DRY = {783, 784, 890}
 _MEAN = "arithmetic mean"
@@ -140,15 +140,26 @@ class EbasSource(nasa_ames.AmesSource):
         names = list(self._described)
         return [other for other in names[names.index(name) + 1 :] if self._is_flag(other)][:1]
 
-    def judge(self, flag: str, name: str) -> Verdict:
+    def _flag_sets(self, flag: str) -> tuple[np.ndarray, list[set[int]]]:
+        """Each row's place among the column's distinct cells, and the flags in each of those."""
         codes, distinct = pd.factorize(self._cells[flag].to_numpy())
         if wrong := [cell for cell in distinct if not re.fullmatch(r"0?\.\d*|0|9\.9+", cell)]:
             raise ReadError(f"{wrong[0]!r} in {flag!r} is no EBAS flag, which read like 0.456")
         digits = (cell.partition(".")[2] + "00" for cell in distinct)
-        each = [{int(code) for code in re.findall(r"\d{3}", text)} for text in digits]
+        return codes, [{int(code) for code in re.findall(r"\d{3}", text)} for text in digits]
+
+    def limits(self, name: str) -> xr.Variable:
+        below = super().limits(name)
+        for codes, each in map(self._flag_sets, self.flags(name)):
+            below = below | np.array([_BELOW_LIMIT in flags for flags in each])[codes]
+        return below
+
+    def judge(self, flag: str, name: str) -> Verdict:
+        codes, each = self._flag_sets(flag)
         if self._described[name]["component"].startswith("precipitation_amount"):
             each = [flags - _TOO_DRY for flags in each]
         valid = np.array([not (f & _MISSING or (f & _INVALID and _CHECKED not in f)) for f in each])
-        n_limits = np.sum((valid & [bool(f & _LIMIT_FOR_VALUE) for f in each])[codes])
+        unmarked = {_ABOVE_RANGE} if self._options.censored else {_ABOVE_RANGE, _BELOW_LIMIT}
+        n_limits = np.sum((valid & [bool(f & unmarked) for f in each])[codes])
         doubt = f"{n_limits} value(s) are a detection limit, not a measurement. {BIAS_OF_LIMITS}"
         return Verdict(xr.Variable(ROW, valid[codes]), doubt=doubt if n_limits else "")

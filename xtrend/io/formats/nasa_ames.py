@@ -187,15 +187,39 @@ class AmesSource(TableSource):
     def numbers(self, name: str) -> xr.Variable:
         stored = super().numbers(name)
         factor, fill = self._codes.get(name, (1, np.nan))
-        limits = " ".join(self._entries.get(key, "") for key in ("llod_flag", "ulod_flag"))
-        beyond = np.isin(stored.values, [float(c) for c in re.findall(r"-[78]{3,}\.?\d*", limits)])
-        if beyond.any():
+        below, above = (self._coded(stored, key) for key in ("llod_flag", "ulod_flag"))
+        values = np.where(below | above | (stored.values == fill), np.nan, stored.values * factor)
+        lost = below | above
+        if self._options.censored and below.any():
+            values[below], lost = self._lower_limit(name), above
+        if lost.any():
             warn(
-                f"{self.path}: {beyond.sum()} value(s) of {name!r} lie beyond a detection limit, "
+                f"{self.path}: {lost.sum()} value(s) of {name!r} lie beyond a detection limit, "
                 f"and the file has no numbers for them. {BIAS_OF_LIMITS}"
             )
-        missing = beyond | (stored.values == fill)
-        return stored.copy(data=np.where(missing, np.nan, stored.values * factor))
+        return stored.copy(data=values)
+
+    def _coded(self, stored: xr.Variable, key: str) -> np.ndarray:
+        """Where ICARTT's code under ``key`` stands for a value beyond a limit."""
+        codes = re.findall(r"-[78]{3,}\.?\d*", self._entries.get(key, ""))
+        return np.isin(stored.values, [float(code) for code in codes])
+
+    def _lower_limit(self, name: str) -> float:
+        """ICARTT gives one for all variables, or one for each."""
+        stated = self._entries.get("llod_value", "")
+        parts, names = re.split(r"\s*[,;]\s*", stated), list(self._codes)
+        own = parts[names.index(name)] if len(parts) == len(names) else stated
+        limit = float(pd.to_numeric(own, errors="coerce"))
+        if not np.isfinite(limit) or self._codes[name][0] != 1:
+            raise ReadError(
+                f"{name!r} has values below a detection limit, but LLOD_VALUE, {stated!r}, gives "
+                "no plain number for it, or it may be scaled; write the limit there, with a scale "
+                "factor of 1"
+            )
+        return limit
+
+    def limits(self, name: str) -> xr.Variable:
+        return super().limits(name) | self._coded(super().numbers(name), "llod_flag")
 
     def main_names(self) -> list[str]:
         main = super().main_names()

@@ -175,6 +175,10 @@ class Source(ABC):
         """What a flag says about a series, or None if that is not known."""
         return noaa_verdict(flag, self.labels(flag))
 
+    def limits(self, name: str) -> xr.Variable:
+        """True where ``numbers``, if asked to keep them, gives a lower detection limit."""
+        return xr.Variable((), False)
+
     def scale(self, name: str) -> xr.Variable | None:
         """The calibration scale of a series, or of each of its values."""
         return declared_scale(self.attrs)

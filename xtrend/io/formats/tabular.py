@@ -24,6 +24,7 @@ from xtrend.io.formats.unit_columns import units_column, units_in_status
 from xtrend.io.tables import prose
 from xtrend.io.tables.dates import column_in_format, parse_times
 from xtrend.io.tables.layout import UNTITLED, Table
+from xtrend.io.tables.less_than import below_limits, without_signs
 from xtrend.io.tables.months_across import VALUES
 from xtrend.io.tables.numerals import (
     is_missing,
@@ -174,6 +175,7 @@ class TableSource(Source):
 
     def _parse(self, name: str) -> NDArray[np.float64]:
         cells, table = self._unmarked(name), self._table
+        cells = without_signs(cells) if self._options.censored else cells
         if table.is_typed:
             return parse_typed(cells, self._options.decimal)
         delimiter = "," if table.dot_is_decimal else table.delimiter
@@ -189,6 +191,12 @@ class TableSource(Source):
         values[np.isin(values, [*fills, *self._fills])] = np.nan
         attrs = {"units": self._units(name), "long_name": self.attrs.get(f"{name}:long_name")}
         return xr.Variable(ROW, values, {key: text for key, text in attrs.items() if text})
+
+    def limits(self, name: str) -> xr.Variable:
+        # Once the user has named the column of marks, no other is searched for signs.
+        named = self._options.censored in self._cells
+        cells, flags = (self._cells[[name]], []) if named else (self._cells, self.flags(name))
+        return xr.Variable(ROW, below_limits(cells, name, self.main_names(), flags))
 
     def _unmarked(self, name: str) -> pd.Series:
         """Without the footnote marks of numbers, and with "nd" as the notes explain it."""

@@ -52,4 +52,5 @@ class UsgsSource(TableSource):
 
     def flags(self, name: str) -> list[str]:
         codes = name.removesuffix("_va") + "_cd"
+        codes = "remark_cd" if name == "result_va" else codes
         return [codes] if codes in self._cells else []

@@ -21,6 +21,8 @@ _MISSING_WORD = re.compile(
     "|".join([r"m|miss|nodata|\.\.|:", *MISSING_PHRASES]).replace(" ", "[ _]"), re.I
 )
 _CENSORED = re.compile(r"[<>\u2264\u2265].*|b?dl|b?lo[dq]|n\.?d\.?", re.I)
+BELOW_LIMIT = re.compile(r"(?:<=?|\u2264)\s*(?=[-+\u2212.,]?\d)")
+"""What stands before the number in a cell such as <0.05."""
 _TRACE = re.compile(r"t|tr|trace", re.I)
 BIAS_OF_LIMITS = (
     "Leaving such values out biases a trend, and so does putting the limit in their place"
@@ -150,10 +152,15 @@ def _why_no_number(cell: str, mark: str) -> str:
     """The cause and the remedy. Only a cell that may mean nothing is offered as missing."""
     if isinstance(cell, UncomputedFormula):
         return f"is {UNCOMPUTED}"
+    if BELOW_LIMIT.match(cell):
+        return (
+            f"lies beyond a detection limit. {BIAS_OF_LIMITS}; pass {option('censored', 'keep')}, "
+            "and use sen_trend, which allows for them"
+        )
     if _CENSORED.fullmatch(cell):
         return (
             f"lies beyond a detection limit. {BIAS_OF_LIMITS}; ask the provider for the numbers "
-            "as measured"
+            "as measured, or write a lower limit as in <0.05"
         )
     if _TRACE.fullmatch(cell):
         return (
