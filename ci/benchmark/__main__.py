@@ -5,7 +5,18 @@ import sys
 import warnings
 
 import xtrend
-from ci.benchmark import cluster, field, growth, memory, pooling, reading, rivals, speed, start
+from ci.benchmark import (
+    cluster,
+    field,
+    growth,
+    memory,
+    paper_costs,
+    pooling,
+    reading,
+    rivals,
+    speed,
+    start,
+)
 
 SECTIONS = {
     section.__name__: section
@@ -19,6 +30,8 @@ SECTIONS = {
         field.field_growth,
         pooling.pooling,
         pooling.pooling_memory,
+        paper_costs.paper_jobs,
+        paper_costs.paper_jobs_growth,
         reading.reading,
         start.start,
         growth.growth,
