@@ -96,6 +96,7 @@ def _blocks():
     yield from ("## Results", *_prose(inspect.getdoc(ResultAccessor)))
     for method in _methods(ResultAccessor):
         yield from _function("result.awb", method)
+    yield from ("## Defaults", *_function("xtrend", xtrend.set_options))
     yield from ("## Reading", *_function("xtrend", xtrend.open_series))
     yield from ("## Simulation", *_prose(_SECTION.sub("", inspect.getdoc(xtrend.simulate))))
     for name in xtrend.simulate.__all__:
