@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from ci.study import climate, measures
+from ci.study.cells import percent, table
 from ci.study.designs import DESIGNS
 from ci.study.runner import measured
-from ci.study.tables import _percent, _table
 
 N_SERIES = 200
 N_BOOT = 199  # the tests of five shifts need 99
@@ -147,13 +147,13 @@ def results_of(n_series, seed, jobs=MEASURES):
     }
 
 
-def table(results):
+def jobs_table(results):
     """``results`` is what ``results_of`` gives."""
     rows = []
     for (job, design), cells in results.items():
         for name, prefix in ((job, ""), ("Phase", "phase ")):
             if f"{prefix}size" in cells:
-                rates = (_percent(cells[prefix + rate]) for rate in ("size", "power", "coverage"))
+                rates = (percent(cells[prefix + rate]) for rate in ("size", "power", "coverage"))
                 length = f"{cells[f'{prefix}length'][0]:.2f}"
                 rows.append([name, design, cells[f"{prefix}size"][2], *rates, length])
     note = (
@@ -164,7 +164,7 @@ def table(results):
         "study's unit; those of the phase are over the true delay. The rest are percentages."
     )
     header = ["Job", "Noise", "Count", "False alarms", "Power", "Coverage", "Length"]
-    return _table("Rates, limits, shifts and cycles", header, rows, note)
+    return table("Rates, limits, shifts and cycles", header, rows, note)
 
 
 def main():
@@ -175,7 +175,7 @@ def main():
     parser.add_argument("--seed", type=int, default=REPORT_SEED)
     parser.add_argument("--job", choices=MEASURES, action="append", help="by default all")
     arguments = parser.parse_args()
-    print(table(results_of(arguments.series, arguments.seed, arguments.job or MEASURES)))
+    print(jobs_table(results_of(arguments.series, arguments.seed, arguments.job or MEASURES)))
 
 
 if __name__ == "__main__":
