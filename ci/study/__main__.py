@@ -18,6 +18,7 @@ from ci.study import (
     growing_signals,
     measures,
     paper,
+    paper_jobs,
     peer,
     pooling,
     tables,
@@ -74,6 +75,7 @@ def cells_of(part):
         *itertools.product(["calibrated"], pooling.designs().values(), [pooling.pooled_slope]),
         *itertools.product(["calibrated"], regions, (windows.ratios, windows.detection)),
         *itertools.product(["calibrated"], [*regions, *complete], [windows.running]),
+        *(("calibrated", *pair) for pair in paper_jobs.work()),
         *itertools.product(peers, complete, [peer.on_noise]),
         *itertools.product(peers, forced.designs().values(), [peer.on_forced_runs]),
     ]
@@ -87,6 +89,7 @@ def run_cell(arguments, number):
     if not saved.exists():
         options = {"method": method, "n_boot": N_BOOT}
         most = peer.MOST_SEGMENTS if method == "Hector" else n_series
+        most = paper_jobs.MOST_SERIES if measure in paper_jobs.MEASURES.values() else most
         cell = measured(design, measure, options, min(n_series, most), arguments.seed)
         saved.parent.mkdir(parents=True, exist_ok=True)
         saved.with_suffix(".part").write_text(json.dumps(cell))

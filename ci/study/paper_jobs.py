@@ -1,10 +1,10 @@
 """Logarithms, the seasonal Kendall test, detection limits, several shifts and the amplitude.
 
-Run alone as ``python -m ci.study.paper_jobs``. Each signal is added to the noise before anything is
-censored, and each error rate comes with the power or the length that goes with it.
+Each signal is added to the noise before anything is censored, and each error rate comes with the
+power or the length that goes with it.
 """
 
-import argparse
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -12,10 +12,8 @@ import xarray as xr
 from ci.study import climate, measures
 from ci.study.cells import percent, table
 from ci.study.designs import DESIGNS
-from ci.study.runner import measured
 
-N_SERIES = 200
-N_BOOT = 199  # the tests of five shifts need 99
+MOST_SERIES = 200
 SIMULATED = ("T 285, 30% missing, white", "120 months, AR 0.6", "realistic monthly")
 OF_MODELS = ("land_monthly", "ocean_monthly", "global_monthly", "regional_annual", "global_annual")
 # The limit falls twice, through these quantiles of the values: half are censored in all.
@@ -136,21 +134,20 @@ MEASURES = {
 _SEASONAL_ONLY = (seasonal_kendall, amplitude)
 
 
-def results_of(n_series, seed, jobs=MEASURES):
-    """What ``measured`` gives, by the job's and the design's name."""
-    options, each_design = {"method": "calibrated", "n_boot": N_BOOT}, designs()
-    return {
-        (job, name): measured(design, MEASURES[job], options, n_series, seed)
-        for job in jobs
-        for name, design in each_design.items()
-        if design.seasonal or MEASURES[job] not in _SEASONAL_ONLY
-    }
+def work():
+    """Pairs of a design and a measure. Each job has its own copy of a design, named for both."""
+    return [
+        (replace(design, name=f"{job}: {name}"), measure)
+        for job, measure in MEASURES.items()
+        for name, design in designs().items()
+        if design.seasonal or measure not in _SEASONAL_ONLY
+    ]
 
 
-def jobs_table(results):
-    """``results`` is what ``results_of`` gives."""
+def summary(results):
     rows = []
-    for (job, design), cells in results.items():
+    for each, _ in work():
+        (job, design), cells = each.name.split(": "), results["calibrated", each.name]
         for name, prefix in ((job, ""), ("Phase", "phase ")):
             if f"{prefix}size" in cells:
                 rates = (percent(cells[prefix + rate]) for rate in ("size", "power", "coverage"))
@@ -165,18 +162,3 @@ def jobs_table(results):
     )
     header = ["Job", "Noise", "Count", "False alarms", "Power", "Coverage", "Length"]
     return table("Rates, limits, shifts and cycles", header, rows, note)
-
-
-def main():
-    from ci.study.__main__ import REPORT_SEED  # which may import this module
-
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=N_SERIES, help="the most series a design")
-    parser.add_argument("--seed", type=int, default=REPORT_SEED)
-    parser.add_argument("--job", choices=MEASURES, action="append", help="by default all")
-    arguments = parser.parse_args()
-    print(jobs_table(results_of(arguments.series, arguments.seed, arguments.job or MEASURES)))
-
-
-if __name__ == "__main__":
-    main()

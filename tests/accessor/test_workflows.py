@@ -76,14 +76,16 @@ def test_the_components_add_up_to_the_data(analysis, seasonal):
     if "bandwidth" in factory.OWN_OPTIONS[analysis]:
         options["seasonal"] = seasonal
     result = analyse(da, analysis, sigma=factory.sigma_like(da), **options)
-    if analysis == "select_bandwidth":
+    if analysis in ("select_bandwidth", "running_trend"):
         assert "time" not in result.dims
     else:
         parts = result.trend + result.seasonal + result.covariate_effect + result.residual
         assert_close(parts, da.broadcast_like(parts).transpose(*parts.dims))
 
 
-@pytest.mark.parametrize("analysis", sorted(set(factory.OWN_OPTIONS) - {"smooth_trend"}))
+@pytest.mark.parametrize(
+    "analysis", sorted(set(factory.OWN_OPTIONS) - {"smooth_trend", "running_trend"})
+)
 def test_leaving_out_the_components_changes_nothing_else(analysis):
     da = factory.network()
     bare, full = analyse(da, analysis, components=False), analyse(da, analysis)

@@ -42,8 +42,10 @@ def test_a_clear_step_is_found_dated_and_sized(method):
 
 @pytest.mark.parametrize("method", ["awb", "calibrated", "ar1"])
 def test_a_given_date_is_a_covariate_of_zeros_and_ones(method):
-    fit = analyse(STEP, "level_shift", shift_date="2006-01", method=method)
-    line = analyse(STEP, "linear_trend", covariates={"x": along(T, T > 2006)}, method=method)
+    # Under "auto", the odds of bends go by the term in question, which differs.
+    options = {"method": method} | ({"max_memory": "span"} if method == "calibrated" else {})
+    fit = analyse(STEP, "level_shift", shift_date="2006-01", **options)
+    line = analyse(STEP, "linear_trend", covariates={"x": along(T, T > 2006)}, **options)
     assert fit.shift_year == fit.shift_year_lower == T[72]
     for side in ("", "_lower", "_upper"):
         assert_close(fit["shift" + side], line["coefficient" + side][0])

@@ -74,7 +74,8 @@ def test_a_shared_bend_does_not_hide_a_growing_cycle():
     t = factory.months(480)
     values = 0.015 * (t - 1960) ** 2 + (5 + 0.04 * (t - 2000)) * np.cos(2 * np.pi * t)
     da = along(t, values + 0.3 * factory.red_noise(480, 0))
-    fit = analyse(da, "season_trends", method="calibrated", n_boot=199)
+    assert analyse(da, "season_trends", method="calibrated", n_boot=199).p_value_common < 0.05
+    fit = analyse(da, "season_trends", method="calibrated", n_boot=199, max_memory="span")
     assert fit.slope_lower.sel(season="DJF") < fit.slope.sel(season="JJA")
     assert fit.p_value_common < 0.05
 

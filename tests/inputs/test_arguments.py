@@ -46,6 +46,11 @@ WRONG = {
     "log": ["yes", None, 10],
     "within": ["year", True],
     "censored": [True, "keep", DA, (DA > 0).values, (DA > 0)[:2]],
+    "noise": ["control.nc", DA.values, DA],
+    "window": [0, -5, "long", [], [[3]], None, 500],
+    "every": [0, "often", None],
+    "slope": [0, "0.1", np.nan, DA],
+    "power": [0, 1, 90, None],
     "trim": [0, 0.5, 10],
     "residuals": ["alt"],
     "break_date": [

@@ -101,6 +101,27 @@ def test_chance_does_not_pass_for_bends_in_a_few_values(n, analysis):
     assert auto <= max(span, 0.05) + 0.01
 
 
+@pytest.mark.parametrize("size", [5, 20, 100])
+def test_a_curve_has_no_steps(size):
+    da = runs(0.1 * size * X**2, 30)
+    assert (analyse(da, "level_shift", **CALIBRATED).p_value <= 0.05).mean() <= 0.15
+    dated = analyse(da, "level_shift", shift_date=1990, **CALIBRATED)
+    assert (dated.p_value <= 0.05).mean() <= 0.15
+    assert (analyse(da[:12], "stepped_trend", **CALIBRATED).n_shifts > 0).sum() <= 2
+
+
+def test_a_real_step_is_found_on_a_curve_and_a_huge_one_beyond_doubt():
+    fit = analyse(runs(WARMING + (YEARS > 1920), 20), "level_shift", shift_date=1920, **CALIBRATED)
+    assert (fit.p_value <= 0.05).all()
+    assert (
+        analyse(runs(100 * (YEARS > 1920), 5), "level_shift", **CALIBRATED).p_value == 0.005
+    ).all()
+
+
+def test_the_summary_says_when_a_steps_bends_were_noise():
+    assert "All variation" in said(analyse(runs(10 * X**2, 1)[0], "level_shift", **CALIBRATED))
+
+
 def test_the_odds_of_bends_rise_with_the_signal():
     prior = noise_prior.PRIOR
     odds = bends.odds_of_bends(np.array([0, prior.forced_score**2, np.inf]), prior)

@@ -18,7 +18,8 @@ def test_a_curves_own_bends_are_not_noise():
     fit = analyse(BENDING, "smooth_trend", n_boot=199, **options)
     assert (fit.trend_upper - fit.trend_lower).median() / 2 < fit.residual.std()
     assert "memory of at most half the bandwidth (365 days)" in said(fit)
-    assert_same(analyse(BENDING, "smooth_trend", n_boot=199, max_memory="365D", **options), fit)
+    same = analyse(BENDING, "smooth_trend", n_boot=199, max_memory="365D", **options)
+    assert_same(same, fit.drop_vars("span_widening"))
     unlimited = analyse(BENDING, "smooth_trend", max_memory="span", **options)
     assert "however long its memory" in said(unlimited)
 

@@ -149,7 +149,7 @@ def test_a_large_batch_is_counted_and_shortened(grid, run):
     assert interval_after("60 0", text)[0] == pytest.approx(1, abs=0.05)
     assert "-60 315 " in text
     assert " 20 45 " not in text
-    assert "empty (-20 135): it has no finite values; check the variable" in text
+    assert "empty (-20 135): it has no finite values, or none in the period" in text
 
 
 def test_a_grid_gives_its_finding_and_its_range(grid, run):
@@ -215,7 +215,7 @@ def test_what_analyses_share_is_said_once(stations, run):
         "0.1 (1.99",
     ):
         assert text.count(words) == 1, words
-    assert "long its memory. Applies to linear_trend, break_test, broken_trend." in text
+    assert "counted as trend. Applies to linear_trend, break_test, broken_trend" in text
     tree["extremum"].attrs["seed"] = "8"
     assert flat(tree).count("seed 7") == 6
 
@@ -250,7 +250,7 @@ def test_selections_along_the_results_own_dimensions(north, run):
 def test_pairs_of_one_unlabelled_station(stations, run):
     compared = run(stations.drop_vars("station"), "compare_trends").isel(station=1)
     pairs = flat(compared).partition("Pairs")[2]
-    assert pairs.count("[") == 1
+    assert pairs.count("[") == 2  # one difference and one ratio
     expected = float(compared.slope_difference[0])
     assert interval_after("0", pairs)[0] == pytest.approx(expected, abs=0.01)
 

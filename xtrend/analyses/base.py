@@ -67,11 +67,9 @@ class Analysis(ABC):
         """The fit of ``series``. An analysis may hand some series to a class that suits them."""
         return cls(series, options)
 
-    def noise_left_by(self, model: Regression, signal: Signal) -> Noise:
+    def noise_left_by(self, model: Regression, signal: Signal | None) -> Noise:
         """The noise in ``self.residuals``, beyond ``model``, with this term in question."""
         max_memory = self.options.max_memory
-        # Beside no noise at all, any signal would be infinitely many standard errors.
-        signal = signal._replace(power=signal.power * self.residuals.any(axis=0))
         return Noise.left_by(self.series, model, max_memory, self.residuals, signal=signal)
 
     def error_source(self) -> ErrorSource:

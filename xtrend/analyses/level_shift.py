@@ -34,8 +34,13 @@ from xtrend.models.shift_search import (
 )
 from xtrend.models.shift_sets import shift_sets
 from xtrend.models.stamps import SAME_TIME
+from xtrend.models.steps_or_bends import signal_of_steps
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
+
+# Its gain over the squared error that it leaves: a step of about nine standard deviations, which
+# is significant even if all bends are noise.
+_PLAIN_STEP = 5
 
 
 class LevelShift(ShiftedTrend):
@@ -84,7 +89,9 @@ class LevelShift(ShiftedTrend):
         if self.model.basis.shape[1] == unshifted.basis.shape[1]:
             raise UnusableSeriesError(Status.COLLINEAR_COVARIATES)
         self.residuals = series.residuals(self.model)
-        self.step = Signal(self.model.gain(-1, series.values), cosine=2)
+        self.step = signal_of_steps(
+            series, self.model, 1, float(self.model.gain(-1, series.values))
+        )
         self.noise = self.noise_left_by(self.model, self.step)
         if year is None:
             self.date = self.method_class.break_date(
@@ -101,13 +108,15 @@ class LevelShift(ShiftedTrend):
         if not self.date:
             return None
         # The best step takes up the reddest part of the noise, so the test cannot do without it.
-        noise = self._noise_beside_search(self.null_residuals)
+        # A step that dwarfs all else is still in these residuals, and must not pass for bends.
+        is_plain = self.gain > _PLAIN_STEP * self.model.squares(self.residuals)
+        noise = self._noise_beside_search(self.null_residuals, None if is_plain else self.step)
         return ErrorSource(self.series, noise, self.null_residuals, rescaled=False)
 
-    def _noise_beside_search(self, residuals: Floats) -> Noise:
+    def _noise_beside_search(self, residuals: Floats, step: Signal | None) -> Noise:
         assert self.date
         model, max_memory = self.date.search.model, self.options.max_memory
-        return Noise.left_by(self.series, model, max_memory, residuals, signal=self.step)
+        return Noise.left_by(self.series, model, max_memory, residuals, signal=step)
 
     def slope_terms(self, coefficients: Floats) -> Named:
         return super().slope_terms(coefficients) | {"shift": coefficients[-1]}
@@ -141,7 +150,9 @@ class LevelShift(ShiftedTrend):
     def _variance(self) -> SearchVariance | None:
         if not (self.date and self.method.studentises):
             return None
-        return SearchVariance(self._noise_beside_search(self.residuals), self.date.search)
+        return SearchVariance(
+            self._noise_beside_search(self.residuals, self.step), self.date.search
+        )
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         for_intervals = self.errors_beside_date(errors, tally, self.row)

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.break_test import with_absorbed_cosines
 from xtrend.analyses.variables import Variable
@@ -12,9 +10,9 @@ from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.inference import p_value
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Signal
 from xtrend.models.shift_score import shift_scores
-from xtrend.models.shift_sets import shift_sets
+from xtrend.models.shift_sets import shift_sets, stepped_model
+from xtrend.models.steps_or_bends import signal_of_steps
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -48,7 +46,12 @@ class NextShiftTest(Analysis):
         self.score = score * gain / gain_beside_others if gain_beside_others else 0.0
         self.residuals = sets.residuals(rows)
         model = with_absorbed_cosines(self.search.model, self.sampling, options.n_shifts)
-        self.noise = self.noise_left_by(model, Signal(np.asarray(gain), cosine=2))
+        stepped = stepped_model(self.sampling, rows, with_slope=options.with_slope)
+        signal = signal_of_steps(self.series, stepped, len(rows), gain)
+        self.noise = self.noise_left_by(model, signal)
+        # A staircase leaves too little of a curve for the noise model to learn that it was one.
+        if signal is None and sets.advantage_over_curve(rows) < 0:
+            self.score = 0.0
 
     def _scores(self, values: Floats) -> tuple[Floats, Floats]:
         return shift_scores(self.search, values, float(self.series.rounding))

@@ -13,9 +13,10 @@ from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
-from xtrend.models.noise import Signal, line_signal
+from xtrend.models.noise import line_signal
 from xtrend.models.shift_search import shift_search
 from xtrend.models.shift_sets import ShiftSets, shift_sets, stepped_model
+from xtrend.models.steps_or_bends import signal_of_steps
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -58,7 +59,7 @@ class SteppedTrend(ShiftedTrend):
         model = stepped_model(sampling, self.rows, with_slope=options.with_slope)
         self.model = sampling.checked(model)
         self.residuals = series.residuals(self.model)
-        steps = Signal(np.asarray(sets.gain(self.rows)), cosine=2)
+        steps = signal_of_steps(series, self.model, count, sets.gain(self.rows))
         signal = line_signal(series) if options.with_slope and not count else steps
         self.noise = self.noise_left_by(self.model, signal)
         self.advantage = sets.advantage_over_curve(self.rows) if count else np.nan

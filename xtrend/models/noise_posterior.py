@@ -115,7 +115,8 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     evidence = _Evidence(
         powers=powers,
         variances=sums / freedom,
-        signal=np.reshape(noise.signal.power, (-1, 1)) / total,
+        # Beside no noise at all, any signal would be infinitely many standard errors.
+        signal=np.reshape(noise.signal.power, (-1, 1)) * (total > TINY) / total,
         of_signal=_signal_powers(noise.times, family, noise.signal.cosine),
     )
     noise_in_signal = evidence.variances[:, n_models:] * evidence.of_signal[table.model[n_models:]]

@@ -37,11 +37,14 @@ def noise_sentence(view: View) -> str:
         years = np.unique(view.half_window.values[view.usable.values] / 2)
         limit = "half the bandwidth" + (f" ({_duration(years[0])})" if len(years) == 1 else "")
     fit = "a flexible trend" if "bandwidth" in view else "the fit"
-    if limit == "auto" and presentation_of(view).sets_bends_aside:
+    # Bends are not set aside, for one, beside a step that they could have made.
+    set_aside = view.usable & (view["span_widening"].notnull() if "span_widening" in view else True)
+    if limit == "auto" and presentation_of(view).sets_bends_aside and set_aside.any():
+        others = view.usable & ~set_aside
         return (
             f"Variation about {fit} was counted as noise, apart from slow bends too large for the "
             "faster variation to explain, which were counted as trend."
-        )
+        ) + (f" For {view.names(others)}, those too were noise." if others.any() else "")
     if limit in ("", "auto", "span"):
         return f"All variation about {fit} was counted as noise, however long its memory."
     return (
