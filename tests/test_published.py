@@ -116,3 +116,40 @@ def test_the_cycle_grows_at_barrow(page):
     slope = page.barrow.slope
     assert (slope.sel(season="DJF") - slope.sel(season="JJA") > 0.05).all()
     assert (page.barrow.p_value_common < 0.01).all()
+
+
+def test_portland(page):
+    noaa = page.portland.sel(way="ar1")
+    assert noaa.slope == pytest.approx(1.89, abs=0.01)
+    assert noaa.slope_upper - noaa.slope == pytest.approx(0.14, abs=0.01)
+    assert covers(page.portland, "slope", 1.89)
+
+
+def test_the_change_in_global_temperature(page):
+    # The report's range is that of several data sets, so it holds the interval of this one.
+    assert page.ar5.change.values == pytest.approx(0.85, abs=0.05)
+    assert 0.65 <= page.ar5.change_lower[0] < page.ar5.change_upper[0] <= 1.06
+    assert covers(page.ar5, "change", 0.85)
+
+
+def test_the_real_interest_rate(page):
+    assert (page.interest.shift_year - 0.25).values.tolist() == 2 * [[1972.5, 1980.5]]
+    np.testing.assert_allclose(page.interest_levels, [1.355, -1.796, 5.643], atol=5e-4)
+
+
+def test_the_seasonal_kendall_test(page):
+    assert page.kendall.slope.values == pytest.approx(-0.0927, abs=5e-5)
+    assert page.kendall.tau.values == pytest.approx(-0.396, abs=5e-4)
+    assert page.kendall.p_value.max() < 0.02
+
+
+def test_chromium_below_a_limit(page):
+    for fit in (page.creek, page.creek_unadjusted):
+        assert fit.slope_percent.values == pytest.approx(-9.6, abs=4.4 / 2)
+        assert covers(fit, "slope_percent", -9.6)
+
+
+def test_the_amplitude_at_mauna_loa(page):
+    assert covers(page.early_cycle, "amplitude_slope_percent", 0.7)
+    assert page.early_cycle.p_value_amplitude.max() < 0.05
+    assert page.whole_cycle.phase_slope_upper.max() < 0
