@@ -44,3 +44,15 @@ def test_annual_values_have_no_cycle():
     with pytest.raises(UnusableSeriesError) as error:
         along(np.arange(1950.0, 2000), factory.red_noise(50, 0)).awb.amplitude_trend()
     assert error.value.status == Status.NO_CYCLE
+
+
+def test_a_cycle_that_changes_its_shape_is_cautioned():
+    t, noise = factory.months(360), 0.1 * factory.red_noise(360, 0)
+    since = (t - 2000) / 30
+    growing = (1 + since) * np.cos(2 * np.pi * t)
+    reshaped = np.cos(2 * np.pi * t) + 3 * since**2 * np.cos(4 * np.pi * t + 2)
+    fits = [
+        factory.analyse(factory.along(t, y + noise), "amplitude_trend") for y in (growing, reshaped)
+    ]
+    assert fits[0].range_slope == pytest.approx(2 / 30, rel=0.1)
+    assert ["changes its shape" in fit.awb.summary() for fit in fits] == [False, True]

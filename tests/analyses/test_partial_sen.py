@@ -104,3 +104,33 @@ def test_a_mask_must_be_of_true_and_false(mask):
     da = factory.station()
     with pytest.raises(ValueError, match="True and False"):
         da.awb.sen_trend(censored=mask(da) if callable(mask) else mask)
+
+
+def test_a_limit_that_hid_most_of_the_record_makes_no_trend():
+    t = factory.months(240)
+    values = np.exp(np.random.default_rng(5).normal(-0.7, 0.7, (100, 240)))
+    limits = np.where(t < 2014, 5, 0.1)
+    da = xr.DataArray(np.maximum(values, limits), {"time": t}, ("run", "time"))
+    da = da.assign_coords(censored=(da.dims, values < limits))
+    fit = factory.analyse(da, "sen_trend", method="calibrated", harmonics=0, n_boot=199)
+    assert (fit.p_value <= 0.05).mean() <= 0.08
+
+
+def test_a_few_limits_do_not_stop_rounded_values_from_being_spread():
+    t = factory.months(240)
+    da = factory.along(t, np.round(10.6 + 0.04 * (t - 2000) + 0.7 * factory.red_noise(240, 0, 0)))
+    plain = factory.analyse(da, "sen_trend", harmonics=0)
+    limited = factory.analyse(da.clip(min=10), "sen_trend", harmonics=0, censored=da < 10)
+    assert limited.n_censored > 0
+    assert limited.slope == pytest.approx(plain.slope.item(), rel=0.1)
+
+
+def test_a_censored_line_that_crosses_zero_is_cautioned():
+    t = factory.months(240)
+    da = factory.along(t, 5 * np.exp(-0.3 * (t - 2000) + 0.2 * factory.red_noise(240, 0)))
+    options = {"censored": da < 0.5, "harmonics": 0}
+    texts = [
+        factory.analyse(da.clip(min=0.5), "sen_trend", log=log, **options).awb.summary()
+        for log in (False, True)
+    ]
+    assert ["crosses zero" in text for text in texts] == [True, False]

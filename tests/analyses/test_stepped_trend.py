@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+from tests import factory
 from tests.factory import along
 
 T = np.arange(1921, 2021.0)
@@ -61,3 +62,13 @@ def test_steps_without_noise_are_counted():
 def test_too_few_replicates_for_the_strict_tests_are_refused():
     with pytest.raises(ValueError, match="99 or more"):
         stepped({}).awb.stepped_trend(n_boot=50)
+
+
+def test_a_step_beyond_trim_or_a_spike_is_dated_and_cautioned():
+    t, noise = factory.months(240), factory.red_noise(240, 1, 0)
+    for added, row in ((10.0 * (t > 2019), 228), (40.0 * (t == t[100]), 100)):
+        fit = factory.analyse(factory.along(t, noise + added), "stepped_trend")
+        assert fit.unexplained_jump_year.item() in t[row : row + 2]
+        assert "sudden jump" in fit.awb.summary()
+    fitted = factory.analyse(factory.along(t, noise + 10 * (t > 2010)), "stepped_trend", n_shifts=1)
+    assert fitted.unexplained_jump_year.isnull()

@@ -83,7 +83,7 @@ KEYWORDS = {
 @pytest.mark.parametrize("analysis", KEYWORDS)
 def test_every_wrong_value_of_every_keyword_raises_at_the_call(analysis):
     call = getattr(DA.chunk().awb, analysis)
-    required = {"shape": 2} if analysis == "shape_test" else {}
+    required = {"shape_test": {"shape": 2}, "running_trend": {"window": 3}}.get(analysis, {})
     with factory.without_computing():
         for keyword in KEYWORDS[analysis]:
             for value in WRONG[keyword]:

@@ -11,7 +11,7 @@ from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors, PairedErrors
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
-from xtrend.models.changing_cycle import changing_cycle_model, cycle_contrasts
+from xtrend.models.changing_cycle import changing_cycle_model, cycle_contrasts, range_slope
 from xtrend.models.noise import Noise
 from xtrend.models.studentising import long_run_projection
 from xtrend.options import Options
@@ -49,6 +49,7 @@ class AmplitudeTrend(Analysis):
                 Variable("p_value_amplitude", "two-sided p-value of a steady amplitude"),
                 Variable("p_value_phase", "two-sided p-value of a steady phase"),
             ),
+            Variable("range_slope", "change in the range of the fitted cycle of {}", "slope"),
             Variable("amplitude_score", "amplitude over its standard error under white noise"),
             *components(options),
         ]
@@ -75,7 +76,10 @@ class AmplitudeTrend(Analysis):
         ):
             raise UnusableSeriesError(Status.TOO_SHORT)
 
-        self.contrasts = np.array(cycle_contrasts(sampling.annual, self.coefficients[of_cycle]))
+        self.contrasts = np.array(cycle_contrasts(sampling, self.coefficients[of_cycle]))
+        self.range_slope = range_slope(
+            sampling, self.coefficients[of_cycle], self.coefficients[self.of_change]
+        )
         self.amplitude_row = self.contrasts[0] @ model.solver[of_cycle]
         self.amplitude = self.amplitude_row @ series.values
         self.rows = self.contrasts @ model.solver[self.of_change]
@@ -159,6 +163,7 @@ class AmplitudeTrend(Analysis):
         scatter = max(np.sqrt(self.model.squares(self.residuals) / freedom), self.series.rounding)
         return {
             "amplitude": self.amplitude,
+            "range_slope": self.range_slope * bool(self.slopes.any()),
             "amplitude_score": self.amplitude / (scatter * self._white_error(self.amplitude_row)),
             **self._slope_estimates(),
             **(self._components() if self.options.components else {}),

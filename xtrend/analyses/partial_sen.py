@@ -1,6 +1,6 @@
 """``sen_trend`` within seasons, or with values below a detection limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,13 +8,15 @@ from xtrend.analyses.parametric import trend_components
 from xtrend.analyses.robust import RobustTrend
 from xtrend.analyses.score_inversion import LINEAR_TAU, ScoreInversion
 from xtrend.analyses.variables import Variable
-from xtrend.arrays import Floats, Ints, Named
+from xtrend.arrays import Bools, Floats, Ints, Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.centring import typical_size
 from xtrend.models.gehan import Comparisons, RankRegression, censored_median
+from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.partial_pairs import PartialPairSlopes
+from xtrend.models.regression import Regression
 from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling, Series
 from xtrend.models.ties import Ties
 from xtrend.options import Options, Within
@@ -22,6 +24,8 @@ from xtrend.status import Status, UnusableSeriesError
 
 # As many as the shortest record without seasons has.
 _FEWEST_PAIRS = FEWEST_OBSERVATIONS * (FEWEST_OBSERVATIONS - 1) / 2
+# Of the record, within which the hidden share is counted. A wider window blurs a change of limit.
+_SHARE_OF_WINDOW = 0.1
 
 
 def _strata_and_times(sampling: Sampling, within: Within | None) -> tuple[Ints, Floats]:
@@ -31,6 +35,21 @@ def _strata_and_times(sampling: Sampling, within: Within | None) -> tuple[Ints, 
     months = sampling.stamps.months
     years, seasons = np.divmod(months, 12) if within == "month" else np.divmod((months + 1) // 3, 4)
     return np.unique(seasons, return_inverse=True)[1], (years - years[0]) / sampling.span
+
+
+def _fitted_to_scores(sampling: Sampling, censored: Bools) -> Regression:
+    """The line's terms, in proportion to how much the scores can vary at each time.
+
+    Where a limit hides everything the scores are constant, so the fit takes its level and slope
+    from the other stretches alone. With a share c hidden, a score's variance goes as 1 - c^3.
+    """
+    from scipy.ndimage import uniform_filter1d
+
+    if not censored.any():
+        return sampling.line
+    window = max(round(_SHARE_OF_WINDOW * sampling.n), FEWEST_OBSERVATIONS)
+    hidden = uniform_filter1d(censored.astype(float), window).clip(0, 1)
+    return Regression(sampling.line.design * np.sqrt(1 - hidden**3)[:, None], sampling.weights)
 
 
 @dataclass(frozen=True)
@@ -87,6 +106,19 @@ class PartialSenTrend(RobustTrend):
     def own_variables(cls, options: Options) -> list[Variable]:
         return []  # ``SenTrend`` declares them, and hands a series over
 
+    @cached_property
+    def ties(self) -> Ties:
+        """Among the detected values, since limits are not rounded readings."""
+        return Ties(self.centred.values[~self.censored], float(self.centred.rounding))
+
+    @cached_property
+    def spread(self) -> Series:
+        """A limit stays below the values that were rounded to it."""
+        assert self.rounding_step is not None
+        offsets = np.full(self.sampling.n, -0.5)
+        offsets[~self.censored] = self.ties.offsets()
+        return replace(self.centred, values=self.centred.values + self.rounding_step * offsets)
+
     def fit(self) -> None:
         series, sampling = self.centred, self.sampling
         self.censored = np.zeros(sampling.n, bool) if series.censored is None else series.censored
@@ -99,14 +131,15 @@ class PartialSenTrend(RobustTrend):
         root_weights = np.sqrt(sampling.weights)
         comparisons = Comparisons(strata, self.censored, root_weights, float(series.rounding))
         self.textbook = self.line = _PartialLine.of(series, times, comparisons)
-        if not self.censored.any() and self.sticks(self.textbook.coefficients[1]):
+        if self.sticks(self.textbook.coefficients[1]):
             self.line = _PartialLine.of(self.spread, times, comparisons)
 
         # Scores are put in the data's units, in which rounding error is judged.
         residuals = self.line.residuals
         size = typical_size(residuals if residuals.any() else series.values, series.rounding)
         to_data_units = size / np.bincount(strata, root_weights)[strata]
-        scores = sampling.line.residuals(to_data_units * comparisons.scores(residuals))
+        self.fitted = _fitted_to_scores(sampling, self.censored)
+        scores = self.fitted.residuals(to_data_units * comparisons.scores(residuals))
         self.residuals = series.significant(scores)[:, None]
         self.rows = self._rows(comparisons) / to_data_units
         self.noise = self._noise(size)
@@ -115,7 +148,7 @@ class PartialSenTrend(RobustTrend):
         # Beyond four typical residuals, about 2.7 standard deviations, a spike counts for no more.
         line = self.sampling.line
         bounded = line.residuals(self.line.residuals.clip(-4 * size, 4 * size))
-        return self.noise_of_scores(self.line.coefficients[[1]], bounded)
+        return self.noise_of_scores(self.line.coefficients[[1]], bounded, self.fitted)
 
     def _rows(self, comparisons: Comparisons) -> Floats:
         """(1 + covariates, n): what turns Gehan's scores into tau, and into each effect."""
@@ -143,7 +176,7 @@ class PartialSenTrend(RobustTrend):
             results["below_limit"] = sampling.on_grid(self.censored.astype(float))
         return results | {
             "tau": self.textbook.pairs.tau(),
-            "tied": Ties(series.values[~self.censored], float(series.rounding)).share,
+            "tied": self.ties.share,
             "n_censored": np.count_nonzero(self.censored),
             "misfit": self.noise.misfit()[0],
             "persistence": self.multipliers.persistence(self.noise)[0],

@@ -14,6 +14,7 @@ from xtrend.methods.tally import Tally
 from xtrend.models.centring import about_the_median
 from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise, Signal
+from xtrend.models.regression import Regression
 from xtrend.models.resistance import ResistantFit, resistant_fit
 from xtrend.models.sampling import Series
 from xtrend.models.ties import Ties
@@ -65,10 +66,13 @@ class RobustTrend(Analysis):
         values = self.centred.values + self.rounding_step * self.ties.offsets()
         return replace(self.centred, values=values)
 
-    def noise_of_scores(self, rises: Floats, influence: Floats) -> Noise:
+    def noise_of_scores(
+        self, rises: Floats, influence: Floats, fitted: Regression | None = None
+    ) -> Noise:
         """The noise in the (n, k) scores ``self.residuals``, of lines with the (k,) ``rises``.
 
-        ``influence`` holds the data's own (n,) residuals, with their outliers tamed.
+        ``influence`` holds the data's own (n,) residuals, with their outliers tamed. ``fitted`` is
+        what the fit has taken from the scores, if that is not the line.
         """
         line = self.sampling.line
         # Each line is as large beside its scores as it is beside the data's residuals.
@@ -76,7 +80,9 @@ class RobustTrend(Analysis):
         to_scores = line.squares(self.residuals) / (line.squares(influence) or np.inf)
         signal = Signal(line_squares * to_scores, cosine=1)
         max_memory = self.options.max_memory
-        noise = Noise.left_by(self.centred, line, max_memory, self.residuals, signal=signal)
+        noise = Noise.left_by(
+            self.centred, fitted or line, max_memory, self.residuals, signal=signal
+        )
         return replace(noise, in_data_units=influence)
 
     def diagnostics(self) -> Named:

@@ -21,6 +21,10 @@ from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
 _EVENT = ("event",)
+# In ninth deciles of the moves between neighbours. For normal noise it is 4.9 of their standard
+# deviations, which one move in a million reaches.
+_PLAIN_JUMP = 3
+_LONGEST_SUDDEN_GAP = 3  # median gaps; across a longer one, slow noise makes jumps
 
 
 class SteppedTrend(ShiftedTrend):
@@ -43,6 +47,7 @@ class SteppedTrend(ShiftedTrend):
                 "step_advantage",
                 "squared error with a curve less that with the shifts, in long-run variances",
             ),
+            Variable("unexplained_jump_year", "a sudden jump that the shifts leave", "year"),
             *SEARCHED,
             *cls.term_variables(options),
         ]
@@ -84,12 +89,21 @@ class SteppedTrend(ShiftedTrend):
         shifts = coefficients[self.sampling.covariate_columns.stop :]
         return super().slope_terms(coefficients) | {"shift": self._per_event(shifts)}
 
+    def _unexplained_jump(self) -> float:
+        """The year of a spike, or of a step that was not fitted; NaN if there is none."""
+        sampling = self.sampling
+        jumps = np.abs(np.diff(self.residuals * np.sqrt(sampling.weights)))
+        jumps[np.diff(sampling.t) > _LONGEST_SUDDEN_GAP * sampling.median_gap] = 0
+        usual = max(np.quantile(jumps, 0.9), float(self.series.rounding))
+        return sampling.t[jumps.argmax() + 1] if jumps.max() > _PLAIN_JUMP * usual else np.nan
+
     def estimates(self) -> Named:
         t, options = self.sampling.t, self.options
         searched = shift_search(self.sampling, options.trim, with_slope=options.with_slope)
         edges = np.array([at_edge(each.search.candidates, each.row) for each in self.dates], float)
         return super().estimates() | {
             "step_advantage": self.advantage,
+            "unexplained_jump_year": self._unexplained_jump(),
             "n_shifts": len(self.rows),
             "shift_year": self._per_event(t[list(self.rows)]),
             "at_edge": self._per_event(edges) == 1,

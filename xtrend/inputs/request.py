@@ -171,7 +171,7 @@ def _of_the_method(arguments: dict[str, Any], record: Record) -> dict[str, Any]:
     method, years = METHODS[name], None
     has_noise = arguments.get("noise") is not None
     if has_noise and not method.models_memory:
-        raise ValueError(f"noise= needs method='calibrated'; {name!r} has no use for it.")
+        raise ValueError(f"method={name!r} has no use for noise=; pass method='calibrated'.")
     if value is None or (isinstance(value, str) and value == "auto"):
         if "max_memory" in arguments:  # as the result records it
             arguments["max_memory"] = "auto" if method.models_memory and not has_noise else None

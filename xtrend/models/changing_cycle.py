@@ -18,8 +18,8 @@ delay by its variance. h is made orthogonal to c, so that growth is never read a
 
 import numpy as np
 
-from xtrend.arrays import Floats
-from xtrend.models.cycles import Cycle, fourier_terms
+from xtrend.arrays import Bools, Floats
+from xtrend.models.cycles import fourier_terms
 from xtrend.models.memo import memoised
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
@@ -29,6 +29,8 @@ from xtrend.models.slow_terms import FLEXIBLE_COSINES, with_slow_terms
 _COSINES_A_YEAR = 0.5
 # Two a day, and a multiple of 24, so that the start and the middle of each month are among them.
 _PHASES = np.arange(720) / 720
+# Of the mean month's. At the edge of a polar night, a few values leave the harmonics free to swing.
+_LEAST_SHARE_OF_VALUES = 1 / 3
 
 
 @memoised
@@ -42,15 +44,39 @@ def changing_cycle_model(sampling: Sampling) -> Regression:
     return sampling.checked(model)
 
 
-def cycle_contrasts(cycle: Cycle, coefficients: Floats) -> tuple[Floats, Floats]:
+@memoised
+def _observed_terms(sampling: Sampling) -> tuple[Bools, Floats]:
+    """The (phase,) well observed times of the year, and the centred (observed, k) terms there."""
+    terms = sampling.annual(_PHASES)
+    counts = np.bincount(sampling.stamps.months % 12, minlength=12)
+    # With few values a year, the months between them are interpolated and not thinly observed.
+    is_thin = (counts > 0) & (counts < _LEAST_SHARE_OF_VALUES * counts[counts > 0].mean())
+    observed = np.isfinite(terms).all(axis=1) & ~is_thin[(12 * _PHASES).astype(int)]
+    return observed, terms[observed] - terms[observed].mean(axis=0)
+
+
+def range_slope(sampling: Sampling, of_cycle: Floats, of_change: Floats) -> float:
+    """How fast the range of the fitted cycle grows from the first year to the last.
+
+    It is the amplitude slope, unless the peak or the trough moves. The (k,) arrays are the
+    coefficients of c and of d.
+    """
+    _, terms = _observed_terms(sampling)
+    first, last = (
+        np.ptp(terms @ (of_cycle + half * sampling.span * of_change)) for half in (-0.5, 0.5)
+    )
+    return float((last - first) / sampling.span)
+
+
+def cycle_contrasts(sampling: Sampling, coefficients: Floats) -> tuple[Floats, Floats]:
     """What turns the coefficients of d into the amplitude slope, and into the phase slope.
 
-    Only the part of the year that was observed counts.
+    Only the part of the year that was well observed counts.
 
     Parameters
     ----------
-    cycle
-        The k annual terms.
+    sampling
+        With k annual terms.
     coefficients
         (k,) those of c, not all zero.
 
@@ -59,9 +85,7 @@ def cycle_contrasts(cycle: Cycle, coefficients: Floats) -> tuple[Floats, Floats]
     peak_less_trough, delay : (k,) arrays
         The first also turns the coefficients of c into the amplitude. The second gives years.
     """
-    terms = cycle(_PHASES)
-    observed = np.isfinite(terms).all(axis=1)
-    terms = terms[observed] - terms[observed].mean(axis=0)
+    cycle, (observed, terms) = sampling.annual, _observed_terms(sampling)
     course = terms @ coefficients
     peak_less_trough = terms[course.argmax()] - terms[course.argmin()]
 

@@ -12,9 +12,10 @@ from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
 from xtrend.models.slow_terms import FLEXIBLE_COSINES, with_slow_terms
 
-# Of a step. Those of Mauna Loa's CO2 and of global temperature lose over two thirds. Noise alone
-# may change a weak step by more, but without bends it matters little how they are counted.
-_MOST_CHANGE = 1 / 3
+# Of a step: its change beside a flexible trend, plus its standard error there. Those of Mauna Loa's
+# CO2 and of global temperature lose over two thirds. A weak step fails too, but without bends it
+# matters little how they are counted.
+_MOST_DOUBT = 0.5
 
 
 def signal_of_steps(series: Series, model: Regression, count: int, gain: float) -> Signal | None:
@@ -32,6 +33,9 @@ def signal_of_steps(series: Series, model: Regression, count: int, gain: float) 
     steps = slice(model.design.shape[1] - count, model.design.shape[1])
     flexible = with_slow_terms(series.sampling, model, FLEXIBLE_COSINES, cubic=True)
     alone, beside_bends = (each.solver[steps] @ series.values for each in (model, flexible))
-    if (np.abs(alone - beside_bends) > _MOST_CHANGE * np.abs(alone)).any():
+    freedom = max(series.sampling.n - flexible.basis.shape[1], 1)
+    variance = flexible.squares(series.residuals(flexible)) / freedom
+    errors = np.sqrt(variance * flexible.solver[steps] ** 2 @ (1 / flexible.weights))
+    if (np.abs(alone - beside_bends) + errors > _MOST_DOUBT * np.abs(alone)).any():
         return None
     return Signal(np.asarray(gain), cosine=2)

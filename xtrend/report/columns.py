@@ -69,7 +69,7 @@ def slopes(*names: str, quantity: Quantity = "slope") -> tuple[Column, ...]:
 
 def percentages(*names: str) -> Layout:
     baseline = Column("baseline", "baseline", "value")
-    return Layout("In percent of the baseline", (*slopes(*names, quantity="percent"), baseline))
+    return Layout("In percent", (*slopes(*names, quantity="percent"), baseline))
 
 
 def verdict(quantity: Quantity) -> tuple[Column, ...]:

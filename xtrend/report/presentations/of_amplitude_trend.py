@@ -6,6 +6,7 @@ from xtrend.report.view import View
 
 # The peak and trough of white noise alone lie about 3 standard errors apart, and seldom 5.
 _CLEAR_CYCLE = 6
+_NEGLIGIBLE = 0.1  # of the slope: a smaller difference would change no conclusion
 _GROWTH = Column("slope", "amplitude_slope", "slope")
 _PERCENT = Column("in percent", "amplitude_slope_percent", "percent")
 _DELAY = Column("later by", "phase_slope", "delay")
@@ -48,6 +49,15 @@ class AmplitudeTrendPresentation(Presentation):
             "and percentages and the phase mean little; use data with their cycle left in.",
             view["amplitude_score"] < _CLEAR_CYCLE,
         )
+        if "amplitude_slope_upper" in view:
+            half_width = (view["amplitude_slope_upper"] - view["amplitude_slope_lower"]) / 2
+            tolerance = half_width / 2 + _NEGLIGIBLE * abs(view["amplitude_slope"])
+            yield (
+                "The cycle changes its shape, so that its range changes at another rate "
+                "(range_slope) than the distance between its mid-record peak and trough; look at "
+                "the plot, or use season_trends.",
+                abs(view["range_slope"] - view["amplitude_slope"]) > tolerance,
+            )
 
     def headline(self, series: View) -> str:
         growth = f"amplitude {_PERCENT.text(series)} {series.units('percent')}"

@@ -37,7 +37,8 @@ class SeasonTrendsPresentation(LinearTrendPresentation):
         yield from self.count(view, "p_value_common", "have slopes that differ by season")
 
     def notes(self, view: View) -> Iterator[str]:
-        yield "Each season has its own baseline."
+        if "baseline" in view:
+            yield "Each season has its own baseline."
         if "p_value_common" in view:
             yield "Seasons share noise, so slopes can differ though their intervals overlap."
         if (view.usable & view["slope"].isnull()).any():

@@ -76,6 +76,12 @@ class SenTrendPresentation(LinearTrendPresentation):
                 "it, and the line's level, the baseline of percentages, may be an upper bound.",
                 view["n_censored"] > view["n_obs"] / 2,
             )
+            ends = view["intercept"], view["intercept"] + view["change"]
+            yield (
+                "The line crosses zero, which a concentration cannot, so its level and its change "
+                "mean little; for a steady percentage a year, pass log=True.",
+                (view["n_censored"] > 0) & (ends[0] * ends[1] < 0) & (not view.option("log")),
+            )
 
 
 def was_spread(view: View) -> xr.DataArray:

@@ -24,6 +24,11 @@ class SteppedTrendPresentation(Presentation):
                 "Shifts are added until a test does not reject, unless a later one rejects "
                 "strongly: large shifts hide each other."
             )
+            if (view["p_value"] == 1).any():
+                yield (
+                    "Shifts that a smooth bend explains better get a p-value of 1, so a small one "
+                    "on a bending trend can be missed."
+                )
 
     def cautions(self, view: View) -> Cautions:
         yield (
@@ -35,6 +40,12 @@ class SteppedTrendPresentation(Presentation):
             "A shift is as near to an end, or to another shift, as trim allows, so it may lie "
             "beyond or not exist; do not quote it, and pass a smaller trim.",
             view["at_edge"],
+        )
+        yield (
+            "A sudden jump remains (unexplained_jump_year), which can hide shifts and bias the "
+            "slope. Mask it if it is a spike; if it is a step, pass a smaller trim, or its date to "
+            "level_shift.",
+            view["unexplained_jump_year"].notnull(),
         )
         if view.option("n_shifts") == "auto":
             yield (
