@@ -18,6 +18,8 @@ def whole(cell):
 def with_companion(cells, name):
     """A rate, with the power or the length that goes with it in brackets."""
     stem, _, kind = name.rpartition(" ")
+    if not cells[name][2]:  # no series gave a result
+        return ""
     if kind == "size" and f"{stem} power" in cells:
         return f"{percent(cells[name])} ({whole(cells[f'{stem} power'])})"
     for length in (f"{stem} length", f"{stem} median length"):
