@@ -32,7 +32,9 @@ def comparison(results):
     lengths.set(xlabel="mean length of the 95% interval / spread of the slopes", xscale="log")
     lengths.set_xticks([0.25, 0.5, 1, 2, 4, 8], ["1/4", "1/2", "1", "2", "4", "8"])
     lengths.minorticks_off()
-    rates.set_yticks(range(len(GROUPS)), [group.replace("_", ", ") for group in GROUPS])
+    rates.set_yticks(
+        range(len(GROUPS)), [group.replace("_", ", ", 1).replace("_", " ") for group in GROUPS]
+    )
     rates.set_ylim(len(GROUPS) - 0.5, -0.5)
     for ax in (rates, lengths):
         ax.spines[["top", "right"]].set_visible(False)

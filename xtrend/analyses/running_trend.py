@@ -23,6 +23,8 @@ _MOST_SHARE_OF_RECORD = 0.9
 # Bends are plain if they hold most of the variance about the line. In fewer values than this, the
 # flexible trend takes much of it by chance, so they must hold more.
 _FEWEST_TO_SHOW_BENDS = 60
+# Their replicates then take 0.5 MB, and working copies stay in the processor's cache.
+_WINDOWS_AT_ONCE = 64
 
 
 @memoised
@@ -65,9 +67,9 @@ class RunningTrend(Analysis):
 
     @classmethod
     def tally_bytes(cls, options: Options, n_time: int) -> float:
-        # The slopes, and two working copies. About half of a list's windows fit the record.
+        # The slopes, and their copy when batches are joined. About half of a list's windows fit the record.
         count = math.prod(options.windows.shape) / (2 if len(options.windows.lengths) > 1 else 1)
-        return super().tally_bytes(options, n_time) + 24.0 * count * options.n_boot
+        return super().tally_bytes(options, n_time) + 16.0 * count * options.n_boot
 
     def fit(self) -> None:
         series, sampling = self.series, self.sampling
@@ -122,22 +124,30 @@ class RunningTrend(Analysis):
         tally.keep("slope", slopes)
         tally.keep("overall", overall)
 
-    def _test(self, deviations: Floats, overall: Floats) -> Named:
+    def _of_some_windows(self, part: slice, deviations: Floats) -> Named:
+        """Their limits and p-values, from their (window, replicate) deviations."""
+        slopes = self.slopes[part]
+        results = self.method.interval("slope", slopes, deviations)
+        return results | {"p_value": self.method.p_value(self._beyond_rounding(slopes), deviations)}
+
+    def _test(self, parts: list[slice], deviations: Floats, overall: Floats) -> Named:
         """Of one slope, from the (window, replicate) and (replicate,) deviations."""
         is_tested = self.windows.counts <= _MOST_SHARE_OF_RECORD * self.sampling.n
         if not is_tested.any():
             return {}
-        departures = deviations - overall
-        errors = np.sqrt(np.einsum("wb,wb->w", departures, departures) / len(overall))
-        inverse = np.divide(is_tested, errors, out=np.zeros_like(errors), where=errors > 0)
-        np.abs(departures, out=departures)
-        departures *= inverse[:, None]
-        observed = np.abs(self._beyond_rounding(self.slopes - self.overall)) * inverse
+        inverse_errors, largest = np.zeros(len(deviations)), np.zeros(len(overall))
+        for part in parts:
+            departures = np.abs(deviations[part] - overall)
+            errors = np.sqrt(np.einsum("wb,wb->w", departures, departures) / len(overall))
+            np.divide(is_tested[part], errors, out=inverse_errors[part], where=errors > 0)
+            departures *= inverse_errors[part, None]
+            largest = np.maximum(largest, departures.max(axis=0))
+        observed = np.abs(self._beyond_rounding(self.slopes - self.overall)) * inverse_errors
         most = int(observed.argmax())
         windows = self.options.windows
         length, centre = divmod(int(self.windows.usable[most]), len(windows.centres))
         return {
-            "p_value_constant": p_value(observed[most], departures.max(axis=0)),
+            "p_value_constant": p_value(observed[most], largest),
             "departure_year": windows.centres[centre],
             "departure_window": windows.lengths[length],
             "departure_slope": self.slopes[most],
@@ -145,10 +155,14 @@ class RunningTrend(Analysis):
 
     def summarise(self, tally: Tally) -> Named:
         deviations, overall = tally["slope"], tally["overall"]
-        of_windows = self.method.interval("slope", self.slopes, deviations)
-        of_windows["p_value"] = self.method.p_value(self._beyond_rounding(self.slopes), deviations)
+        starts = range(0, len(deviations), _WINDOWS_AT_ONCE)
+        parts = [slice(first, first + _WINDOWS_AT_ONCE) for first in starts]
+        found = [self._of_some_windows(part, deviations[part]) for part in parts]
         return {
-            **{name: self._by_window(values) for name, values in of_windows.items()},
+            **{
+                name: self._by_window(np.concatenate([each[name] for each in found]))
+                for name in found[0]
+            },
             **self.method.interval("overall_slope", self.overall, overall),
-            **self._test(deviations, overall),
+            **self._test(parts, deviations, overall),
         }

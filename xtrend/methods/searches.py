@@ -67,10 +67,13 @@ def searched_gains(
         () for one series, or (series,).
     """
     each_found, each_products = [], []
+    # One product serves both, since reading the errors takes most of its time.
+    n_fitting = len(search.fitting_rows)
+    rows = np.vstack([search.fitting_rows, *([variance.projection] if variance else [])])
     for factored in errors.by_series():
-        each_found.append(search.best(factored.factors, factored.sizes))
-        if variance:
-            each_products.append(factored.project(variance.projection))
+        products = factored.project(rows)
+        each_found.append(search.best(factored.factors, factored.sizes, products[:n_fitting]))
+        each_products.append(products[n_fitting:])
     found = Breaks(
         *(np.reshape(part, (*stack_shape, -1)) for part in zip(*each_found, strict=True))
     )

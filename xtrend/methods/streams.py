@@ -127,9 +127,6 @@ class Draws:
         self._seed, self._replicates, self._reused = seed, replicates, reused
         self._kept: list[Batch] = []
         self._scratch = Scratch()
-        # glibc hands freed memory back, to be faulted in again for the next batch, until it has
-        # seen a larger block freed (see M_MMAP_THRESHOLD in mallopt(3)). This one is never touched.
-        np.empty(30 * 2**20, np.uint8)
 
     def batches(self, n: int, copies: int) -> Iterable[Batch]:
         """With at least ``n`` rows, and so narrow that ``copies`` fit. Each may reuse the last."""

@@ -151,7 +151,14 @@ class BreakSearch:
         weights, (basis, _) = self.model.weights, self._padded
         return best_hinge(self.x, weights, self.inverse_norms, sizes, values, basis, fitted)
 
-    def best(self, values: Floats, sizes: Floats | None = None) -> Breaks:
+    @property
+    def fitting_rows(self) -> Floats:
+        """(p, n) rows whose products with some values are their fit, as ``best`` takes it."""
+        return self._padded[1]
+
+    def best(
+        self, values: Floats, sizes: Floats | None = None, fitted: Floats | None = None
+    ) -> Breaks:
         """The best break in each column, once the model is taken out.
 
         Parameters
@@ -160,10 +167,12 @@ class BreakSearch:
             (n, column) values.
         sizes
             (n,) factors by which the rows are to be multiplied first. That product is not formed.
+        fitted
+            (p, column) its products with ``fitting_rows``, if they are at hand. They are used up.
         """
         sizes = np.ones(len(values)) if sizes is None else sizes
-        _, dual = self._padded
-        rows, products = self.scan(sizes, np.ascontiguousarray(values), (dual * sizes) @ values)
+        fitted = (self.fitting_rows * sizes) @ values if fitted is None else fitted
+        rows, products = self.scan(sizes, np.ascontiguousarray(values), fitted)
         changes = products * self.inverse_norms[rows]
         return Breaks(rows, changes, changes * products)
 

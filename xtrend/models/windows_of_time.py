@@ -10,6 +10,7 @@ not grow with its length.
 """
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -75,10 +76,8 @@ class WindowSlopes:
         kept = inflation <= _MOST_INFLATION
         self.usable: Ints = candidates[kept]
         self.counts = (stop - first)[self.usable]
-        self._mix, self._at_first, self._at_stop = (
-            mix[kept] / sampling.span,
-            at_first[kept],
-            at_stop[kept],
+        self._differences = _differences(
+            mix[kept] / sampling.span, at_first[kept], at_stop[kept], len(self._edges)
         )
 
     def _running_sums(self, values: Floats) -> Floats:
@@ -90,14 +89,18 @@ class WindowSlopes:
 
     def __call__(self, values: Floats) -> Floats:
         """The (k, column) slopes, per year, of (n, column) values."""
-        sums = self._running_sums(values)
-        slopes = np.zeros((len(self._mix), values.shape[1]))
-        for term in range(sums.shape[1]):
-            within = sums[self._at_stop, term]
-            within -= sums[self._at_first, term]
-            within *= self._mix[:, term, None]
-            slopes += within
-        return slopes
+        return self._differences @ self._running_sums(values).reshape(-1, values.shape[1])
+
+
+def _differences(mix: Floats, first: Ints, stop: Ints, n_edges: int) -> Any:
+    """The sparse (window, edge x term) matrix of (window, term) ``mix`` times S_stop - S_first."""
+    from scipy.sparse import csr_array
+
+    n_windows, n_terms = mix.shape
+    columns = np.hstack([edge[:, None] * n_terms + np.arange(n_terms) for edge in (first, stop)])
+    row_starts = 2 * n_terms * np.arange(n_windows + 1)
+    entries = np.hstack([-mix, mix]).ravel(), columns.ravel(), row_starts
+    return csr_array(entries, shape=(n_windows, n_edges * n_terms))
 
 
 def _slope_mix(grams: Floats) -> tuple[Floats, Floats]:
