@@ -67,7 +67,7 @@ class RunningTrend(Analysis):
 
     @classmethod
     def tally_bytes(cls, options: Options, n_time: int) -> float:
-        # The slopes, and their copy when batches are joined. About half of a list's windows fit the record.
+        # The slopes, and a copy as batches are joined. About half of a list fits the record.
         count = math.prod(options.windows.shape) / (2 if len(options.windows.lengths) > 1 else 1)
         return super().tally_bytes(options, n_time) + 16.0 * count * options.n_boot
 
