@@ -274,12 +274,12 @@ def test_files_of_other_runs_are_the_members_of_the_noise(station, run, folder):
     noise = np.random.default_rng(0).normal(0, 0.3, (4, len(time)))
     for number, values in enumerate(noise):
         pd.DataFrame({"date": time, "ch4": values}).to_csv(folder / f"r{number}.csv", index=False)
-    status, _ = run("--method calibrated --seed 1 --n-boot 99 --noise r*.csv")
-    assert status == 0
+    status, printed = run("--method calibrated --seed 1 --n-boot 99 --noise r*.csv")
+    assert status == 0, printed
     reference = xr.DataArray(noise, {"time": time}, ("member", "time"))
     expected = open_series("in/A.csv", "ch4").awb.linear_trend(
         method="calibrated", seed=1, n_boot=99, noise=reference
     )
     (saved,) = xr.load_datatree("out.nc").leaves
     np.testing.assert_allclose(saved["slope_upper"], expected.slope_upper)
-    assert "needs method='calibrated'" in run("--noise r0.csv", output="other.nc")[1]
+    assert "pass method='calibrated'" in run("--noise r0.csv", output="other.nc")[1]

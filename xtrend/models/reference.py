@@ -117,7 +117,7 @@ def _realisations(reference: Reference, block_size: int) -> tuple[list[_Realisat
             times, model = _sampling(reference.axis.calendar, tuple(years[present]), is_alone)
         except UnusableSeriesError:
             continue
-        members = values[which == place][:, present]
+        members = values[which.ravel() == place][:, present]
         residuals = model.residuals((members - members[:, :1]).T)
         powers = spectrum_of(model).powers(residuals.T).mean(axis=0)
         groups.append(_Realisations(times, model, powers, share_left * len(members)))

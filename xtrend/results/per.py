@@ -10,7 +10,7 @@ YEARS_IN = {"year": 1, "decade": 10, "century": 100}
 
 # By name, because the data's own units may be per year too.
 _RATE = re.compile(
-    r"((common|overall|departure|detectable|sought|amplitude|phase)_)?slope.*|growth_rate.*"
+    r"((common|overall|departure|detectable|sought|amplitude|range|phase)_)?slope.*|growth_rate.*"
 )
 
 
