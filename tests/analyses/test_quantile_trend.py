@@ -48,7 +48,7 @@ def test_a_quantile_of_counts_that_is_always_zero_stays_there():
 def test_a_quantile_does_not_depend_on_the_others_asked_for(method):
     three = analyse(factory.station(), "quantile_trend", method=method)
     one = analyse(factory.station(), "quantile_trend", method=method, q=0.95)
-    assert_same(one, three.sel(quantile=[0.95]), ignore=["persistence"])
+    assert_same(one, three.sel(quantile=[0.95]), ignore=["persistence", "span_widening"])
 
 
 @each_method

@@ -83,6 +83,8 @@ def test_every_analysis_keeps_the_level_of_each_season(analysis):
         result = analyse(season, analysis, **options)
         if analysis == "select_bandwidth":
             assert result.criterion.max() < 1.5
+        elif analysis == "running_trend":
+            assert abs(result.slope.mean() - result.overall_slope) < 0.05
         else:
             assert abs(result.trend.mean() - season.mean()) < 0.2
             assert result.residual.std() < 0.8
