@@ -15,7 +15,6 @@ import xtrend
 from ci.study import climate, measures
 from ci.study.cells import percent, table
 
-FILE = climate.SHARED / "data" / "control_runs.nc"
 N_STATIONS = 8
 NETWORKS_A_SEGMENT = 4
 LEVEL_SD, CYCLE_SD = 5.0, 3.0  # K, between stations
@@ -94,9 +93,9 @@ def _design(name, runs, n_years, per_year, spans):
 
 def designs():
     """By name, from the models that tuned nothing; none without the file."""
-    if not FILE.exists():
+    if not climate.CONTROL_FILE.exists():
         return {}
-    runs = xr.load_dataset(FILE, group="regions")
+    runs = xr.load_dataset(climate.CONTROL_FILE, group="regions")
     runs = runs.isel(run=[not climate.used_for_tuning(str(m)) for m in runs.model.values])
     return {name: _design(name, runs, *case) for name, case in CASES.items()}
 

@@ -1,7 +1,6 @@
 """A line, or a constant, that jumps to a new level at an estimated or a given date."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -98,11 +97,6 @@ class LevelShift(ShiftedTrend):
                 series, self.model, self.residuals, search, self.row, 0, options
             )
         self.dates = [self.date] if self.date else []
-
-    def error_source(self) -> ErrorSource:
-        # A search studentises for itself, so then only the covariates need rescaled errors.
-        rescaled = not self.date or bool(self.options.covariates)
-        return replace(super().error_source(), rescaled=rescaled)
 
     def test_source(self) -> ErrorSource | None:
         if not self.date:

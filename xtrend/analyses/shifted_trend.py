@@ -1,10 +1,13 @@
 """What the trends with shifts in level share: their steps, and the limits of their course."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xtrend.analyses.parametric import ParametricTrend
 from xtrend.arrays import Floats
 from xtrend.methods.break_dates import EstimatedBreak
+from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
 from xtrend.models.shift_sets import steps_at
 
@@ -18,6 +21,11 @@ class ShiftedTrend(ParametricTrend):
 
     def bends(self, x: Floats) -> Floats:
         return steps_at(x, self.knots)
+
+    def error_source(self) -> ErrorSource:
+        # A search studentises for itself, so then only the covariates need rescaled errors.
+        rescaled = not self.dates or bool(self.options.covariates)
+        return replace(super().error_source(), rescaled=rescaled)
 
     def trend_margins(self, tally: Tally) -> tuple[Floats, Floats]:
         if not self.dates:

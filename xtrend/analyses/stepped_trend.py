@@ -1,7 +1,5 @@
 """A line, or a constant, that jumps to a new level at several estimated dates."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from xtrend.analyses.base import at_edge
@@ -11,7 +9,6 @@ from xtrend.analyses.variables import SEARCHED, Variable, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.break_dates import EstimatedBreak
-from xtrend.methods.method import ErrorSource
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import line_signal
 from xtrend.models.shift_search import shift_search
@@ -76,11 +73,6 @@ class SteppedTrend(ShiftedTrend):
         return self.method_class.break_date(
             self.series, self.model, self.residuals, search, row, place, self.options
         )
-
-    def error_source(self) -> ErrorSource:
-        # A search studentises for itself, so then only the covariates need rescaled errors.
-        rescaled = not self.dates or bool(self.options.covariates)
-        return replace(super().error_source(), rescaled=rescaled)
 
     def _per_event(self, values: Floats) -> Floats:
         return padded(values, self.options.n_shifts)

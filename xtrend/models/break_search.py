@@ -46,6 +46,13 @@ def shortest_segment(n: int, trim: float) -> int:
     return max(int(trim * n + 1e-9), 1)
 
 
+def clear_of(candidates: Ints, others: Sequence[int], shortest: int) -> Ints:
+    """Those of the (k,) candidate rows that lie at least ``shortest`` rows from all ``others``."""
+    for other in others:
+        candidates = candidates[np.abs(candidates - other) >= shortest]
+    return candidates
+
+
 def searched_years(t: Floats, trim: float) -> Named:
     """The first and the last of the (n,) times ``t`` that may be a break."""
     margin = shortest_segment(len(t), trim)
@@ -207,10 +214,9 @@ def _search(
 ) -> BreakSearch:
     n, shortest = sampling.n, shortest_segment(sampling.n, trim)
     sampling.require(sampling.line.design.shape[1] + 2 * len(others) + 1)
-    rows = np.arange(shortest, n - shortest)
-    for other in others:
-        rows = rows[np.abs(rows - other) >= shortest]
-        if near is not None:
+    rows = clear_of(np.arange(shortest, n - shortest), others, shortest)
+    if near is not None:
+        for other in others:
             rows = rows[(rows > other) == (near > other)]
     model = sampling.line.extended(*movable_breaks(sampling.x, others))
     return BreakSearch(sampling.x, model, rows)

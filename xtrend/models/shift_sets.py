@@ -17,7 +17,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.hinges import best_hinge_set
-from xtrend.models.break_search import shortest_segment
+from xtrend.models.break_search import clear_of, shortest_segment
 from xtrend.models.memo import memoised
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
@@ -46,12 +46,6 @@ def stepped_model(sampling: Sampling, rows: Rows, *, with_slope: bool) -> Regres
     """The line's design, then a step at each of ``rows``."""
     steps = steps_at(sampling.x, sampling.x[list(rows)])
     return unshifted_model(sampling, with_slope=with_slope).extended(*steps)
-
-
-def _clear_of(candidates: Ints, others: Rows, shortest: int) -> Ints:
-    for other in others:
-        candidates = candidates[np.abs(candidates - other) >= shortest]
-    return candidates
 
 
 class ShiftSets:
@@ -85,7 +79,7 @@ class ShiftSets:
 
     def _best_beside(self, others: Rows) -> int | None:
         """The row of the best further shift, if there is room for one."""
-        rows = _clear_of(self._search.candidates, others, self._shortest)
+        rows = clear_of(self._search.candidates, others, self._shortest)
         chosen = np.array(others, int)
         cross = self._gram(rows, chosen)
         explained = cross @ np.linalg.inv(self._gram(chosen, chosen))
@@ -148,7 +142,7 @@ class ShiftSets:
 
     def search_beside(self, others: Rows, near: int | None = None) -> ShiftSearch:
         """The search for one more shift; given the row ``near``, only between its neighbours."""
-        rows = _clear_of(self._search.candidates, others, self._shortest)
+        rows = clear_of(self._search.candidates, others, self._shortest)
         if near is not None:
             rows = rows[np.searchsorted(others, rows) == np.searchsorted(others, near)]
         model = stepped_model(self._sampling, others, with_slope=self._with_slope)
