@@ -61,6 +61,6 @@ $(LOWEST)/.installed: pyproject.toml $(VENV)/.created
 		-e . h5py hypothesis pint-xarray pytest pytest-xdist
 	@touch $@
 
-$(VENV)/.installed-dev $(VENV)/.installed-examples: $(VENV)/.installed-%: pyproject.toml $(VENV)/.created
-	$(PIP_INSTALL) -e ".[$*]"
+$(VENV)/.installed-dev $(VENV)/.installed-examples: $(VENV)/.installed-%: pyproject.toml ci/constraints.txt $(VENV)/.created
+	$(PIP_INSTALL) -c ci/constraints.txt -e ".[$*]"
 	@touch $@

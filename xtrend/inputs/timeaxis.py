@@ -5,7 +5,7 @@ A decimal year is the year plus the elapsed fraction of that year, in the data's
 
 import datetime
 import re
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -99,10 +99,10 @@ def year_of(value: Any, calendar: str, option: str, *, inclusive_end: bool = Fal
         value = pd.Timestamp(value)
     if getattr(value, "tzinfo", None) is not None:
         value = value.astimezone(datetime.UTC)
+    names = ("year", "month", "day", "hour", "minute", "second", "microsecond")
     if isinstance(value, str) and (match := _ISO_DATE.fullmatch(value.strip())):
         fields = [int(field) for field in match.groups() if field is not None]
     elif is_date(value) and value is not pd.NaT:
-        names = ("year", "month", "day", "hour", "minute", "second", "microsecond")
         fields, inclusive_end = [getattr(value, name, 0) for name in names], False
     else:
         raise ValueError(
@@ -110,8 +110,9 @@ def year_of(value: Any, calendar: str, option: str, *, inclusive_end: bool = Fal
             "or a decimal year."
         )
     calendar = known(calendar)
+    parts: dict[str, Any] = {"month": 1, "day": 1} | dict(zip(names, fields, strict=False))
     try:
-        date = cftime.datetime(*(fields + [1, 1][len(fields) - 1 :]), calendar=calendar)
+        date = cftime.datetime(**parts, calendar=cast(Any, calendar))
     except ValueError as error:
         raise ValueError(
             f"{option}: {value!r} is not a date of the {calendar} calendar; pass one that is, "
