@@ -84,6 +84,8 @@ class Options:
     replicate_chunks: int | None = None
     components: bool = True
     keep_replicates: bool = False
+    intervals: tuple[str, ...] | None = None
+    """The estimates that get limits; None for all."""
     progress: bool | None = None
     baseline: Baseline = "mean"
     baseline_months: tuple[int | None, int | None] = (None, None)

@@ -5,7 +5,7 @@ import pytest
 
 from tests.factory import assert_close
 from tests.literal.bootstrap import noise_covariance
-from xtrend.kernels import kalman, spectra
+from xtrend.kernels import kalman, signed_sums, spectra
 
 MEMORIES, PERIOD, FADING = np.array([0.03, 0.2, 1.0, 3.0, 10.0]), 3.5, 0.6
 PARTS = np.tile(np.arange(7), (3, 1))
@@ -32,27 +32,40 @@ def unit_factor(t, model):
 
 
 def test_innovations_are_the_errors_of_the_best_prediction(t, filters, rng):
-    values = rng.normal(size=(2, len(t)))
-    series = np.array([1, 0, 1])
-    shocks = kalman.innovations(*filters, series, values)
-    for model in MODELS:
-        assert_close(shocks[model], np.linalg.solve(unit_factor(t, model), values[series[model]]))
+    values, directions = rng.normal(size=(2, len(t))), rng.normal(size=(len(t), 5))
+    models, series = np.repeat(MODELS, [11, 1, 3]), rng.integers(2, size=15)
+    amounts = rng.normal(size=(15, 5))
+    shocks = kalman.innovations(*filters[:3], models, series, values, directions, amounts)
+    for own, model, left in zip(
+        shocks, models, values[series] - amounts @ directions.T, strict=True
+    ):
+        assert_close(own, np.linalg.solve(unit_factor(t, model), left))
 
 
-def test_rebuilding_and_its_adjoint_give_each_innovation_its_factor(t, filters, rng):
-    shocks, scale = rng.normal(size=(3, len(t))), rng.uniform(1, 2, len(t))
-    blocks, factors = np.array([[0, 70], [70, 71], [71, 79]]), rng.normal(size=(len(t), 79))
-    dense = scale[:, None] * np.hstack(
-        [unit_factor(t, m) @ (shocks[m, :, None] * factors[:, slice(*blocks[m])]) for m in MODELS]
-    )
-    out = np.empty_like(factors)
-    kalman.rebuild(*filters, shocks, blocks, factors, False, scale, out)
-    assert_close(out, dense)
-    columns = rng.normal(size=(len(t), 67))
-    products = kalman.rebuilt_products(
-        *filters, 0 * MODELS, shocks, blocks, factors.T.copy(), scale[:, None] * columns
-    )
-    assert_close(products[:, 0], columns.T @ dense)
+BLOCKS = np.array([[0, 70], [70, 71], [71, 79]])
+
+
+def rebuilt(t, shocks, factors):
+    parts = (shocks[m, :, None] * factors[:, slice(*BLOCKS[m])] for m in MODELS)
+    return np.hstack([unit_factor(t, m) @ part for m, part in enumerate(parts)])
+
+
+@pytest.mark.parametrize("signs_only", [False, True])
+def test_rebuilding_gives_each_innovation_its_factor(t, filters, rng, signs_only):
+    shocks, draws = rng.normal(size=(3, len(t))), rng.normal(size=(len(t), 79))
+    of_rows, of_columns = rng.uniform(1, 2, len(t)), rng.uniform(1, 2, (1, 79))
+    out = np.empty_like(draws)
+    kalman.rebuild(*filters, shocks, BLOCKS, draws, signs_only, of_rows, of_columns, out)
+    dense = rebuilt(t, shocks, np.sign(draws) if signs_only else draws)
+    assert_close(out, of_rows[:, None] * of_columns * dense)
+
+
+@pytest.mark.parametrize("n_rows", [1, 8, 19])
+def test_products_are_those_of_the_rebuilt_signs(t, filters, rng, n_rows):
+    shocks, draws = rng.normal(size=(3, len(t))), rng.normal(size=(len(t), 79))
+    rows, patterns = rng.normal(size=(n_rows, len(t))), signed_sums.sign_patterns(draws)
+    products = signed_sums.rebuilt_products(*filters, 0 * MODELS, shocks, BLOCKS, patterns, rows)
+    assert_close(products[:, 0], rows @ rebuilt(t, shocks, np.sign(draws)))
 
 
 def test_expected_powers(t, carry, rng):

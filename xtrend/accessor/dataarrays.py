@@ -11,6 +11,7 @@ from xtrend.accessor.signatures import (
     Bootstrap,
     Common,
     Duration,
+    Estimating,
     Fitting,
     Smoothing,
     SmoothingCommon,
@@ -62,7 +63,7 @@ class TrendAccessor(Pooling):
 
     @with_options
     def linear_trend(
-        self, *, baseline: Baseline = "mean", log: bool = False, **common: Unpack[Common]
+        self, *, baseline: Baseline = "mean", log: bool = False, **common: Unpack[Estimating]
     ) -> xr.Dataset:
         """Fit a straight line and a seasonal cycle.
 
@@ -91,7 +92,7 @@ class TrendAccessor(Pooling):
 
     @with_options
     def quadratic_trend(
-        self, *, baseline: Baseline = "mean", log: bool = False, **common: Unpack[Common]
+        self, *, baseline: Baseline = "mean", log: bool = False, **common: Unpack[Estimating]
     ) -> xr.Dataset:
         """Fit a parabola and a seasonal cycle, and say whether the trend accelerates.
 
@@ -125,7 +126,7 @@ class TrendAccessor(Pooling):
         q: float | Sequence[float] = (0.05, 0.5, 0.95),
         baseline: Baseline = "mean",
         log: bool = False,
-        **common: Unpack[Common],
+        **common: Unpack[Estimating],
     ) -> xr.Dataset:
         """Fit a straight line to each of several quantiles, by exact quantile regression.
 
@@ -162,7 +163,7 @@ class TrendAccessor(Pooling):
         within: Within | None = None,
         censored: xr.DataArray | None = None,
         log: bool = False,
-        **common: Unpack[Common],
+        **common: Unpack[Estimating],
     ) -> xr.Dataset:
         """Estimate Sen's slope, with a Mann-Kendall test that allows for autocorrelation.
 
@@ -199,7 +200,7 @@ class TrendAccessor(Pooling):
         by: Literal["season", "month"] | Sequence[str] | Mapping[str, Sequence[int]] = "season",
         baseline: Baseline = "mean",
         log: bool = False,
-        **common: Unpack[Common],
+        **common: Unpack[Estimating],
     ) -> xr.Dataset:
         """Fit a straight line to each season, and test whether they share one slope.
 
@@ -237,7 +238,7 @@ class TrendAccessor(Pooling):
         shift_date: Moment | None = None,
         with_slope: bool = True,
         trim: float = 0.1,
-        **common: Unpack[Common],
+        **common: Unpack[Estimating],
     ) -> xr.Dataset:
         """Fit and test a jump in level, at a known or an unknown date.
 
@@ -341,7 +342,7 @@ class TrendAccessor(Pooling):
         max_shifts: int = 5,
         with_slope: bool = True,
         trim: float = 0.1,
-        **common: Unpack[Common],
+        **common: Unpack[Estimating],
     ) -> xr.Dataset:
         """Fit several jumps in level, as changes of instrument make, beside one slope.
 
@@ -370,7 +371,7 @@ class TrendAccessor(Pooling):
         return workflows.counted(SteppedTrend, NextShiftTest, "n_shifts", self._da, locals())
 
     @with_options
-    def amplitude_trend(self, **common: Unpack[Common]) -> xr.Dataset:
+    def amplitude_trend(self, **common: Unpack[Estimating]) -> xr.Dataset:
         """Say whether the seasonal cycle is growing, and whether it is coming earlier or later.
 
         Each harmonic changes linearly with time, beside a flexible trend that follows any bends.
@@ -442,7 +443,7 @@ class TrendAccessor(Pooling):
         break_date: Moment | None = None,
         baseline: Baseline = "mean",
         log: bool = False,
-        **common: Unpack[Common],
+        **common: Unpack[Estimating],
     ) -> xr.Dataset:
         """Fit a continuous line with one break, and say when it turned (Algorithm 2).
 
@@ -480,7 +481,7 @@ class TrendAccessor(Pooling):
         trim: float = 0.1,
         baseline: Baseline = "mean",
         log: bool = False,
-        **common: Unpack[Common],
+        **common: Unpack[Estimating],
     ) -> xr.Dataset:
         """Fit a continuous line with several breaks.
 

@@ -5,7 +5,7 @@ import difflib
 import functools
 import inspect
 import textwrap
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, cast, get_args
 
 import numpy as np
@@ -50,6 +50,10 @@ class Bootstrap(Fitting, total=False):
 
 class Common(Bootstrap, total=False):
     components: bool
+
+
+class Estimating(Common, total=False):
+    intervals: str | Sequence[str] | None
 
 
 class Smoothing(Bootstrap, total=False):
@@ -129,6 +133,12 @@ OPTIONS = {
     "replicate_chunks": ("int, optional", "Replicates per dask task; makes the result lazy."),
     "components": ("bool", "False leaves out the variables along time."),
     "keep_replicates": ("bool", "True adds the bootstrap draws, along ``replicate``."),
+    "intervals": (
+        "str or sequence of str, optional",
+        'Give limits only to these estimates, such as ``("slope",)``; by default to all. The '
+        "limits and p-values are those of the full call. On a map of straight lines it saves much "
+        "of the time.",
+    ),
     "progress": (
         "bool, optional",
         "A progress bar for eager work. By default for long work in a terminal or notebook.",

@@ -23,7 +23,7 @@ from xtrend.methods.inference import symmetric_interval
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.ratios import fieller_limits, trial_ratios
 from xtrend.methods.tally import Tally
-from xtrend.models.studentising import damping, variance_ratio
+from xtrend.models.studentising import NoiseShares, damping, variance_ratio
 from xtrend.options import Options
 
 # The cosines of the long-run variance. A member with a shorter span sees fewer of their waves,
@@ -132,7 +132,8 @@ class CompareTrends(PanelAnalysis):
         """(series, replicate) factors, from (series, k) and (series, k, replicate) arrays."""
         if not self.method.studentises:
             return np.ones((len(replicated), 1))
-        return np.sqrt(variance_ratio(observed.T, replicated.swapaxes(0, 1), shares.swapaxes(0, 1)))
+        each_its_own = NoiseShares(shares.swapaxes(0, 1), np.ones(shares.shape[-1], int))
+        return np.sqrt(variance_ratio(observed.T, replicated.swapaxes(0, 1), each_its_own))
 
     def replicate(self, errors: Iterable[Errors], tally: Tally) -> None:
         products, shares = [], np.ones((len(self.rows), _N_COSINES, len(tally.replicates)))
@@ -141,7 +142,7 @@ class CompareTrends(PanelAnalysis):
             # A member with a shorter span has the same period in a cosine of a lower number.
             numbers = self.numbers * self.members[place].sampling.span / (self.t[-1] - self.t[0])
             if (found := of_member.noise_shares(numbers.round().astype(int))) is not None:
-                shares[place] = found
+                shares[place] = found.by_replicate()
         tally.keep("products", np.stack(products))
         tally.keep("noise shares", shares)
 

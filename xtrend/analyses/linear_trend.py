@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from xtrend.analyses.baselines import slope_variables
+from xtrend.analyses.chosen_intervals import gets_limits
 from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.quoted import quoted, quoted_variables
 from xtrend.analyses.variables import Variable, bootstrapped
@@ -49,10 +50,20 @@ class LinearTrend(ParametricTrend):
         self.residuals = self.series.residuals(self.model)
         self.noise = self.noise_left_by(self.model, line_signal(self.series))
 
+    @property
+    def _is_slope_alone(self) -> bool:
+        """Whether no other term needs replicates."""
+        others = ("intercept", "fourier_cos", "fourier_sin", "trend")
+        return not any(gets_limits(self.options, name) for name in others)
+
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        tally.keep(
-            "terms", errors.project(self.model.solver[: self.sampling.seasonal_columns.stop])
-        )
+        terms = slice(1, 2) if self._is_slope_alone else slice(self.sampling.seasonal_columns.stop)
+        tally.keep("terms", errors.project(self.model.solver[terms]))
+
+    def deviations(self, tally: Tally) -> Named:
+        if self._is_slope_alone:
+            return {"slope": tally["terms"][0] / self.sampling.span}
+        return super().deviations(tally)
 
     def results(self, tally: Tally) -> Named:
         results = super().results(tally)

@@ -7,6 +7,7 @@ import numpy as np
 
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
+from xtrend.analyses.chosen_intervals import gets_limits
 from xtrend.analyses.pointwise import pointwise_margins
 from xtrend.analyses.variables import MISFIT, TREND, Variable, bounds_of, components, with_interval
 from xtrend.arrays import GOLDEN_RATIO, Floats, Named
@@ -189,7 +190,8 @@ class ParametricTrend(Analysis):
             estimate = self._term_estimates[name]
             if estimate.ndim == 2:  # a stack comes first in results
                 estimate, deviations = estimate.T, deviations.swapaxes(0, 1)
-            results |= self.method.interval(name, estimate, deviations)
+            if gets_limits(self.options, name):
+                results |= self.method.interval(name, estimate, deviations)
             if name in self.tests:
                 p_name, power = self.tests[name]
                 real = np.abs(estimate) * self.sampling.span**power > self.series.rounding
@@ -235,7 +237,7 @@ class ParametricTrend(Analysis):
 
     def results(self, tally: Tally) -> Named:
         results = super().results(tally)
-        if self.options.components and self.options.n_boot:
+        if self.options.components and self.options.n_boot and gets_limits(self.options, "trend"):
             below, above = self.trend_margins(tally)
             results["trend_lower"] = results["trend"] + below
             results["trend_upper"] = results["trend"] + above

@@ -21,7 +21,7 @@ def quoted(results: Named, sampling: Sampling, options: Options) -> Named:
     """From the slope in ``results``. The error is the interval's length in normal quantiles."""
     span = sampling.spacing.span  # each series' own, in a stack with gaps
     found = {"change": results["slope"] * span}
-    if options.n_boot:
+    if "slope_lower" in results:
         lower, upper = results["slope_lower"], results["slope_upper"]
         found |= {"change_lower": lower * span, "change_upper": upper * span}
         found["slope_se"] = (upper - lower) / (2 * NormalDist().inv_cdf(1 - options.alpha / 2))

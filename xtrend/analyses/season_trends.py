@@ -19,7 +19,7 @@ from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
 from xtrend.models.season_contrasts import SeasonContrasts
 from xtrend.models.season_lines import Season, SeasonLines
-from xtrend.models.studentising import damping, variance_ratio
+from xtrend.models.studentising import NoiseShares, damping, variance_ratio
 from xtrend.options import Options, Seasons
 
 _SEASON = ("season",)
@@ -158,7 +158,7 @@ class SeasonTrends(Analysis):
             "misfit": self.noise.misfit(),
         }
 
-    def _scale(self, errors: Errors, projection: Floats, shares: Floats | None) -> Floats:
+    def _scale(self, errors: Errors, projection: Floats, shares: NoiseShares | None) -> Floats:
         """(..., replicate) factors that studentise by a (k, ..., n) projection."""
         products = errors.project(projection.reshape(-1, self.sampling.n))
         replicated = products.reshape(*projection.shape[:-1], -1)
@@ -174,7 +174,9 @@ class SeasonTrends(Analysis):
         if self.method.studentises:
             shares = errors.noise_shares(_COSINES)
             slopes *= self._scale(
-                errors, self._projections[0], shares if shares is None else shares[:, None]
+                errors,
+                self._projections[0],
+                shares and shares._replace(by_block=shares.by_block[:, None]),
             )
         tally.keep("slope", slopes)
         if len(slopes) > 1:

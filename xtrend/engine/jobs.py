@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from xtrend.analyses.base import Analysis
+from xtrend.analyses.chosen_intervals import chosen
 from xtrend.analyses.variables import TIME, Variable, coordinates
 from xtrend.arrays import Named
 from xtrend.engine.allocator import reusing_freed_memory
@@ -189,7 +190,10 @@ class SeriesJob(Job):
         self.options = next(iter(analyses.values()))[1]
         self.parts = {
             name: Part(
-                kind.name, options, kind.variables(options), coordinates(options) | kind.labels
+                kind.name,
+                options,
+                chosen(options, kind.variables(options)),
+                coordinates(options) | kind.labels,
             )
             for name, (kind, options) in analyses.items()
         }

@@ -117,6 +117,15 @@ def _quantiles(name: str, value: Any) -> tuple[float, ...]:
     return tuple(dict.fromkeys(map(float, listed)))
 
 
+def _names(name: str, value: Any) -> tuple[str, ...] | None:
+    listed = [value] if isinstance(value, str) else value
+    if listed is None:
+        return None
+    if not (isinstance(listed, list | tuple | set) and all(isinstance(n, str) for n in listed)):
+        refuse(name, value, "names of estimates, such as ('slope',), or None for all")
+    return tuple(sorted(set(listed)))
+
+
 def _within(name: str, value: Any) -> str | None:
     return None if value is None else _one_of(*get_args(options.Within))(name, value)
 
@@ -185,6 +194,7 @@ CHECKS: dict[str, Check] = {
     "replicate_chunks": _whole(1, float("inf"), None),
     "components": _flag,
     "keep_replicates": _flag,
+    "intervals": _names,
     "progress": lambda name, value: None if value is None else _flag(name, value),
     "power": _between(0.49, 1, 0.9),
     "q": _quantiles,

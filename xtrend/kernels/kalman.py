@@ -11,12 +11,14 @@ It is a state-space model of seven states, the last two of which turn together. 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.jit import kernel, summing_kernel
+from xtrend.kernels.jit import kernel
+from xtrend.kernels.lanes import LANES, in_all_lanes, load, store, where
 
 STATES = 7
 _SEEN = 6  # the oscillation's second state does not enter the observation
-_TILE = 64  # constant offsets between the states let the compiler vectorise over a tile
-_ROWS = 8
+# Rows that ``rebuild`` takes across all replicates before going on. They stay in cache, and the
+# states are put away and fetched again only once for so many.
+_ROWS = 16
 
 
 @kernel
@@ -61,151 +63,97 @@ def filter_gains(transitions: Floats, states_of: Ints, variances: Floats) -> tup
 
 @kernel
 def innovations(
-    transitions: Floats, states_of: Ints, gains: Floats, models: Ints, series: Ints, values: Floats
-) -> Floats:
-    """Row k holds the one-step prediction errors of ``values[series[k]]`` under ``models[k]``."""
-    out = np.empty((len(models), values.shape[1]))
-    for k in range(len(models)):
-        p, gain, own = states_of[models[k]], gains[models[k]], values[series[k]]
-        c0, c1, c2, c3, c4 = (
-            transitions[p[0]],
-            transitions[p[1]],
-            transitions[p[2]],
-            transitions[p[3]],
-            transitions[p[4]],
-        )
-        cosine, sine = transitions[p[5]], transitions[p[6]]
-        s0 = s1 = s2 = s3 = s4 = x = y = 0.0
-        for i in range(len(own)):
-            s0, s1, s2, s3, s4 = c0[i] * s0, c1[i] * s1, c2[i] * s2, c3[i] * s3, c4[i] * s4
-            x, y = cosine[i] * x - sine[i] * y, sine[i] * x + cosine[i] * y
-            shock = out[k, i] = ((own[i] - s0) - (s1 + s2)) - ((s3 + s4) + x)
+    transitions: Floats, states_of: Ints, gains: Floats, models: Ints, series: Ints, values: Floats,
+    directions: Floats, amounts: Floats,
+) -> Floats:  # fmt: skip
+    """The (pair, n) one-step prediction errors of ``values[series[k]] - directions @ amounts[k]``.
+
+    Pair k has the model ``models[k]``. Equal models should be adjacent, to be filtered together.
+    ``directions`` is (n, direction) and ``amounts`` (pair, direction).
+    """
+    n, n_directions = directions.shape
+    out = np.empty((len(models), n))
+    tile, tile_amounts = np.zeros((n + 3, LANES)), np.zeros((n_directions, LANES))
+    first = 0
+    while first < len(models):
+        count = 1
+        while count < LANES and first + count < len(models):
+            if models[first + count] != models[first]:
+                break
+            count += 1
+        for k in range(count):
+            for i in range(n):
+                tile[i, k] = values[series[first + k], i]
+            for d in range(n_directions):
+                tile_amounts[d, k] = amounts[first + k, d]
+        for i in range(0, n, 4):  # four sums at once, since each waits for its last term
+            j, k, m = min(i + 1, n - 1), min(i + 2, n - 1), min(i + 3, n - 1)
+            a, b = load(tile, i, 0, LANES), load(tile, i + 1, 0, LANES)
+            c, e = load(tile, i + 2, 0, LANES), load(tile, i + 3, 0, LANES)
+            for d in range(n_directions):
+                amount = load(tile_amounts, d, 0, LANES)
+                a, b = a - directions[i, d] * amount, b - directions[j, d] * amount
+                c, e = c - directions[k, d] * amount, e - directions[m, d] * amount
+            for offset, left in enumerate((a, b, c, e)):
+                store(tile, i + offset, 0, LANES, left)
+
+        p0, p1, p2, p3, p4, p5, p6 = states_of[models[first]]
+        gain = gains[models[first]]
+        s0 = s1 = s2 = s3 = s4 = x = y = in_all_lanes(0.0)
+        for i in range(n):
+            s0, s1, s2 = transitions[p0, i] * s0, transitions[p1, i] * s1, transitions[p2, i] * s2
+            s3, s4 = transitions[p3, i] * s3, transitions[p4, i] * s4
+            cosine, sine = transitions[p5, i], transitions[p6, i]
+            x, y = cosine * x - sine * y, sine * x + cosine * y
+            shock = ((load(tile, i, 0, LANES) - s0) - (s1 + s2)) - ((s3 + s4) + x)
+            store(tile, i, 0, LANES, shock)
             s0, s1, s2 = s0 + gain[i, 0] * shock, s1 + gain[i, 1] * shock, s2 + gain[i, 2] * shock
             s3, s4 = s3 + gain[i, 3] * shock, s4 + gain[i, 4] * shock
             x, y = x + gain[i, 5] * shock, y + gain[i, 6] * shock
+        for k in range(count):
+            for i in range(n):
+                out[first + k, i] = tile[i, k]
+        first += count
     return out
 
 
 @kernel
 def rebuild(
     transitions: Floats, states_of: Ints, gains: Floats, models: Ints, shocks: Floats,
-    blocks: Ints, factors: Floats, signs_only: bool, scale: Floats, out: Floats,
+    blocks: Ints, factors: Floats, signs_only: bool, row_scale: Floats, column_scale: Floats,
+    out: Floats,
 ) -> None:  # fmt: skip
     """The filter's inverse on ``shocks[k]`` times the columns ``blocks[k]`` of ``factors``.
 
-    Row i of ``out`` is multiplied by ``scale[i]``.
+    The (n, replicate) ``out`` is multiplied by the (n,) and (1, replicate) scales.
     """
-    tiles = 1
-    for k in range(len(models)):
-        tiles = max(tiles, -((blocks[k, 0] - blocks[k, 1]) // _TILE))
-    states = np.zeros((len(models) * tiles, STATES * _TILE))
-    for start in range(0, len(out), _ROWS):  # a few whole rows at a time, for the cache's sake
+    n, width = out.shape
+    states = np.zeros((STATES, width))
+    for start in range(0, n, _ROWS):
         for k in range(len(models)):
-            p, gain = states_of[models[k]], gains[models[k]]
-            for first in range(blocks[k, 0], blocks[k, 1], _TILE):
-                last = min(first + _TILE, blocks[k, 1])
-                state = states[k * tiles + (first - blocks[k, 0]) // _TILE]
-                for i in range(start, min(start + _ROWS, len(out))):
-                    c0, c1, c2, c3 = (
-                        transitions[p[0], i],
-                        transitions[p[1], i],
-                        transitions[p[2], i],
-                        transitions[p[3], i],
-                    )
-                    g0, g1, g2, g3 = gain[i, 0], gain[i, 1], gain[i, 2], gain[i, 3]
-                    c4, g4, size, factor = transitions[p[4], i], gain[i, 4], shocks[k, i], scale[i]
-                    draws, row = factors[i, first:last], out[i, first:last]
-                    for j in range(min(len(row), _TILE)):
-                        shock = size * (np.copysign(1.0, draws[j]) if signs_only else draws[j])
-                        s0, s1, s2 = c0 * state[j], c1 * state[j + _TILE], c2 * state[j + 2 * _TILE]
-                        s3, s4 = c3 * state[j + 3 * _TILE], c4 * state[j + 4 * _TILE]
-                        row[j] = factor * (((shock + s0) + (s1 + s2)) + (s3 + s4))
-                        state[j], state[j + _TILE] = s0 + g0 * shock, s1 + g1 * shock
-                        state[j + 2 * _TILE], state[j + 3 * _TILE] = (
-                            s2 + g2 * shock,
-                            s3 + g3 * shock,
-                        )
-                        state[j + 4 * _TILE] = s4 + g4 * shock
-                    if p[5] == p[6]:  # no oscillation
-                        continue
-                    cosine, sine, g5, g6 = (
-                        transitions[p[5], i],
-                        transitions[p[6], i],
-                        gain[i, 5],
-                        gain[i, 6],
-                    )
-                    for j in range(min(len(row), _TILE)):
-                        shock = size * (np.copysign(1.0, draws[j]) if signs_only else draws[j])
-                        x, y = state[j + 5 * _TILE], state[j + 6 * _TILE]
+            p0, p1, p2, p3, p4, p5, p6 = states_of[models[k]]
+            gain, oscillates = gains[models[k]], p5 != p6
+            for j in range(blocks[k, 0], blocks[k, 1], LANES):
+                count = blocks[k, 1] - j
+                s0, s1 = load(states, 0, j, count), load(states, 1, j, count)
+                s2, s3 = load(states, 2, j, count), load(states, 3, j, count)
+                s4, scale = load(states, 4, j, count), load(column_scale, 0, j, count)
+                x, y = load(states, 5, j, count), load(states, 6, j, count)
+                for i in range(start, min(start + _ROWS, n)):
+                    draws, size = load(factors, i, j, count), shocks[k, i]
+                    shock = where(draws < 0, -size, size) if signs_only else size * draws
+                    s0, s1 = transitions[p0, i] * s0, transitions[p1, i] * s1
+                    s2, s3 = transitions[p2, i] * s2, transitions[p3, i] * s3
+                    s4 = transitions[p4, i] * s4
+                    value = ((shock + s0) + (s1 + s2)) + (s3 + s4)
+                    s0, s1 = s0 + gain[i, 0] * shock, s1 + gain[i, 1] * shock
+                    s2, s3 = s2 + gain[i, 2] * shock, s3 + gain[i, 3] * shock
+                    s4 = s4 + gain[i, 4] * shock
+                    if oscillates:
+                        cosine, sine = transitions[p5, i], transitions[p6, i]
                         x, y = cosine * x - sine * y, sine * x + cosine * y
-                        row[j] += factor * x
-                        state[j + 5 * _TILE], state[j + 6 * _TILE] = x + g5 * shock, y + g6 * shock
-
-
-@summing_kernel
-def rebuilt_products(
-    transitions: Floats, states_of: Ints, gains: Floats, models: Ints, series: Ints, shocks: Floats,
-    blocks: Ints, factors: Floats, columns: Floats,
-) -> Floats:  # fmt: skip
-    """(column, series, replicate) products of ``columns`` with what ``rebuild`` would give.
-
-    They are linear in the factors, so the filter's adjoint runs over the few columns instead of the
-    filter over the many replicates. ``shocks[k]`` serves the rows ``blocks[k]`` of ``factors``,
-    which are (replicate, observation). Equal ``models`` should be adjacent, to share the adjoint.
-    """
-    n, count = columns.shape
-    out = np.empty((count, series.max() + 1, len(factors)))
-    adjoint, folded, pulled = np.empty((count, n)), np.zeros((4, n)), np.empty(_TILE)
-    pulled_for = -1
-    for k in range(len(models)):
-        if blocks[k, 0] == blocks[k, 1]:
-            continue
-        p, gain = states_of[models[k]], gains[models[k]]
-        fresh, pulled_for = pulled_for != models[k], models[k]
-        for first in range(0, count if fresh else 0, _TILE):
-            state = np.zeros(STATES * _TILE)
-            for i in range(n - 1, -1, -1):
-                c0, c1, c2, c3 = (
-                    transitions[p[0], i],
-                    transitions[p[1], i],
-                    transitions[p[2], i],
-                    transitions[p[3], i],
-                )
-                c4, cosine, sine = transitions[p[4], i], transitions[p[5], i], transitions[p[6], i]
-                g0, g1, g2, g3 = gain[i, 0], gain[i, 1], gain[i, 2], gain[i, 3]
-                g4, g5, g6, row = gain[i, 4], gain[i, 5], gain[i, 6], columns[i, first:]
-                for j in range(min(len(row), _TILE)):
-                    s0, s1, s2, own = state[j], state[j + _TILE], state[j + 2 * _TILE], row[j]
-                    s3, s4 = state[j + 3 * _TILE], state[j + 4 * _TILE]
-                    x, y = state[j + 5 * _TILE], state[j + 6 * _TILE]
-                    pulled[j] = (
-                        own + g0 * s0 + g1 * s1 + g2 * s2 + g3 * s3 + g4 * s4 + g5 * x + g6 * y
-                    )
-                    state[j], state[j + _TILE] = c0 * (s0 + own), c1 * (s1 + own)
-                    state[j + 2 * _TILE], state[j + 3 * _TILE] = c2 * (s2 + own), c3 * (s3 + own)
-                    state[j + 4 * _TILE] = c4 * (s4 + own)
-                    state[j + 5 * _TILE] = cosine * (x + own) + sine * y
-                    state[j + 6 * _TILE] = cosine * y - sine * (x + own)
-                for j in range(min(len(row), _TILE)):
-                    adjoint[first + j, i] = pulled[j]
-
-        # Sums of four columns by three replicates stay in registers.
-        stop, shock, target = blocks[k, 1], shocks[k], out[:, series[k]]
-        for r in range(0, count, 4):
-            for a in range(min(4, count - r)):
-                for i in range(n):
-                    folded[a, i] = adjoint[r + a, i] * shock[i]
-            f0, f1, f2, f3 = folded[0], folded[1], folded[2], folded[3]
-            for j in range(blocks[k, 0], stop, 3):
-                u, v, w = factors[j], factors[min(j + 1, stop - 1)], factors[min(j + 2, stop - 1)]
-                u0 = u1 = u2 = u3 = v0 = v1 = v2 = v3 = w0 = w1 = w2 = w3 = 0.0
-                for i in range(n):
-                    u0, v0, w0 = u0 + f0[i] * u[i], v0 + f0[i] * v[i], w0 + f0[i] * w[i]
-                    u1, v1, w1 = u1 + f1[i] * u[i], v1 + f1[i] * v[i], w1 + f1[i] * w[i]
-                    u2, v2, w2 = u2 + f2[i] * u[i], v2 + f2[i] * v[i], w2 + f2[i] * w[i]
-                    u3, v3, w3 = u3 + f3[i] * u[i], v3 + f3[i] * v[i], w3 + f3[i] * w[i]
-                sums = (u0, u1, u2, u3, v0, v1, v2, v3, w0, w1, w2, w3)
-                for b in range(min(3, stop - j)):
-                    for a in range(min(4, count - r)):
-                        target[r + a, j + b] = sums[4 * b + a]
-    return out
+                        value += x
+                        x, y = x + gain[i, 5] * shock, y + gain[i, 6] * shock
+                    store(out, i, j, count, value * (row_scale[i] * scale))
+                for state, kept in enumerate((s0, s1, s2, s3, s4, x, y)):
+                    store(states, state, j, count, kept)

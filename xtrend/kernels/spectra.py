@@ -110,39 +110,6 @@ def state_transitions(t: Floats, memories: Floats, periods: Floats, fading: floa
 
 
 @kernel
-def likelihood_terms(
-    expected: Floats, levels: Floats, shape: Floats, freedom: Floats
-) -> tuple[Floats, Floats]:
-    """``freedom / T`` as (bin, hypothesis), and the (hypothesis,) sums of ``freedom * log(T)``.
-
-    T is the (model, bin) ``expected`` plus, in the first bins, which are single directions,
-    the (size, model) ``levels`` times their ``shape``. Hypotheses run over sizes, then models.
-    """
-    n_sizes, n_models = levels.shape
-    precisions = np.empty((len(freedom), n_sizes * n_models))
-    logs, products = np.zeros(n_sizes * n_models), np.ones(n_sizes * n_models)
-    for b in range(len(freedom)):
-        of_noise = expected[:, b].copy()
-        if b >= len(shape):
-            inverse, log = freedom[b] / of_noise, freedom[b] * np.log(of_noise)
-            for s in range(n_sizes):
-                precisions[b, s * n_models : (s + 1) * n_models] = inverse
-                logs[s * n_models : (s + 1) * n_models] += log
-            continue
-        for s in range(n_sizes):
-            row, product = precisions[b, s * n_models :], products[s * n_models :]
-            for m in range(n_models):
-                total = of_noise[m] + levels[s, m] * shape[b]
-                row[m] = 1.0 / total
-                product[m] *= total
-        # Logarithms are slow, and a product of sixteen powers cannot overflow.
-        if b % 16 == 15 or b == len(shape) - 1:
-            logs += np.log(products)
-            products[:] = 1.0
-    return precisions, logs
-
-
-@kernel
 def chosen_cosines(n: int, numbers: Ints) -> Floats:
     """As ``cosine_columns``, for any ``numbers``; each turns by its own angle from row to row."""
     out = np.empty((n, len(numbers)))

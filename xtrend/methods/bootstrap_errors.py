@@ -9,6 +9,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.methods.streams import Batch
+from xtrend.models.studentising import NoiseShares
 
 
 class FactoredErrors(NamedTuple):
@@ -46,10 +47,10 @@ class Errors(ABC):
         """Each series' errors in turn. Each may overwrite the last."""
         yield FactoredErrors(np.ones(len(self.values)), self.values)
 
-    def noise_shares(self, numbers: Ints) -> Floats | None:
+    def noise_shares(self, numbers: Ints) -> NoiseShares | None:
         """What share of the data's cosines, with these (k,) numbers, each replicate takes as noise.
 
-        It is shaped like the products of k rows, or broadcasts to that. None means all of it.
+        The shares are (k, block), or (k, series, block) for a stack. None means all of it.
         """
         return None
 
@@ -67,7 +68,7 @@ class FormedErrors(Errors):
     def project(self, rows: Floats) -> Floats:
         return rows @ self.values
 
-    def noise_shares(self, numbers: Ints) -> Floats | None:
+    def noise_shares(self, numbers: Ints) -> NoiseShares | None:
         return self._errors.noise_shares(numbers)
 
 
@@ -92,7 +93,7 @@ class PairedErrors(Errors):
     def by_series(self) -> Iterator[FactoredErrors]:
         return self.for_intervals.by_series()
 
-    def noise_shares(self, numbers: Ints) -> Floats | None:
+    def noise_shares(self, numbers: Ints) -> NoiseShares | None:
         return self.for_intervals.noise_shares(numbers)
 
 

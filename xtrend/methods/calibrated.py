@@ -47,7 +47,12 @@ from xtrend.models.noise import Noise
 from xtrend.models.noise_posterior import posterior_models
 from xtrend.models.sampling import Series
 from xtrend.models.spectrum import spectrum_of
-from xtrend.models.studentising import LINE_FREEDOM, long_run_projection, variance_ratio
+from xtrend.models.studentising import (
+    LINE_FREEDOM,
+    NoiseShares,
+    long_run_projection,
+    variance_ratio,
+)
 from xtrend.options import Options
 
 # A shorter record rules out less slow noise. On white noise its interval is 1.3 times the errors'
@@ -103,20 +108,22 @@ class _CalibratedErrors(Errors):
     generator: CalibratedGenerator
     batch: Batch
 
-    def _shares(self, directions: Ints, series: slice) -> Floats | None:
-        """(direction, series, replicate) values of phi."""
+    def _shares(self, directions: Ints, series: slice) -> NoiseShares | None:
+        """The (direction, series, block) values of phi."""
         shares, replicates = self.generator.noise_shares, self.batch.replicates
         if shares is None:
             return None
         blocks = np.arange(replicates.start, replicates.stop) // self.generator.filter.block_width
         by_block = shares[series][:, blocks[0] : blocks[-1] + 1][..., directions].transpose(2, 0, 1)
-        return by_block.repeat(np.bincount(blocks - blocks[0]), axis=2)
+        return NoiseShares(by_block, np.bincount(blocks - blocks[0]))
 
-    def noise_shares(self, numbers: Ints) -> Floats | None:
+    def noise_shares(self, numbers: Ints) -> NoiseShares | None:
         # A cosine that the fit has absorbed goes with the next one that it has left.
         left = self.generator.numbers
         shares = self._shares(left.searchsorted(numbers).clip(max=len(left) - 1), slice(None))
-        return shares if shares is None or self.generator.stack_shape else shares[:, 0]
+        if shares is None or self.generator.stack_shape:
+            return shares
+        return shares._replace(by_block=shares.by_block[:, 0])
 
     def _scales(self, replicated: Floats, series: slice) -> Floats:
         """(series, replicate) factors sqrt(V(u) / V(u*)), from the products P u*."""

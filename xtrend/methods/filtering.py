@@ -19,7 +19,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.kalman import filter_gains, innovations, rebuild, rebuilt_products
+from xtrend.kernels.kalman import filter_gains, innovations, rebuild
+from xtrend.kernels.signed_sums import rebuilt_products
 from xtrend.methods.streams import Batch
 from xtrend.models.noise import Noise
 from xtrend.models.noise_family import transitions
@@ -124,11 +125,12 @@ class InnovationFilter:
         self._residuals = np.ascontiguousarray(np.atleast_2d(noise.residuals.T) * root_weights)
         # A fit follows the noise most closely at the ends, where trends are most sensitive to it.
         leverage = fit.weights * np.einsum("ij,ij->i", fit.basis, fit.basis)
-        self._share_left = 1 - np.minimum(leverage, _MOST_LEVERAGE)
+        self._for_leverage = 1 / (1 - np.minimum(leverage, _MOST_LEVERAGE))
         self._standardising = None
         if standardised:
             half_width = max(_STANDARDISING_SPANS * times.span, _STANDARDISING_YEARS)
             self._standardising = Smoother(times.t, np.ones(self.n), half_width)
+        self._directions: Floats = np.empty((self.n, 0))
         if models.noise_shares is not None:
             spectrum = spectrum_of(fit)
             self._directions, self._freedom = spectrum.directions, spectrum.freedom.sum()
@@ -148,27 +150,32 @@ class InnovationFilter:
         states = catalogue.states[distinct]
         gains, variances = filter_gains(self._transitions, states, catalogue.variances[distinct])
         block += blocks.start
-        residuals, rows = self._residuals, series
-        if self._models.noise_shares is not None:
-            residuals = self._without_bends(series, self._models.noise_shares[series, block])
-            rows = np.arange(len(series))
-        values = innovations(self._transitions, states, gains, model, rows, residuals)
-        values /= self._share_left
+        bends, inflation = self._expected_bends(series, block)
+        values = innovations(
+            self._transitions,
+            states,
+            gains,
+            model,
+            series,
+            self._residuals,
+            self._directions,
+            bends,
+        )
+        values *= inflation[:, None]
+        values *= self._for_leverage
         if self._standardising:
             values = _standardised(values, variances[model], self._standardising)
         return _Innovations(blocks, states, gains, model, series, block, values)
 
-    def _without_bends(self, series: Ints, noise_shares: Floats) -> Floats:
-        """(pair, n) residuals less their expected bends, from the (pair, k) noise's shares phi."""
-        bend_shares = 1 - noise_shares
+    def _expected_bends(self, series: Ints, block: Ints) -> tuple[Floats, Floats]:
+        """Their (pair, k) sizes in the slow directions, and (pair,) factors for what they leave."""
+        if self._models.noise_shares is None:
+            return np.empty((len(series), 0)), np.ones(len(series))
+        bend_shares = 1 - self._models.noise_shares[series, block]
         slow = (self._residuals @ self._directions)[series]
-        residuals = self._residuals[series]
-        residuals -= (bend_shares * slow) @ self._directions.T
         # Taking out the bends takes these degrees of freedom of the noise with it.
-        residuals *= np.sqrt(self._freedom / (self._freedom - bend_shares.sum(axis=1) + 1e-9))[
-            :, None
-        ]
-        return residuals
+        inflation = np.sqrt(self._freedom / (self._freedom - bend_shares.sum(axis=1) + 1e-9))
+        return bend_shares * slow, inflation
 
     def _innovations_for(self, batch: Batch) -> tuple[_Innovations, Ints]:
         """Those of its blocks, and the (pair, 2) range of the batch's columns that each serves."""
@@ -191,8 +198,12 @@ class InnovationFilter:
         mean_squares = self._local_mean(normals[::-1] ** 2 + _LEAST_SQUARE)
         return np.divide(normals, np.sqrt(mean_squares, out=mean_squares), out=mean_squares)
 
-    def fill(self, out: Floats, series: int, batch: Batch) -> None:
-        """Write the u* of one series to the (n, replicate) array ``out``."""
+    def fill(self, out: Floats, series: int, batch: Batch, scales: Floats | None = None) -> None:
+        """Write the u* of one series, times any (replicate,) ``scales``, to ``out``.
+
+        It is (n, replicate).
+        """
+        scales = np.ones(out.shape[1]) if scales is None else np.ascontiguousarray(scales)
         found, columns = self._innovations_for(batch)
         is_stack = len(self._residuals) > 1
         pairs = np.flatnonzero(found.series == series) if is_stack else slice(None)
@@ -201,7 +212,7 @@ class InnovationFilter:
             factors = self._student_factors(factors)
         rebuild(
             self._transitions, found.states, found.gains, found.model[pairs], found.values[pairs],
-            columns[pairs], factors, signs_only, self._sigma, out,
+            columns[pairs], factors, signs_only, self._sigma, scales[None], out,
         )  # fmt: skip
 
     def products(self, rows: Floats, batch: Batch) -> Floats:
@@ -209,5 +220,5 @@ class InnovationFilter:
         found, columns = self._innovations_for(batch)
         return rebuilt_products(
             self._transitions, found.states, found.gains, found.model, found.series, found.values,
-            columns, batch.signs_by_replicate, (rows * self._sigma).T.copy(),
+            columns, batch.sign_patterns, np.multiply(rows, self._sigma, order="C"),
         )  # fmt: skip

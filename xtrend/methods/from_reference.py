@@ -27,6 +27,7 @@ from xtrend.models.noise_posterior import PosteriorModels
 from xtrend.models.reference import reference_noise
 from xtrend.models.sampling import Series
 from xtrend.models.spectrum import spectrum_of
+from xtrend.models.studentising import NoiseShares
 
 # The record's slowest directions may hold forced bends, which are no pattern of its noise. These
 # many are left out, but no more than a third of all. More would leave less of the pattern. The
@@ -121,8 +122,7 @@ class _ReferenceErrors(Errors):
 
     def _formed(self, column: int) -> Floats:
         errors = np.empty((self.generator.filter.n, len(self.batch.replicates)))
-        self.generator.filter.fill(errors, column, self.batch)
-        errors *= self._sizes[column]
+        self.generator.filter.fill(errors, column, self.batch, self._sizes[column])
         return errors
 
     @cached_property
@@ -134,5 +134,6 @@ class _ReferenceErrors(Errors):
             return rows @ self.values
         return self.generator.filter.products(rows, self.batch) * self._sizes
 
-    def noise_shares(self, numbers: Ints) -> Floats:
-        return np.zeros((len(numbers), *self.generator.stack_shape, 1))
+    def noise_shares(self, numbers: Ints) -> NoiseShares:
+        none = np.zeros((len(numbers), *self.generator.stack_shape, 1))
+        return NoiseShares(none, np.array([len(self.batch.replicates)]))

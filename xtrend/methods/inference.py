@@ -14,6 +14,7 @@ import math
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
+from xtrend.models.order import sorted_at
 
 # Relative. A replicate that differs from the statistic by less does so only by rounding.
 _TIE = 1e-10
@@ -65,12 +66,8 @@ def basic_interval(estimate: Floats, deviations: Floats, alpha: float) -> tuple[
     alpha
         One less the coverage.
     """
-    # numpy vectorises the selection of one rank but not of two, and sorting costs more.
-    low, high = _places((alpha / 2, 1 - alpha / 2), deviations.shape[-1])
-    ordered = np.partition(deviations, high)
-    if low < high:
-        ordered[..., :high].partition(low)
-    return estimate - ordered[..., high], estimate - ordered[..., low]
+    low, high = sorted_at(deviations, *_places((alpha / 2, 1 - alpha / 2), deviations.shape[-1]))
+    return estimate - high, estimate - low
 
 
 def symmetric_interval(estimate: Floats, deviations: Floats, alpha: float) -> tuple[Floats, Floats]:
@@ -80,6 +77,5 @@ def symmetric_interval(estimate: Floats, deviations: Floats, alpha: float) -> tu
     """
     count = deviations.shape[-1]
     place = min(rank_of(1 - alpha, count + 1), count) - 1
-    sizes = np.abs(deviations)
-    sizes.partition(place)
-    return estimate - sizes[..., place], estimate + sizes[..., place]
+    (reach,) = sorted_at(np.abs(deviations), place)
+    return estimate - reach, estimate + reach

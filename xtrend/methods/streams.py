@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
+from xtrend.kernels.signed_sums import sign_patterns
 from xtrend.models.memo import cached_property
 
 BLOCK = 32
@@ -88,9 +89,9 @@ class Batch:
         return self._latest[2]
 
     @cached_property
-    def signs_by_replicate(self) -> Floats:
-        """(replicate, observation) signs of the draws."""
-        return np.copysign(1.0, self.normals.T, order="C")
+    def sign_patterns(self) -> Ints:
+        """The signs of the draws, as ``kernels/signed_sums.py`` reads them."""
+        return sign_patterns(self.normals)
 
 
 class MemberBatch(Batch):

@@ -27,6 +27,7 @@ The scheme is xtrend's own. Its odds and corners are in ``noise_prior.py``.
 import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints
+from xtrend.kernels.weighing import rising_with_cube
 from xtrend.models.noise_prior import NoisePrior
 
 # The a. The smallest barely shows beside the noise; the largest holds a parabola 1,000 times as
@@ -69,10 +70,10 @@ def _normalised(logs: Floats) -> Floats:
 
 def odds_of_bends(squared_scores: Floats, prior: NoisePrior) -> Floats:
     """The prior odds of bends against none, for (...) squares of the tested term over its error."""
-    ratio = np.minimum(squared_scores / prior.forced_score**2, 1e30)
     # With the cube, the odds make from a tenth to nine tenths of their rise as the score doubles.
-    rise = ratio * ratio * ratio
-    return prior.bend_odds + prior.forced_bend_odds * rise / (1 + rise)
+    return rising_with_cube(
+        squared_scores, prior.forced_score**2, prior.bend_odds, prior.forced_bend_odds
+    )
 
 
 def levels_off(

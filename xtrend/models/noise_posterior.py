@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints
-from xtrend.kernels.spectra import likelihood_terms
+from xtrend.kernels.weighing import likelihood_terms, weighted_places
 from xtrend.models import bends, noise_prior
 from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise
@@ -37,6 +37,8 @@ _MIDDLING = slice(11, 18)
 _POWER_OF_MIXTURE = 3
 # Student's 97.5% point as a polynomial in 1 / freedom, within 4% down to two degrees of freedom.
 _STUDENT = (4.4, 2.25, 1.96)
+# Such a weight is nothing beside the largest. Smaller ones would underflow, which is slow.
+_LEAST_LOG_WEIGHT = -600
 TINY = 1e-300
 """Keeps residuals that are all zero from giving NaN."""
 
@@ -78,14 +80,13 @@ def drawn_at(quantiles: Floats, posterior: Floats, order: Ints) -> Ints:
     Parameters
     ----------
     quantiles
-        (draw,) probabilities.
+        (draw,) probabilities, in order.
     posterior
         (series, hypothesis) weights, which need not sum to 1.
     order
         The numbers of the hypotheses, in the order in which their weights are summed.
     """
-    cumulative = posterior.take(order, axis=1).cumsum(axis=1)
-    return order.take([row.searchsorted(quantiles * row[-1]) for row in cumulative])
+    return weighted_places(np.ascontiguousarray(posterior), order, quantiles)
 
 
 def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
@@ -105,41 +106,46 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     powers = spectrum.powers(np.atleast_2d(noise.residuals.T))
     total = powers.sum(axis=1, keepdims=True) + TINY
     powers /= total
-    sums, freedom = powers @ table.precisions + TINY, spectrum.freedom.sum()
-    log_posterior = table.log_factors - freedom / 2 * np.log(sums)
-    posterior = _relative(log_posterior)
+    freedom = spectrum.freedom.sum()
+    variances = (powers / freedom) @ table.precisions
+    variances += TINY
+    posterior = _weights(table.log_factors, variances, freedom)
     if noise.signal is None:
         return PosteriorModels(family, drawn_at(quantiles, posterior, table.order))
 
     n_models = len(table.expected)
     evidence = _Evidence(
         powers=powers,
-        variances=sums / freedom,
+        variances=variances,
         # Beside no noise at all, any signal would be infinitely many standard errors.
         signal=np.reshape(noise.signal.power, (-1, 1)) * (total > TINY) / total,
         of_signal=_signal_powers(noise.times, family, noise.signal.cosine),
     )
-    noise_in_signal = evidence.variances[:, n_models:] * evidence.of_signal[table.model[n_models:]]
-    posterior[:, n_models:] *= bends.odds_of_bends(evidence.signal / noise_in_signal, family.prior)
+    squared_scores = variances[:, n_models:] * evidence.of_signal[table.model[n_models:]]
+    np.divide(evidence.signal, squared_scores, out=squared_scores)
+    posterior[:, n_models:] *= bends.odds_of_bends(squared_scores, family.prior)
     drawn = drawn_at(quantiles, posterior, table.order)
 
     # What max_memory="span" would have drawn.
-    straight = family.catalogue.log_prior - table.log_determinants[:n_models] / 2
-    straight = straight - freedom / 2 * np.log(sums[:, :n_models])
-    without_bends = drawn_at(quantiles, _relative(straight), table.order[table.order < n_models])
+    log_factors = family.catalogue.log_prior - table.log_determinants[:n_models] / 2
+    straight = _weights(log_factors, variances[:, :n_models], freedom)
+    without_bends = drawn_at(quantiles, straight, table.order[table.order < n_models])
     numbers = np.r_[noise.signal.cosine, spectrum.numbers]
-    drawn = np.where(
-        _is_smooth_noise(table, evidence, drawn, numbers, family), without_bends, drawn
-    )
+    is_smooth = _is_smooth_noise(table, evidence, drawn, numbers, family)
+    drawn[is_smooth] = without_bends[is_smooth]
 
     wide, narrow = (_width(noise, table, evidence, each) for each in (without_bends, drawn))
     widening = np.divide(wide, narrow, out=np.ones(len(powers)), where=powers.any(axis=1))
     return PosteriorModels(family, table.model[drawn], table.noise_shares(drawn), widening)
 
 
-def _relative(logs: Floats) -> Floats:
-    """(series, hypothesis) weights from their logarithms, with the largest at 1."""
-    return np.exp(logs - logs.max(axis=1, keepdims=True))
+def _weights(log_factors: Floats, variances: Floats, freedom: float) -> Floats:
+    """The (series, hypothesis) posterior from the S_h / F, with the largest weights at 1."""
+    logs = np.log(variances)  # and on in place, since a stack's array is large
+    logs *= -freedom / 2
+    logs += log_factors
+    logs -= logs.max(axis=1, keepdims=True)
+    return np.exp(np.maximum(logs, _LEAST_LOG_WEIGHT, out=logs), out=logs)
 
 
 class _Evidence(NamedTuple):

@@ -15,11 +15,13 @@ part. Its power is then completed from the replicate, as its posterior law impli
 With all phi_j = 1 this is plain studentising, and with all 0 the replicate is left as it is.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
+from xtrend.kernels.variances import completed_ratios
 from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise
 from xtrend.models.regression import Regression
@@ -80,8 +82,27 @@ def _projection(model: Regression, weights: tuple[float, ...]) -> Floats:
     return np.ascontiguousarray(directions * np.array(weights)[:, None])
 
 
+class NoiseShares(NamedTuple):
+    """The phi of some consecutive replicates, which share them in blocks.
+
+    Attributes
+    ----------
+    by_block
+        (k, ..., block) values.
+    counts
+        (block,) the replicates in each.
+    """
+
+    by_block: Floats
+    counts: Ints
+
+    def by_replicate(self) -> Floats:
+        """(k, ..., replicate) values."""
+        return self.by_block.repeat(self.counts, axis=-1)
+
+
 def variance_ratio(
-    observed: Floats, replicated: Floats, noise_shares: Floats | None = None
+    observed: Floats, replicated: Floats, noise_shares: NoiseShares | None = None
 ) -> Floats:
     """V of the data's noise over V of each replicate; 0 for a replicate that has none.
 
@@ -92,7 +113,7 @@ def variance_ratio(
     replicated
         (k, ..., replicate) products of the same projection with the replicates' residuals.
     noise_shares
-        The phi, which broadcast against ``replicated``; by default 1.
+        The phi, whose leading axes broadcast against ``observed``; by default 1.
 
     Returns
     -------
@@ -104,16 +125,19 @@ def variance_ratio(
     >>> observed, replicated = np.array([3.0, 4.0]), np.array([[5.0, 0.0], [0.0, 10.0]])
     >>> variance_ratio(observed, replicated).tolist()
     [1.0, 0.25]
-    >>> variance_ratio(observed, replicated, np.array([[0.0], [1.0]])).round(2).tolist()
+    >>> shares = NoiseShares(np.array([[0.0], [1.0]]), counts=np.array([2]))
+    >>> variance_ratio(observed, replicated, shares).round(2).tolist()
     [1.64, 0.16]
     """
-    of_replicates = np.einsum("k...,k...->...", replicated, replicated)
-    if noise_shares is None:
-        of_data = np.einsum("k...,k...->...", observed, observed)[..., None]
-    else:
-        shown = np.einsum(
-            "k...,k...,k...->...", noise_shares, noise_shares, observed[..., None] ** 2
-        )
-        replaced = np.einsum("k...,k...,k...->...", noise_shares, replicated, replicated)
-        of_data = shown + np.maximum(of_replicates - replaced, 0)
-    return of_data / np.where(of_replicates > 0, of_replicates, np.inf)
+    k, *shape, width = replicated.shape
+    by_block, counts = noise_shares or NoiseShares(np.ones(1), np.array([width]))
+    shares = np.empty((k, *shape, len(counts)))
+    shares[...] = by_block
+    n_series = math.prod(shape)
+    ratios = completed_ratios(
+        np.ascontiguousarray(observed).reshape(k, n_series),
+        np.ascontiguousarray(replicated).reshape(k, n_series, width),
+        shares.reshape(k, n_series, len(counts)),
+        np.concatenate([[0], counts.cumsum()]),
+    )
+    return ratios.reshape(*shape, width)
