@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: test test-lowest test-newest install-newest demo study benchmark
+.PHONY: test test-lowest test-newest install-newest docs demo study benchmark
 
 # pytest goes last, so that its closing line ends the output.
 test: $(VENV)/.installed-dev
@@ -36,6 +36,12 @@ install-newest:
 	@$(NEWEST)/bin/python -V
 	@$(NEWEST)/bin/python -m pip freeze | grep -iE '^(dask|numba|numpy|pandas|scipy|xarray)=='
 
+# From nothing, because Sphinx would not repeat the warnings of a page that it has already built.
+docs: $(VENV)/.installed-docs
+	rm -rf build/docs docs/auto_gallery
+	$(BIN)/python -m sphinx --fail-on-warning --nitpicky --quiet docs build/docs
+	@echo "The site is in build/docs/index.html"
+
 demo: $(VENV)/.installed-examples
 	$(BIN)/python examples/demo.py
 
@@ -61,6 +67,7 @@ $(LOWEST)/.installed: pyproject.toml $(VENV)/.created
 		-e . h5py hypothesis pint-xarray pytest pytest-xdist
 	@touch $@
 
-$(VENV)/.installed-dev $(VENV)/.installed-examples: $(VENV)/.installed-%: pyproject.toml ci/constraints.txt $(VENV)/.created
+$(VENV)/.installed-dev $(VENV)/.installed-docs $(VENV)/.installed-examples: $(VENV)/.installed-%: \
+		pyproject.toml ci/constraints.txt $(VENV)/.created
 	$(PIP_INSTALL) -c ci/constraints.txt -e ".[$*]"
 	@touch $@
