@@ -21,7 +21,7 @@ EXPECTED = {
     "sen_trend": "Kendall's tau",
     "season_trends": "p-value of one common slope",
     "level_shift": "first at the new level",
-    "break_test": "(ppb)^2",
+    "break_test": "ppb^2",
     "broken_trend": "2012-01-01",
     "segmented_trend": "against one fewer",
     "select_bandwidth": "local minima",
@@ -163,7 +163,7 @@ def test_a_grid_gives_its_finding_and_its_range(grid, run):
     ranked = re.search("slope K per year" + f" {NUMBER}" * 5, text).groups()
     expected = np.sort(fit.slope.values, axis=None)[[0, 2, 15, 28, 30]]
     np.testing.assert_allclose(np.array(ranked, float), expected, rtol=1e-3)
-    assert "In every cell observations 40 start of span 1980.000 end of span 2019.000" in text
+    assert "In every cell observations 40 start of span 1980 end of span 2019 " in text
 
 
 def test_every_analysis_of_a_grid_has_no_rows_of_cells(grid, analysis, run):

@@ -47,18 +47,20 @@ def number(estimate: float, *limits: float) -> str:
     )
 
 
-def date(calendar: str, year: float, *limits: float) -> str:
+def date(calendar: str, year: float, *limits: float, brief: bool = False) -> str:
     """A decimal year as a day of the data's own calendar, if that is known, with any limits.
 
     >>> date("360_day", 2001 + 59 / 360), date("decimal years", 2001.5, 2000, 2003)
     ('2001-02-30', '2001.500 [2000.000, 2003.000]')
+    >>> date("decimal years", 1970, 1960.5, 2000, brief=True)
+    '1970 [1960.5, 2000]'
     """
     if not math.isfinite(year):
         return MISSING
     if limits:
-        return _bracketed(*(date(calendar, each) for each in (year, *limits)))
+        return _bracketed(*(date(calendar, each, brief=brief) for each in (year, *limits)))
     if calendar in (DECIMAL, UNKNOWN):
-        return f"{year:.3f}"
+        return f"{year:.3f}".rstrip("0").rstrip(".") if brief else f"{year:.3f}"
     (months,), (day,) = months_and_days(np.array([year]), calendar)
     return f"{months // 12:04d}-{months % 12 + 1:02d}-{day + 1:02d}"
 

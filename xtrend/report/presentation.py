@@ -8,7 +8,7 @@ from typing import ClassVar, Protocol
 import xarray as xr
 
 from xtrend.report import as_text
-from xtrend.report.columns import Layout
+from xtrend.report.columns import BANDWIDTH, Layout
 from xtrend.report.view import View
 
 # On white noise, "awb" has over 12% false alarms with fewer values than these.
@@ -147,7 +147,7 @@ class Presentation:
         if self.dated:
             edge = " (at the edge)" if "at_edge" in series and series.value("at_edge") else ""
             return f"{series.event(self.dated)} {series.date(series.value(self.dated))}{edge}"
-        return f"bandwidth {series.value('bandwidth'):.3g}"
+        return f"bandwidth {BANDWIDTH.text(series)}"
 
     def curve_label(self, series: View) -> tuple[str, str]:
         """What ``draw`` has on its y axis, and the units."""

@@ -151,7 +151,15 @@ class View:
         return as_years(self[self.option("time_coordinate")], scale)
 
     def date(self, year: float, *limits: float) -> str:
-        return as_text.date(self.option("calendar"), year, *limits)
+        return as_text.date(self.option("calendar"), year, *limits, brief=self._is_annual)
+
+    @cached_property
+    def _is_annual(self) -> bool:
+        """Whether no series has more than one observation a year, on average."""
+        if not all(name in self for name in ("n_obs", "first_year", "last_year")):
+            return False
+        count, first, last = (self.data.variables[n] for n in ("n_obs", "first_year", "last_year"))
+        return not (count - 1 > last - first).any()
 
     def event(self, name: str) -> str:
         """What the year ``name`` is the date of."""
@@ -184,7 +192,7 @@ class View:
             "value": value,
             "effect": own,
             "delay": f"days per {per}",
-            "squared": own and f"({own})^2",
+            "squared": own and (f"{own}^2" if own.isalpha() else f"({own})^2"),
             "slope": f"{own} per {per}".strip(),
             "acceleration": f"{own} per {per} squared".strip(),
             "percent": f"% per {per}",
