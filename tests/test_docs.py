@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 from ci import api_reference
+from xtrend.accessor import TrendAccessor
 from xtrend.status import Status
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -77,6 +78,13 @@ def test_relative_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert [page for page in PAGES[1:] if f"]({page})" not in text_of("README.md")] == []
+
+
+def test_every_analysis_has_a_gallery_entry():
+    analyses = [name for name in dir(TrendAccessor) if not name.startswith("_")]
+    assert {"linear_trend", "pool"} < set(analyses)
+    for name in [*analyses, "fdr"]:
+        assert f".awb.{name}(" in text_of(f"docs/gallery/plot_{name}.py")
 
 
 def test_the_table_of_statuses_is_complete():

@@ -20,5 +20,5 @@ fit = temperature.awb.linearity_test(
 # sphinx_gallery_start_ignore
 assert (fit.p_value > 0.05).all()
 # sphinx_gallery_end_ignore
-fit.awb.plot()
+fit.awb.plot(kind="series")
 fit.awb.summary()

@@ -3,8 +3,8 @@ quadratic_trend: is it accelerating?
 ====================================
 
 The rise of CO2 sped up by 0.023 ppm a year, each year, about a slope of 1.34 ppm a year at
-mid-record. The interval is too narrow to see at this scale. The summary says how much wider it
-would be if the record's slow bends were counted as noise.
+mid-record. The interval is barely visible at this scale. The summary says how much wider it would
+be if the record's slow bends were counted as noise.
 
 Data: Weekly CO2 at Mauna Loa, 1958-2001, by Keeling and Whorf (Scripps), from statsmodels.
 """

@@ -2,8 +2,8 @@
 season_trends: did one season change faster?
 ============================================
 
-Every season off Peru warmed, by 0.11 to 0.16 °C a decade. The slope is surest in December to
-February, but the test of one common slope does not reject, so the record gives no reason to say
+The four seasons off Peru have slopes of 0.11 to 0.16 °C a decade. That of December to February is
+the surest, but the test of one common slope does not reject, so the record gives no reason to say
 that the seasons differ.
 
 Data: NOAA's monthly ERSST v3b in the Niño 1+2 region, 1950-2010, from statsmodels.

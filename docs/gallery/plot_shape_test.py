@@ -2,8 +2,9 @@
 shape_test: is it a parabola?
 =============================
 
-A parabola follows CO2 to within 2 ppm, yet both tests reject it: the smooth trend strays from it by
-more than the noise explains. The summary warns that this rests on counting slow bends as trend.
+A parabola follows CO2 to within 2 ppm, yet both tests reject it: their statistics, the solid lines,
+lie beyond the critical value and nearly all the replicates. The summary warns that this rests on
+counting slow bends as trend.
 
 Data: Weekly CO2 at Mauna Loa, 1958-2001, by Keeling and Whorf (Scripps), from statsmodels.
 """
