@@ -65,6 +65,7 @@ def test_station_batch(tmp_path):
     assert "sim-arctic" in (tmp_path / "station_batch.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.filterwarnings("ignore:Proactor event loop:RuntimeWarning")  # pyzmq, on Windows
 def test_notebook(tmp_path, monkeypatch):
     notebook = nbformat.read(EXAMPLES / "one_station.ipynb", as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells)

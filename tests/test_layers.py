@@ -18,7 +18,7 @@ NUMERICAL = ["analyses", "methods", "models", "kernels"]
 
 
 def trees(layer):
-    return [ast.parse(path.read_text()) for path in (PACKAGE / layer).rglob("*.py")]
+    return [ast.parse(path.read_text(encoding="utf-8")) for path in (PACKAGE / layer).rglob("*.py")]
 
 
 def imports_of(layer):
@@ -74,4 +74,4 @@ def test_no_presentation_imports_a_plot():
     """Not even for annotations or within a function: the plots import the presentations."""
     report = PACKAGE / "report"
     for path in [report / "presentation.py", *(report / "presentations").glob("*.py")]:
-        assert "report.plots" not in path.read_text(), path.name
+        assert "report.plots" not in path.read_text(encoding="utf-8"), path.name

@@ -23,6 +23,10 @@ def blas_threads():
     return [each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"]
 
 
+# Apple's Accelerate, which numpy uses on macOS, does not tell its threads.
+needs_blas_threads = pytest.mark.skipif(not blas_threads(), reason="BLAS threads cannot be read")
+
+
 def process_state():
     gc.collect()
     descriptors = Path("/dev/fd")
@@ -38,6 +42,7 @@ def process_state():
     }
 
 
+@needs_blas_threads
 def test_the_limit_is_lifted_by_another_thread_than_set_it():
     before, limit = blas_threads(), [single_threaded_blas(), single_threaded_blas()]
     with ThreadPoolExecutor(1) as first, ThreadPoolExecutor(1) as second:
@@ -51,6 +56,7 @@ def test_the_limit_is_lifted_by_another_thread_than_set_it():
             assert set(blas_threads()) == {2}
 
 
+@needs_blas_threads
 def test_a_limit_of_the_users_own_is_kept():
     da = factory.network().chunk(station=1)
     with threadpool_limits(2, "blas"):

@@ -22,7 +22,7 @@ def da(shared, name):
 
 @pytest.fixture
 def expected(shared, name):
-    return json.loads((shared / "reference" / "expected.json").read_text())[name]
+    return json.loads((shared / "reference" / "expected.json").read_text(encoding="utf-8"))[name]
 
 
 def assert_agrees(actual, expected):

@@ -70,7 +70,10 @@ def variables_of(result):
 
 def released_variables(name):
     version, stem = name.split("/")
-    lists = (json.loads(path.read_text()) for path in (FOLDER / version).glob("variables*.json"))
+    lists = (
+        json.loads(path.read_text(encoding="utf-8"))
+        for path in (FOLDER / version).glob("variables*.json")
+    )
     (groups,) = (each[stem] for each in lists if stem in each)
     return {path: set(names.split()) for path, names in groups.items()}
 

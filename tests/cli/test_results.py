@@ -220,7 +220,7 @@ def test_data_in_days_stay_numbers(station, run, folder):
     row = pd.read_csv("t.csv").iloc[0]
     assert row["linear_trend.slope"] == pytest.approx(2, abs=0.05)
     assert row["linear_trend.baseline"] == pytest.approx(1812, abs=2)
-    assert "days" in (folder / "r.html").read_text()
+    assert "days" in (folder / "r.html").read_text(encoding="utf-8")
 
 
 def test_any_variable_can_be_saved(run):

@@ -33,7 +33,9 @@ def miss(found, expected):
 
 def test_every_file_equals_the_independent_parse(providers):
     pytest.importorskip("openpyxl")
-    for name, expected in json.loads((providers / "expected.json").read_text()).items():
+    for name, expected in json.loads(
+        (providers / "expected.json").read_text(encoding="utf-8")
+    ).items():
         series = open_series(providers / name, expected["variable"])
         known = series.notnull().values
         time = series.time.variable.set_dims(series.sizes).values[known]
@@ -59,7 +61,9 @@ MORE_WITHOUT_UNITS = ("acis_daily", "aeronet", "noaa_paleo")
 
 def test_every_further_layout_equals_the_independent_parse(shared):
     folder = shared / "data" / "more-providers"
-    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+    for name, expected in json.loads(
+        (folder / "expected.json").read_text(encoding="utf-8")
+    ).items():
         # The independent parse keeps a value that GHCN-Daily flags as inconsistent.
         quality = "all" if name.startswith("ghcnd") else "valid"
         series = open_series(folder / name, expected["variable"], quality=quality)
