@@ -141,8 +141,9 @@ class ResultAccessor(Generic[Result]):
         """Control the false discovery rate over stations or cells, by Benjamini-Hochberg.
 
         Unusable series are not counted. Each kind of test is a family of its own; for
-        ``compare_trends`` the pairs are. A warning says when ``n_boot`` is too small for a lone
-        discovery to be possible.
+        ``compare_trends`` the pairs are. Among more than ``alpha * (n_boot + 1)`` tests the
+        replicates cannot resolve a lone discovery, so ``p_value_resolved`` stands in for
+        ``p_value``. A result without it gets a warning.
 
         Parameters
         ----------

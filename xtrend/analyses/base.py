@@ -1,13 +1,14 @@
 """The three steps of an analysis: fit, replicate, summarise."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
 from xtrend.analyses.logarithms import in_data_units
-from xtrend.analyses.variables import NULL_PROBABILITIES, Variable, common_variables
+from xtrend.analyses.variables import NULL_PROBABILITIES, RESOLVED, Variable, common_variables
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods import METHODS
 from xtrend.methods.bootstrap_errors import Errors, Generator, PairedGenerator
@@ -15,6 +16,7 @@ from xtrend.methods.inference import p_value, quantiles
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.multipliers import multipliers_of
 from xtrend.methods.streams import Batch
+from xtrend.methods.tails import FEWEST_REPLICATES, Integral, resolved_p_value
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise, Signal
 from xtrend.models.regression import Regression
@@ -111,8 +113,21 @@ class Analysis(ABC):
 
     @classmethod
     def stacks(cls, options: Options) -> bool:
-        """Whether it takes a stack of series, and gives results with the stack first."""
+        """Whether it takes a stack of series, and gives results with the stack first.
+
+        If ``fit`` refuses one of them, the engine parts the stack and tries again.
+        """
         return False
+
+    @classmethod
+    def stack_weight(cls, options: Options) -> float:
+        """How many times a straight line's room each series of a stack needs."""
+        return 1
+
+    @classmethod
+    def stack_keys(cls, stack: Callable[[], Series], options: Options) -> Ints | None:
+        """(series,) numbers for ``stack()``, if only those with equal ones can share a fit."""
+        return None
 
     @classmethod
     def stacks_gaps(cls, options: Options) -> bool:
@@ -141,6 +156,18 @@ class Analysis(ABC):
         self.replicate(errors, tally)
         if self.options.covariates:
             tally.keep("coefficient", errors.project(self.covariate_solver))
+
+    def resolved(
+        self, p_value: Floats, statistic: Floats, draws: Floats, integral: Integral | None = None
+    ) -> Named:
+        """The result that goes with ``p_value``; ``methods/tails.py`` has the arguments."""
+        if self.options.n_boot < FEWEST_REPLICATES:
+            return {}
+        return {RESOLVED: resolved_p_value(p_value, statistic, draws, integral)}
+
+    def law_of(self, row: Any, sizes: Floats) -> Integral:
+        """For a test whose replicates are the errors' products with a (1, n) ``row``."""
+        return partial(self.method.tail_probability, self.generator, row, sizes)
 
     def diagnostics(self) -> Named:
         """Those of the method, from the errors of the analysis' test if it has its own."""

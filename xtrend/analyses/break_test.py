@@ -14,6 +14,7 @@ from xtrend.analyses.variables import (
     Variable,
     components,
     hypothesis_test,
+    resolved,
 )
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors
@@ -56,6 +57,7 @@ class BreakTest(Analysis):
     def own_variables(cls, options: Options) -> list[Variable]:
         return [
             *hypothesis_test(options, "fall in squared error from a break in {}", "squared"),
+            *resolved(options),
             Variable("break_year", "most likely break in {}", "year"),
             *SEARCHED,
             MISFIT,
@@ -67,6 +69,10 @@ class BreakTest(Analysis):
     def stacks(cls, options: Options) -> bool:
         """Unless the outcome needs each series' own regression on its break."""
         return options.n_breaks == 1 and not (options.covariates or options.components)
+
+    @classmethod
+    def stack_weight(cls, options: Options) -> float:
+        return 2
 
     def fit(self) -> None:
         series, sampling, options = self.series, self.sampling, self.options
@@ -128,8 +134,10 @@ class BreakTest(Analysis):
         return results
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        gains = searched_gains(errors, self.search, self._variance, self.is_exact.shape)
+        gains = searched_gains(errors, self.search, self._variance)
         tally.keep("statistic", gains)
 
     def summarise(self, tally: Tally) -> Named:
-        return verdict(self.statistic, tally["statistic"], self.options)
+        draws = tally["statistic"]
+        results = verdict(self.statistic, draws, self.options)
+        return results | self.resolved(results["p_value"], self.statistic, draws)

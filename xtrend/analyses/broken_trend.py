@@ -1,6 +1,6 @@
 """Algorithm 2: a continuous line with one break, at an estimated or a given date."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,7 +14,9 @@ from xtrend.analyses.variables import (
     bootstrapped,
     with_interval,
 )
-from xtrend.arrays import Floats, Named
+from xtrend.arrays import Floats, Ints, Named
+from xtrend.models.break_search import search_beside
+from xtrend.models.sampling import Series
 from xtrend.models.shift_search import step_advantage_over
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
@@ -26,6 +28,22 @@ class BrokenTrend(SegmentedTrend):
     tests: ClassVar[Mapping[str, tuple[str, int]]] = {
         slope: (slope.replace("slope", "p_value"), 1) for slope in slopes
     }
+
+    @classmethod
+    def stacks(cls, options: Options) -> bool:
+        return True
+
+    @classmethod
+    def stack_weight(cls, options: Options) -> float:
+        return 3
+
+    @classmethod
+    def stack_keys(cls, stack: Callable[[], Series], options: Options) -> Ints | None:
+        """Series with their break at the same row share their regression."""
+        series = stack()
+        if "break_date" in series.parameters:
+            return None
+        return search_beside(series.sampling, (), options.trim).best_rows(series)
 
     @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:

@@ -28,7 +28,7 @@ class GrowthRate(BandedCurve):
     def fit(self) -> None:
         super().fit()
         fitted = self.fitted
-        self.local_line = fitted.smoother(fitted.bandwidth, 1, self.sampling.grid)
+        self.local_line = fitted.smoother(fitted.bandwidth, 1, on_grid=True)
         self.centre = np.where(
             self.local_line.valid, self.local_line.slope(fitted.adjusted), np.nan
         )

@@ -1,6 +1,6 @@
 """A line, or a constant, that jumps to a new level at an estimated or a given date."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,18 +12,20 @@ from xtrend.analyses.variables import (
     STEP_ADVANTAGE,
     Variable,
     bootstrapped,
+    resolved,
     with_interval,
 )
-from xtrend.arrays import Floats, Named
+from xtrend.arrays import Floats, Ints, Named
 from xtrend.methods.bootstrap_errors import Errors, PairedErrors
 from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.inference import p_value
 from xtrend.methods.method import ErrorSource
 from xtrend.methods.searches import SearchVariance, searched_gains
 from xtrend.methods.tally import Tally
-from xtrend.models.break_search import search_beside
+from xtrend.models.break_search import hinge, search_beside
 from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise, Signal
+from xtrend.models.sampling import Series
 from xtrend.models.shift_search import (
     CLEAR_ADVANTAGE,
     best_step_anywhere,
@@ -32,6 +34,7 @@ from xtrend.models.shift_search import (
     unshifted_model,
 )
 from xtrend.models.shift_sets import shift_sets
+from xtrend.models.stacks import shared
 from xtrend.models.stamps import SAME_TIME
 from xtrend.models.steps_or_bends import signal_of_steps
 from xtrend.options import Options
@@ -48,6 +51,23 @@ class LevelShift(ShiftedTrend):
     date: EstimatedBreak | None = None
 
     @classmethod
+    def stacks(cls, options: Options) -> bool:
+        return True
+
+    @classmethod
+    def stack_weight(cls, options: Options) -> float:
+        return 3
+
+    @classmethod
+    def stack_keys(cls, stack: Callable[[], Series], options: Options) -> Ints | None:
+        """Series with their shift at the same row share their regression."""
+        series = stack()
+        if "shift_date" in series.parameters:
+            return None
+        search = shift_search(series.sampling, options.trim, with_slope=options.with_slope)
+        return search.best_rows(series)
+
+    @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
         return arguments["shift_date"] is not None
 
@@ -61,6 +81,7 @@ class LevelShift(ShiftedTrend):
                 *[Variable("slope", "slope of {} beside the shift", "slope")] * options.with_slope,
             ),
             *bootstrapped(options, Variable("p_value", "p-value of no shift")),
+            *resolved(options),
             Variable("at_edge", "shift is in the outer 2% of the candidates", dtype=bool),
             STEP_ADVANTAGE,
             Variable("further_advantage", "gain of each further shift, in long-run variances"),
@@ -75,10 +96,11 @@ class LevelShift(ShiftedTrend):
         self.null_residuals = series.residuals(unshifted)
         year = series.parameter("shift_date")
         if year is None:
-            if not self.null_residuals.any():
+            if not self.null_residuals.any(axis=0).all():
                 raise UnusableSeriesError(Status.EXACT_FIT)
             search = shift_search(sampling, options.trim, with_slope=options.with_slope)
-            (self.row,), _, (self.gain,) = search.best(self.null_residuals[:, None])
+            found = search.best(self.null_residuals.reshape(sampling.n, -1))
+            self.row, self.gain = shared(found.rows), found.gains.reshape(np.shape(series.level))
         else:
             self.row = np.searchsorted(sampling.t, year - SAME_TIME)
             if not 2 <= self.row <= sampling.n - 2:
@@ -88,14 +110,16 @@ class LevelShift(ShiftedTrend):
         if self.model.basis.shape[1] == unshifted.basis.shape[1]:
             raise UnusableSeriesError(Status.COLLINEAR_COVARIATES)
         self.residuals = series.residuals(self.model)
-        self.step = signal_of_steps(
-            series, self.model, 1, float(self.model.gain(-1, series.values))
-        )
+        self.step = None
+        if options.max_memory is None and self.method_class.models_memory:
+            self.step = signal_of_steps(series, self.model, 1, self.model.gain(-1, series.values))
         self.noise = self.noise_left_by(self.model, self.step)
         if year is None:
             self.date = self.method_class.break_date(
                 series, self.model, self.residuals, search, self.row, 0, options
             )
+            sets = shift_sets(series, options.trim, with_slope=options.with_slope)
+            self.further_advantage = sets.advantage_of_several()
         self.dates = [self.date] if self.date else []
 
     def test_source(self) -> ErrorSource | None:
@@ -103,7 +127,9 @@ class LevelShift(ShiftedTrend):
             return None
         # The best step takes up the reddest part of the noise, so the test cannot do without it.
         # A step that dwarfs all else is still in these residuals, and must not pass for bends.
-        is_plain = self.gain > _PLAIN_STEP * self.model.squares(self.residuals)
+        is_plain = self.step and shared(
+            self.gain > _PLAIN_STEP * self.model.squares(self.residuals)
+        )
         noise = self._noise_beside_search(self.null_residuals, None if is_plain else self.step)
         return ErrorSource(self.series, noise, self.null_residuals, rescaled=False)
 
@@ -117,8 +143,10 @@ class LevelShift(ShiftedTrend):
 
     def _step_advantage(self, of_step: Floats) -> Floats:
         series, search = self.series, search_beside(self.sampling, (), self.options.trim)
-        (row,), (change,), _ = search.best(series.residuals(search.model)[:, None])
-        of_kink = search.model.residuals(series.values - change * search.regressor(row))
+        x, values = self.sampling.x, series.values.reshape(self.sampling.n, -1)
+        rows, changes, _ = search.best(series.residuals(search.model).reshape(values.shape))
+        of_kink = search.model.residuals(values - changes * hinge(x, x[rows]))
+        of_kink = of_kink.reshape(series.values.shape)
         return step_advantage(series, series.significant(of_kink), of_step)
 
     def estimates(self) -> Named:
@@ -131,13 +159,16 @@ class LevelShift(ShiftedTrend):
             candidates = self.date.search.candidates
             results["at_edge"] = at_edge(candidates, self.row)
             results["search_start_year"], results["search_end_year"] = t[candidates[[0, -1]]]
-            trim, with_slope = self.options.trim, self.options.with_slope
-            sets = shift_sets(self.series, trim, with_slope=with_slope)
-            results["further_advantage"] = sets.advantage_of_several()
-            (row,), residuals = best_step_anywhere(self.series, with_slope=with_slope)
-            if step_advantage(self.series, self.residuals, residuals) > CLEAR_ADVANTAGE:
-                results["unsearched_shift_year"] = t[row]
-                results["step_advantage"] = self._step_advantage(residuals)
+            results["further_advantage"] = self.further_advantage
+            rows, residuals = best_step_anywhere(self.series, with_slope=self.options.with_slope)
+            is_better = step_advantage(self.series, self.residuals, residuals) > CLEAR_ADVANTAGE
+            if is_better.any():
+                years = t[rows].reshape(is_better.shape)
+                results["unsearched_shift_year"] = np.where(is_better, years, np.nan)
+                of_better = self._step_advantage(residuals)
+                results["step_advantage"] = np.where(
+                    is_better, of_better, results["step_advantage"]
+                )
         return super().estimates() | results
 
     @cached_property
@@ -155,10 +186,15 @@ class LevelShift(ShiftedTrend):
             return
         assert isinstance(errors, PairedErrors)
         self.date.replicate(for_intervals, tally)
-        tally.keep("gain", searched_gains(errors.for_test, self.date.search, self._variance, ()))
+        tally.keep("gain", searched_gains(errors.for_test, self.date.search, self._variance))
 
     def deviations(self, tally: Tally) -> Named:
         return self.terms(self.date.term_deviations(tally) if self.date else tally["terms"])
+
+    def _statistic_and_null(self, tally: Tally) -> tuple[Floats, Floats]:
+        if self.date:
+            return self.gain, tally["gain"]
+        return self.coefficients[-1], tally["terms"][-1]
 
     def summarise(self, tally: Tally) -> Named:
         results, t = super().summarise(tally), self.sampling.t
@@ -167,6 +203,8 @@ class LevelShift(ShiftedTrend):
         if self.date:
             draws, bounds = self.date.years(tally), np.clip(self.date.limits(tally), t[0], t[-1])
             results["p_value"] = p_value(self.gain, tally["gain"])  # allows for the search
+        statistic, null = self._statistic_and_null(tally)
+        results |= self.resolved(results["p_value"], statistic, null)
         return results | {
             "shift_year_lower": bounds[0],
             "shift_year_upper": bounds[1],

@@ -9,7 +9,7 @@ from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.chosen_intervals import gets_limits
 from xtrend.analyses.parametric import ParametricTrend
 from xtrend.analyses.quoted import quoted, quoted_variables
-from xtrend.analyses.variables import Variable, bootstrapped
+from xtrend.analyses.variables import Variable, bootstrapped, resolved
 from xtrend.arrays import Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
@@ -42,6 +42,7 @@ class LinearTrend(ParametricTrend):
             *slope_variables(options, SLOPE),
             *quoted_variables(options),
             *bootstrapped(options, Variable("p_value", "two-sided p-value of a zero slope")),
+            *resolved(options),
             *cls.term_variables(options),
         ]
 
@@ -64,6 +65,12 @@ class LinearTrend(ParametricTrend):
         if self._is_slope_alone:
             return {"slope": tally["terms"][0] / self.sampling.span}
         return super().deviations(tally)
+
+    def summarise(self, tally: Tally) -> Named:
+        results, rise = super().summarise(tally), self.coefficients[1]
+        draws = tally["terms"][0 if self._is_slope_alone else 1]
+        law = self.law_of(self.model.solver[1:2], rise)
+        return results | self.resolved(results["p_value"], rise, draws, law)
 
     def results(self, tally: Tally) -> Named:
         results = super().results(tally)

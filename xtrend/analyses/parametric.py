@@ -11,7 +11,7 @@ from xtrend.analyses.chosen_intervals import gets_limits
 from xtrend.analyses.pointwise import pointwise_margins
 from xtrend.analyses.variables import MISFIT, TREND, Variable, bounds_of, components, with_interval
 from xtrend.arrays import GOLDEN_RATIO, Floats, Named
-from xtrend.methods.bootstrap_errors import Errors, FormedErrors
+from xtrend.methods.bootstrap_errors import Errors, MovedErrors
 from xtrend.methods.break_dates import EstimatedBreak
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import hinge
@@ -175,14 +175,13 @@ class ParametricTrend(Analysis):
         Each replicate then moves its errors round the record, so that others stand in for them,
         as in the end-of-sample test of Andrews (2003, Econometrica 71, 1661-1694).
         """
-        n, root_weights = self.sampling.n, np.sqrt(self.sampling.weights)[:, None]
+        n, sigma = self.sampling.n, 1 / np.sqrt(self.sampling.weights)
         enough = np.clip(_SHARE_FOR_OWN_NOISE * n, *_COUNTS_FOR_OWN_NOISE)
         if min(row, n - row) >= enough or not self.method.draws:
             return errors
         moves = (n * (GOLDEN_RATIO * np.array(tally.replicates) % 1)).astype(int)
         sources = (np.arange(n)[:, None] + moves) % n
-        moved = np.take_along_axis(errors.values * root_weights, sources, axis=0)
-        return FormedErrors(moved / root_weights, errors)
+        return MovedErrors(errors, sources, sigma, self.series.values.shape[1:])
 
     def summarise(self, tally: Tally) -> Named:
         results: Named = {}

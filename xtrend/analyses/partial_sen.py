@@ -1,6 +1,6 @@
 """``sen_trend`` within seasons, or with values below a detection limit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -86,7 +86,7 @@ class _PartialLine:
             raise UnusableSeriesError(Status.TOO_SHORT)
         if pairs.most_tau < 1e-9:
             raise UnusableSeriesError(Status.TOO_CENSORED)
-        rise = pairs.at()
+        (rise,) = pairs.at()
         left = adjusted - rise * sampling.x
         levels = np.array([censored_median(left[own], censored[own]) for own in seasons])[strata]
         coefficients = np.r_[levels.mean(), rise, effects]
@@ -97,7 +97,8 @@ class _PartialLine:
 class PartialSenTrend(RobustTrend):
     """To first order, tau is linear in Gehan's scores of the residuals.
 
-    The method resamples them in time order, and so allows for correlation between seasons.
+    The method resamples them in time order, and so allows for correlation between seasons. Its
+    stack holds one series.
     """
 
     name = "sen_trend"
@@ -109,18 +110,17 @@ class PartialSenTrend(RobustTrend):
     @cached_property
     def ties(self) -> Ties:
         """Among the detected values, since limits are not rounded readings."""
-        return Ties(self.centred.values[~self.censored], float(self.centred.rounding))
+        return Ties(self.centred.values[~self.censored].T, self.centred.rounding)
 
     @cached_property
-    def spread(self) -> Series:
+    def offsets(self) -> Floats:
         """A limit stays below the values that were rounded to it."""
-        assert self.rounding_step is not None
-        offsets = np.full(self.sampling.n, -0.5)
-        offsets[~self.censored] = self.ties.offsets()
-        return replace(self.centred, values=self.centred.values + self.rounding_step * offsets)
+        offsets = np.full((1, self.sampling.n), -0.5)
+        offsets[:, ~self.censored] = self.ties.offsets()
+        return offsets
 
     def fit(self) -> None:
-        series, sampling = self.centred, self.sampling
+        series, sampling = self.centred.members(0), self.sampling
         self.censored = np.zeros(sampling.n, bool) if series.censored is None else series.censored
         n_terms = sampling.line.design.shape[1]
         if np.count_nonzero(~self.censored) < max(FEWEST_OBSERVATIONS, n_terms):
@@ -131,8 +131,9 @@ class PartialSenTrend(RobustTrend):
         root_weights = np.sqrt(sampling.weights)
         comparisons = Comparisons(strata, self.censored, root_weights, float(series.rounding))
         self.textbook = self.line = _PartialLine.of(series, times, comparisons)
-        if self.sticks(self.textbook.coefficients[1]):
-            self.line = _PartialLine.of(self.spread, times, comparisons)
+        self.is_spread = self.sticks(self.textbook.coefficients[[1]])
+        if self.is_spread.any():
+            self.line = _PartialLine.of(self.spread(self.is_spread).members(0), times, comparisons)
 
         # Scores are put in the data's units, in which rounding error is judged.
         residuals = self.line.residuals
@@ -142,13 +143,15 @@ class PartialSenTrend(RobustTrend):
         scores = self.fitted.residuals(to_data_units * comparisons.scores(residuals))
         self.residuals = series.significant(scores)[:, None]
         self.rows = self._rows(comparisons) / to_data_units
-        self.noise = self._noise(size)
+        self.noise = self._noise(float(size))
 
     def _noise(self, size: float) -> Noise:
         # Beyond four typical residuals, about 2.7 standard deviations, a spike counts for no more.
         line = self.sampling.line
         bounded = line.residuals(self.line.residuals.clip(-4 * size, 4 * size))
-        return self.noise_of_scores(self.line.coefficients[[1]], bounded, self.fitted)
+        return self.noise_of_scores(
+            self.line.coefficients[np.newaxis, [1]], bounded[:, None], self.fitted
+        )
 
     def _rows(self, comparisons: Comparisons) -> Floats:
         """(1 + covariates, n): what turns Gehan's scores into tau, and into each effect."""
@@ -165,33 +168,34 @@ class PartialSenTrend(RobustTrend):
 
     def estimates(self) -> Named:
         series, sampling, line = self.centred, self.sampling, self.line
-        results = self.line_estimates(
-            line.coefficients, is_spread=line is not self.textbook, season_levels=line.season_levels
-        )
+        coefficients, levels = line.coefficients[:, None], line.season_levels[:, None]
+        results = self.line_estimates(coefficients.T, self.is_spread, season_levels=levels)
         if self.options.components:
-            fitted = sampling.line.design @ line.coefficients + line.season_levels
-            results |= trend_components(series, line.coefficients, series.values - fitted)
+            fitted = sampling.line.design @ coefficients + levels
+            results |= trend_components(series, coefficients, series.values - fitted)
             if self.options.within:
-                results["seasonal"] = results["seasonal"] + sampling.on_grid(line.season_levels)
-            results["below_limit"] = sampling.on_grid(self.censored.astype(float))
+                results["seasonal"] = results["seasonal"] + sampling.on_grid(levels.T)
+            results["below_limit"] = sampling.on_grid(1.0 * self.censored[np.newaxis])
         return results | {
-            "tau": self.textbook.pairs.tau(),
+            "tau": np.array([self.textbook.pairs.tau()]),
             "tied": self.ties.share,
-            "n_censored": np.count_nonzero(self.censored),
-            "misfit": self.noise.misfit()[0],
-            "persistence": self.multipliers.persistence(self.noise)[0],
+            "n_censored": np.array([np.count_nonzero(self.censored)]),
+            "misfit": self.noise.misfit(),
+            "persistence": self.multipliers.persistence(self.noise),
         }
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        tally.keep("scores", errors.project(self.rows)[:, 0])
+        tally.keep("scores", errors.project(self.rows).swapaxes(0, 1))
 
     def summarise(self, tally: Tally) -> Named:
-        span, pairs, coefficients = self.sampling.span, self.line.pairs, self.line.coefficients
+        span, pairs = self.sampling.span, self.line.pairs
+        coefficients, scores = self.line.coefficients[np.newaxis], tally["scores"]
+        reach = LINEAR_TAU * pairs.most_tau
         slope = ScoreInversion(
-            coefficients[1] / span, lambda fall: pairs.at(fall) / span, LINEAR_TAU * pairs.most_tau
+            coefficients[:, 1] / span, lambda falls: pairs.at(falls) / span, reach
         )
-        effects, scores = coefficients[self.sampling.covariate_columns], tally["scores"]
-        return {
-            **slope.tested(self.method, "slope", scores[0], pairs.tau()),
-            **self.method.interval("coefficient", effects, scores[1:]),
-        }
+        size, tau = slope.size_at_zero(np.array([pairs.tau()])), scores[:, 0]
+        results = slope.tested(self.method, "slope", tau, size)
+        results |= self.resolved_of_first_score(results["p_value"], size, tau, self.rows[:1], 1.0)
+        effects = coefficients[:, self.sampling.covariate_columns]
+        return results | self.method.interval("coefficient", effects, scores[:, 1:])

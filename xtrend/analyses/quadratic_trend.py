@@ -7,7 +7,7 @@ import numpy as np
 
 from xtrend.analyses.baselines import slope_variables
 from xtrend.analyses.parametric import ParametricTrend
-from xtrend.analyses.variables import Variable, bootstrapped, with_interval
+from xtrend.analyses.variables import Variable, bootstrapped, resolved, with_interval
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
@@ -46,6 +46,7 @@ class QuadraticTrend(ParametricTrend):
         return [
             *with_interval(options, Variable("acceleration", "acceleration of {}", "acceleration")),
             *bootstrapped(options, Variable("p_value", "two-sided p-value of no acceleration")),
+            *resolved(options),
             *slope_variables(options, Variable("slope", "slope of {} at mid-record", "slope")),
             *cls.term_variables(options),
         ]
@@ -65,3 +66,8 @@ class QuadraticTrend(ParametricTrend):
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         tally.keep("terms", errors.project(self.model.solver))
+
+    def summarise(self, tally: Tally) -> Named:
+        results, bow = super().summarise(tally), self.coefficients[-1]
+        law = self.law_of(self.model.solver[-1:], bow)
+        return results | self.resolved(results["p_value"], bow, tally["terms"][-1], law)

@@ -1,5 +1,7 @@
 """A straight line with harmonics at each of several quantiles."""
 
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,14 +18,17 @@ from xtrend.analyses.variables import (
     bootstrapped,
     common_variables,
     components,
+    resolved,
 )
-from xtrend.arrays import Floats, Ints, Named
+from xtrend.arrays import Bools, Floats, Ints, Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
+from xtrend.models.order import sorted_at
 from xtrend.models.quantile_fit import QuantileFit
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Series
+from xtrend.models.ties import group_sizes
 from xtrend.options import Options
 
 _QUANTILE = ("quantile",)
@@ -38,32 +43,42 @@ _VALUES_PER_TERM_AND_SPIKE = 4
 _NEAR_SHARE = 0.1
 
 
-def _stacked(results: list[Named], axis: int = 0) -> Named:
-    return {name: np.stack([each[name] for each in results], axis) for name in results[0]}
-
-
 @dataclass(frozen=True)
 class _QuantileLine:
-    """One quantile's fit, of all the terms of ``sampling.line`` or of all but the harmonics.
+    """One quantile's fit to some series, of all the line's terms or of all but the harmonics.
 
     Attributes
     ----------
+    place, members
+        Its place among the quantiles, and the (member,) places of its series in the stack.
     coefficients
-        (p,) coefficients of all the terms.
+        (member, p) coefficients of all the terms.
     tested
         The places, among those of ``fit``, of the slope and then of the covariates.
+    is_spread
+        (member,) whether rounded values were spread over their step.
     """
 
+    place: int
+    members: Ints
     fit: QuantileFit
     coefficients: Floats
     tested: Ints
-    is_spread: bool
+    is_spread: Bools
 
 
 class QuantileTrend(RobustTrend):
-    """The method resamples each quantile's scores, as a stack."""
+    """The method resamples each quantile's scores."""
 
     name = "quantile_trend"
+
+    @classmethod
+    def stacks(cls, options: Options) -> bool:
+        return True
+
+    @classmethod
+    def stack_weight(cls, options: Options) -> float:
+        return len(options.q)
 
     @classmethod
     def own_variables(cls, options: Options) -> list[Variable]:
@@ -74,6 +89,7 @@ class QuantileTrend(RobustTrend):
             *bootstrapped(
                 options, Variable("p_value", "two-sided p-value of a zero slope", dims=_QUANTILE)
             ),
+            *resolved(options, _QUANTILE),
             Variable("intercept", "quantile of {} at the first observation", "value", _QUANTILE),
             Variable("tied", "share of the values that tie on or near the fit", dims=_QUANTILE),
             replace(ROUNDING_STEP, dims=_QUANTILE),
@@ -94,112 +110,157 @@ class QuantileTrend(RobustTrend):
         return len(options.q) * (super().tally_bytes(options, n_time) + 1200.0 * n_time / 8)
 
     def fit(self) -> None:
-        series, line = self.centred, self.sampling.line
+        line = self.sampling.line
         self.tested = np.r_[1, self.sampling.covariate_columns]
-        self.lines = [self._line(q) for q in self.options.q]
+        self.lines = [each for place in range(len(self.options.q)) for each in self._lines(place)]
+        fitted = self._gathered(
+            lambda each: {
+                "size": each.fit.size,
+                "scores": each.fit.scores,
+                "rise": each.coefficients[:, 1],
+            }
+        )
         # The scores are put in the data's units, in which rounding error is judged.
-        scores = np.column_stack([each.fit.size * each.fit.scores for each in self.lines])
-        self.residuals = series.significant(line.residuals(scores))
-        rises = np.array([each.coefficients[1] for each in self.lines])
-        self.noise = self.noise_of_scores(rises, self.resistant.influence)
+        self.sizes = fitted["size"]
+        scores = (self.sizes[..., None] * fitted["scores"]).reshape(-1, self.sampling.n)
+        self.residuals = self.for_scores(len(self.options.q)).significant(line.residuals(scores.T))
+        self.noise = self.noise_of_scores(fitted["rise"], self.resistant.influence.T)
 
-    def _line(self, q: float) -> _QuantileLine:
-        fitted = self._without_harmonics if self._spikes_could_hold_harmonics(q) else self._joint
-        line = fitted(self.centred, q)
-        if self.sticks(line.coefficients[1]) and not self._rests_on_a_bound(line.fit):
-            return fitted(self.spread, q)
-        return line
+    def _gathered(self, results_of: Callable[[_QuantileLine], Named]) -> Named:
+        """(series, quantile, ...) arrays, from the (member, ...) results of each line."""
+        gathered: Named = {}
+        for line in self.lines:
+            for name, values in results_of(line).items():
+                if name not in gathered:
+                    shape = (self.n_series, len(self.options.q), *values.shape[1:])
+                    gathered[name] = np.empty(shape)
+                gathered[name][line.members, line.place] = values
+        return gathered
 
-    def _rests_on_a_bound(self, fit: QuantileFit) -> bool:
+    def _lines(self, place: int) -> Iterator[_QuantileLine]:
+        has_spikes = self._spikes_could_hold_harmonics(self.options.q[place])
+        for chosen, fitted in ((~has_spikes, self._joint), (has_spikes, self._without_harmonics)):
+            if not (members := np.flatnonzero(chosen)).size:
+                continue
+            line = fitted(self.centred.members(members), place, members)
+            sticks = self.sticks(line.coefficients[:, 1], members)
+            if sticks.any() and (is_spread := sticks & ~self._rests_on_a_bound(line)).any():
+                line = fitted(self.spread(is_spread, members), place, members)
+                line = replace(line, is_spread=is_spread)
+            yield line
+
+    def _rests_on_a_bound(self, line: _QuantileLine) -> Bools:
         """Whether the quantile is the least or the greatest value throughout, as a count of 0 is.
 
         Spreading that value would put the quantile where no value can be.
         """
-        on_fit = np.unique(self.ties.groups[fit.on_fit])
-        return len(on_fit) == 1 and on_fit[0] in (0, len(self.ties.counts) - 1)
+        groups, on_fit = self.ties.groups[line.members], line.fit.on_fit
+        is_least, is_greatest = groups == 0, groups == groups.max(axis=1, keepdims=True)
+        return is_least.all(axis=1, where=on_fit) | is_greatest.all(axis=1, where=on_fit)
 
-    def _spikes_could_hold_harmonics(self, q: float) -> bool:
-        """Whether there are spikes, and too few values in each season to outvote them."""
-        sampling = self.sampling
+    def _spikes_could_hold_harmonics(self, q: float) -> Bools:
+        """(series,) whether there are spikes, and too few values in each season to outvote them."""
+        sampling, heaped = self.sampling, self.ties.in_largest_group
         if not sampling.fourier.size:
-            return False
+            return np.zeros(self.n_series, bool)
         residuals = self.resistant.residuals * np.sqrt(sampling.weights)
-        ordinary = np.quantile(np.abs(residuals[~self.ties.in_largest_group]), 0.9, method="lower")
-        limit = _SPIKE_SIZE * max(ordinary, abs(np.quantile(residuals, q, method="nearest")))
-        n_above, n_below = (residuals > limit).sum(), (residuals < -limit).sum()
+        nine_in_ten = np.floor(0.9 * (np.count_nonzero(~heaped, axis=1) - 1))
+        (ordinary,) = sorted_at(np.where(heaped, np.nan, np.abs(residuals)), nine_in_ten)
+        (at_quantile,) = sorted_at(residuals, round(q * (sampling.n - 1)))
+        limit = _SPIKE_SIZE * np.maximum(ordinary, np.abs(at_quantile))[:, None]
+        n_above, n_below = (residuals > limit).sum(axis=1), (residuals < -limit).sum(axis=1)
         per_term = sampling.n / sampling.line.design.shape[1] / _VALUES_PER_TERM_AND_SPIKE
-        return bool(n_above > (1 - q) * per_term or n_below > q * per_term)
+        return (n_above > (1 - q) * per_term) | (n_below > q * per_term)
 
-    def _joint(self, series: Series, q: float) -> _QuantileLine:
-        fit = QuantileFit(series, self.sampling.line, q)
-        return _QuantileLine(fit, fit.coefficients, self.tested, series is not self.centred)
+    def _joint(self, series: Series, place: int, members: Ints) -> _QuantileLine:
+        fit = QuantileFit(series, self.sampling.line, self.options.q[place])
+        none_spread = np.zeros(len(members), bool)
+        return _QuantileLine(place, members, fit, fit.coefficients, self.tested, none_spread)
 
-    def _without_harmonics(self, series: Series, q: float) -> _QuantileLine:
+    def _without_harmonics(self, series: Series, place: int, members: Ints) -> _QuantileLine:
         """The line and the covariates, beside the cycle of the resistant fit."""
-        sampling, coefficients = self.sampling, self.resistant.coefficients.copy()
-        cycle = sampling.fourier @ coefficients[sampling.seasonal_columns]
+        sampling, coefficients = self.sampling, self.resistant.coefficients[members]
+        cycle = sampling.fourier @ coefficients.T[sampling.seasonal_columns]
         free = np.r_[0, self.tested]
         model = Regression(sampling.line.design[:, free], sampling.weights)
-        fit = QuantileFit(replace(series, values=series.values - cycle), model, q)
-        coefficients[free] = fit.coefficients
-        return _QuantileLine(fit, coefficients, np.arange(1, len(free)), series is not self.centred)
+        fit = QuantileFit(
+            replace(series, values=series.values - cycle), model, self.options.q[place]
+        )
+        coefficients[:, free] = fit.coefficients
+        none_spread = np.zeros(len(members), bool)
+        return _QuantileLine(
+            place, members, fit, coefficients, np.arange(1, len(free)), none_spread
+        )
 
-    def _tied_share(self, line: _QuantileLine) -> float:
+    def _tied_share(self, line: _QuantileLine) -> Floats:
         """Of all values: those on the fit beyond its terms, or near it and equal to each other."""
         fit, n = line.fit, self.sampling.n
-        on_fit = max(fit.on_fit.sum() - len(fit.coefficients), 0)
-        if line.is_spread:
-            return on_fit / n
+        on_fit = np.maximum(fit.on_fit.sum(axis=1) - fit.coefficients.shape[1], 0)
         # A cycle passes beside a heap, such as the dry season's zeros, and is held all the same.
         distances = np.abs(fit.residuals)
-        reach = np.quantile(distances, _NEAR_SHARE, method="higher") + self.centred.rounding
-        return max(on_fit, np.bincount(self.ties.groups[distances <= reach]).max() - 1) / n
+        (reach,) = sorted_at(distances, math.ceil(_NEAR_SHARE * (n - 1)))
+        is_near = distances <= (reach + self.centred.rounding[line.members])[:, None]
+        heap = group_sizes(self.ties.groups[line.members], 1.0 * is_near).max(axis=1) - 1
+        return np.where(line.is_spread, on_fit, np.maximum(on_fit, heap)) / n
 
     def _estimates(self, line: _QuantileLine) -> Named:
-        results = self.line_estimates(line.coefficients, is_spread=line.is_spread)
+        results = self.line_estimates(line.coefficients, line.is_spread, line.members)
         return results | {"tied": self._tied_share(line)}
 
     def _components(self, line: _QuantileLine) -> Named:
-        series = self.centred
-        residuals = series.values - self.sampling.line.design @ line.coefficients
-        return trend_components(series, line.coefficients, residuals)
+        series, coefficients = self.centred.members(line.members), line.coefficients.T
+        residuals = series.values - self.sampling.line.design @ coefficients
+        return trend_components(series, coefficients, residuals)
 
     def estimates(self) -> Named:
-        results = _stacked([self._estimates(each) for each in self.lines])
+        results = self._gathered(self._estimates)
         if self.options.components:
-            results |= _stacked([self._components(each) for each in self.lines], axis=-1)
+            along_time = self._gathered(self._components)
+            results |= {name: each.swapaxes(1, 2) for name, each in along_time.items()}
         about_centre = Noise.left_by(
-            self.centred, self.sampling.line, self.options.max_memory, self.resistant.influence
+            self.centred, self.sampling.line, self.options.max_memory, self.resistant.influence.T
         )
         return results | {
             "misfit": about_centre.misfit(),
-            "persistence": self.multipliers.persistence(self.noise).max(),
+            "persistence": self.by_score(self.multipliers.persistence(self.noise)).max(axis=1),
         }
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         tally.keep("scores", errors.project(self.sampling.line.solver[self.tested]))
 
-    def _summary(self, line: _QuantileLine, scores: Floats) -> Named:
-        """From the (1 + covariates, replicate) scores of one quantile."""
-        fit = line.fit
+    def _summary(self, line: _QuantileLine, all_scores: Floats) -> Named:
+        """From the (series, quantile, 1 + covariates, replicate) scores."""
+        fit, scores = line.fit, all_scores[line.members, line.place].swapaxes(0, 1)
         slope, *covariates = (
             ScoreInversion(
-                fit.coefficients[column],
+                fit.coefficients[:, column],
                 partial(fit.coefficient_at, column),
                 _LINEAR_SHARE * fit.largest_score(column),
             )
             for column in line.tested
         )
-        rises = slope.tested(self.method, "slope", scores[0], fit.score_of_zero(1))
-        results = {"p_value": rises.pop("p_value")}
+        size = slope.size_at_zero(fit.score_of_zero(1))
+        rises = slope.tested(self.method, "slope", scores[0], size)
+        results = {"p_value": rises.pop("p_value"), "statistic": size}
         for name, rise in rises.items():
-            results[name] = rise * (np.abs(rise) > self.centred.rounding) / self.sampling.span
+            is_real = np.abs(rise.T) > self.centred.rounding[line.members]
+            results[name] = rise * is_real.T / self.sampling.span
         effects = [
             each.interval(self.method, "coefficient", of_covariate)
             for each, of_covariate in zip(covariates, scores[1:], strict=True)
         ]
-        return results | (_stacked(effects) if effects else {})
+        for name in effects[0] if effects else ():
+            results[name] = np.stack([each[name] for each in effects], axis=1)
+        return results
 
     def summarise(self, tally: Tally) -> Named:
-        by_quantile = zip(self.lines, tally["scores"].swapaxes(0, 1), strict=True)
-        return _stacked([self._summary(line, s / line.fit.size) for line, s in by_quantile])
+        scores = self.by_score(tally["scores"].swapaxes(0, 1)) / self.sizes[..., None, None]
+        results = self._gathered(partial(self._summary, all_scores=scores))
+        statistic = results.pop("statistic")
+        law = self.law_of(self.sampling.line.solver[1:2], (statistic * self.sizes).ravel())
+        return results | self.resolved(
+            results["p_value"],
+            statistic,
+            scores[:, :, 0],
+            lambda wanted: self.by_score(law(wanted.ravel())),
+        )

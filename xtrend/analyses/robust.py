@@ -1,6 +1,7 @@
 """What Sen's slope and the quantile trends share: resistance to outliers, and care with ties."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages
 from xtrend.analyses.quoted import quoted
 from xtrend.analyses.variables import Variable
-from xtrend.arrays import Floats, Named
+from xtrend.arrays import Bools, Floats, Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.centring import about_the_median
@@ -32,80 +33,121 @@ class RobustTrend(Analysis):
 
     The method resamples the scores, and no replicate is fitted again. ``replicate`` and
     ``summarise`` serve the covariates too, whose coefficients are not those of least squares.
+
+    It works on a stack, and takes one series as a stack of one. Each series has k scores, which
+    lie side by side in the (n, series x k) ``residuals``.
     """
 
     @cached_property
     def centred(self) -> Series:
         return about_the_median(self.series)
 
+    @property
+    def n_series(self) -> int:
+        return len(self.centred.level)
+
     @cached_property
     def ties(self) -> Ties:
         """Those of the data, before any adjustment could part them."""
-        return Ties(self.centred.values, float(self.centred.rounding))
+        return Ties(self.centred.values.T, self.centred.rounding)
 
     @cached_property
     def resistant(self) -> ResistantFit:
         return resistant_fit(self.centred, self.ties.in_largest_group)
 
     @cached_property
-    def rounding_step(self) -> float | None:
-        return self.ties.rounding_step()
+    def rounding_steps(self) -> Floats:
+        return self.ties.rounding_steps()
 
-    def sticks(self, rise: float) -> bool:
-        """Whether rounding has pulled a line that rises so far over the record towards zero."""
-        if self.rounding_step is None:
-            return False
+    def sticks(self, rises: Floats, members: Any = slice(None)) -> Bools:
+        """Whether rounding has pulled lines that rise so far over the record towards zero."""
         enough = max(_FEWEST_STEPS_CROSSED, _STEPS_CROSSED_PER_ROOT_N * np.sqrt(self.sampling.n))
         # A rise of exactly so many steps is common, and floating point must not decide it.
-        return abs(rise) < (enough - 1e-6) * self.rounding_step
+        return np.abs(rises) < (enough - 1e-6) * self.rounding_steps[members]
 
     @cached_property
-    def spread(self) -> Series:
-        """The series with each rounded value spread over its step."""
-        assert self.rounding_step is not None
-        values = self.centred.values + self.rounding_step * self.ties.offsets()
-        return replace(self.centred, values=values)
+    def offsets(self) -> Floats:
+        """(series, n) shares of the rounding step, which spread the values over it."""
+        return self.ties.offsets()
+
+    def spread(self, is_spread: Bools, members: Any = slice(None)) -> Series:
+        """Some ``members``, with the values of those in ``is_spread`` spread over their step."""
+        series = self.centred.members(members)
+        steps = np.where(is_spread, self.rounding_steps[members], 0.0)
+        return replace(series, values=series.values + steps * self.offsets[members].T)
 
     def noise_of_scores(
         self, rises: Floats, influence: Floats, fitted: Regression | None = None
     ) -> Noise:
-        """The noise in the (n, k) scores ``self.residuals``, of lines with the (k,) ``rises``.
+        """The noise in the scores ``self.residuals``, of lines with the (series, k) ``rises``.
 
-        ``influence`` holds the data's own (n,) residuals, with their outliers tamed. ``fitted`` is
-        what the fit has taken from the scores, if that is not the line.
+        ``influence`` holds the data's own (n, series) residuals, with their outliers tamed.
+        ``fitted`` is what the fit has taken from the scores, if that is not the line.
         """
-        line = self.sampling.line
+        line, of_data = self.sampling.line, self.sampling.line.squares(influence)
         # Each line is as large beside its scores as it is beside the data's residuals.
         line_squares = rises**2 * line.gain(1, self.sampling.x)
-        to_scores = line.squares(self.residuals) / (line.squares(influence) or np.inf)
-        signal = Signal(line_squares * to_scores, cosine=1)
-        max_memory = self.options.max_memory
-        noise = Noise.left_by(
-            self.centred, fitted or line, max_memory, self.residuals, signal=signal
-        )
+        of_scores = self.by_score(line.squares(self.residuals))
+        to_scores = of_scores / np.where(of_data > 0, of_data, np.inf)[:, None]
+        signal = Signal((line_squares * to_scores).ravel(), cosine=1)
+        scores, max_memory = self.for_scores(rises.shape[1]), self.options.max_memory
+        noise = Noise.left_by(scores, fitted or line, max_memory, self.residuals, signal=signal)
         return replace(noise, in_data_units=influence)
+
+    def for_scores(self, k: int) -> Series:
+        """The stack with each series k times over, by which its scores' rounding is judged."""
+        return self.centred.members(np.arange(self.n_series).repeat(k))
+
+    def by_score(self, values: Floats) -> Floats:
+        """(series x k, ...) values as (series, k, ...)."""
+        return np.reshape(values, (self.n_series, -1, *np.shape(values)[1:]))
+
+    def resolved_of_first_score(
+        self,
+        p_value: Floats,
+        sizes: Floats,
+        draws: Floats,
+        row: Floats,
+        to_products: Floats | float,
+    ) -> Named:
+        """``resolved``, for (series,) tests that rest on each series' first score.
+
+        The ``draws``, times ``to_products``, are that score's products with the (1, n) ``row``.
+        """
+        k = self.residuals.shape[1] // self.n_series
+        law = self.law_of(row, np.repeat(sizes * to_products, k))
+        is_first = np.arange(k) == 0
+        return self.resolved(
+            p_value, sizes, draws, lambda wanted: law(np.outer(wanted, is_first).ravel())[::k]
+        )
 
     def diagnostics(self) -> Named:
         """Of the score that depends most on the method."""
-        return {name: np.max(values) for name, values in super().diagnostics().items()}
+        of_scores = super().diagnostics()
+        return {name: self.by_score(each).max(axis=1) for name, each in of_scores.items()}
 
     def line_estimates(
-        self, coefficients: Floats, *, is_spread: bool, season_levels: Floats | float = 0.0
+        self,
+        coefficients: Floats,
+        is_spread: Bools,
+        members: Any = slice(None),
+        season_levels: Floats | float = 0.0,
     ) -> Named:
-        """The results that follow from (p,) coefficients of ``sampling.line``."""
-        series, sampling = self.centred, self.sampling
-        start, rise = coefficients[:2]
+        """The results that follow from (member, p) coefficients of ``sampling.line``."""
+        series, sampling = self.centred.members(members), self.sampling
+        start, rise = coefficients.T[:2]
+        cycles = coefficients.T[sampling.seasonal_columns]
         return {
-            "slope": rise * (abs(rise) > series.rounding) / sampling.span,
+            "slope": rise * (np.abs(rise) > series.rounding) / sampling.span,
             "intercept": start + series.level,
-            "coefficient": coefficients[sampling.covariate_columns],
-            "rounding_step": self.rounding_step if is_spread else np.nan,
+            "coefficient": coefficients[:, sampling.covariate_columns],
+            "rounding_step": np.where(is_spread, self.rounding_steps[members], np.nan),
             **baseline_results(
                 series,
                 self.options,
                 start,
                 start + rise * sampling.x.mean(),
-                lambda: sampling.fourier @ coefficients[sampling.seasonal_columns] + season_levels,
+                lambda: sampling.fourier @ cycles + season_levels,
             ),
         }
 
@@ -117,4 +159,6 @@ class RobustTrend(Analysis):
         if self.options.n_boot:
             results |= self.summarise(tally)
         results |= quoted(results, self.sampling, self.options)
-        return results | percentages(results, ("slope",))
+        results |= percentages(results, ("slope",))
+        is_stack = self.series.values.ndim == 2
+        return results if is_stack else {name: each[0] for name, each in results.items()}

@@ -22,45 +22,59 @@ class ScoreInversion:
 
     Attributes
     ----------
+    estimate
+        (series,) values.
     value_at
-        The value at which the score has fallen by so much; None if it cannot.
+        Turns (series,) falls of the score into the values at which it has fallen by so much. It
+        gives NaN where it cannot, and skips the falls that are NaN.
     """
 
-    estimate: float
-    value_at: Callable[[float], float | None]
+    estimate: Floats
+    value_at: Callable[[Floats], Floats]
     reach: float
 
-    def _move(self, fall: float) -> float:
+    def _move(self, fall: Floats) -> Floats:
         """From the estimate to the value at which the continued score has fallen so far."""
-        reached = float(np.clip(fall, -self.reach, self.reach))
-        # Where few values share a season, the score cannot get that far.
-        while reached and (value := self.value_at(reached)) is None:
-            reached /= 2
-        return (value - self.estimate) * fall / reached if reached and value is not None else 0.0
+        reached, moves = fall.clip(-self.reach, self.reach), np.zeros(len(fall))
+        sought = np.abs(reached) > 0
+        while sought.any():
+            values = self.value_at(np.where(sought, reached, np.nan))
+            found = sought & ~np.isnan(values)
+            moves[found] = (values - self.estimate)[found] * fall[found] / reached[found]
+            # Where few values share a season, the score cannot get that far.
+            reached = reached / 2
+            sought &= ~found & (reached != 0)
+        return moves
 
     def interval(self, method: Method, name: str, scores: Floats) -> Named:
-        """The bounds and replicates of ``name``, from the (replicate,) values of its score."""
-        low, high = (float(each) for each in method.limits(0.0, scores))
+        """The bounds and replicates of ``name``, from its (series, replicate) scores."""
+        low, high = method.limits(0.0, scores)
         down, up = self._move(low), self._move(high)
         results: Named = {
             f"{name}_lower": self.estimate + down,
             f"{name}_upper": self.estimate + up,
         }
         if method.options.keep_replicates:
-            per_score = (up - down) / (high - low) if high > low else 0.0
-            results[f"{name}_replicates"] = self.estimate + per_score * scores
+            per_score = (up - down) / np.where(high > low, high - low, np.inf)
+            results[f"{name}_replicates"] = self.estimate[:, None] + per_score[:, None] * scores
         return results
 
-    def tested(self, method: Method, name: str, scores: Floats, score_of_zero: float) -> Named:
-        """``interval``, and the "p_value" of zero, where the score is ``score_of_zero``."""
-        size, towards_zero = abs(score_of_zero), -np.sign(self.estimate)
-        if size > self.reach and self.estimate:
-            move = abs(self._move(towards_zero * self.reach))
-            size = self.reach * abs(self.estimate) / max(move, 1e-9 * abs(self.estimate))
+    def size_at_zero(self, score_of_zero: Floats) -> Floats:
+        """The (series,) size of the continued score at a value of zero: the test's statistic."""
+        size, estimate = np.abs(score_of_zero), np.abs(self.estimate)
+        is_beyond = (size > self.reach) & (estimate > 0)
+        move = np.abs(self._move(-np.sign(self.estimate) * self.reach * is_beyond))
+        continued = self.reach * estimate[is_beyond] / np.maximum(move, 1e-9 * estimate)[is_beyond]
+        size[is_beyond] = continued
+        return size
+
+    def tested(self, method: Method, name: str, scores: Floats, size: Floats) -> Named:
+        """``interval``, and the "p_value" of zero, where the score has that ``size_at_zero``."""
         results = self.interval(method, name, scores)
         low, high = method.limits(0.0, scores)
-        if low <= towards_zero * size <= high:
-            # The test accepts zero, even if a continued limit stops short of it.
-            results[f"{name}_lower"] = min(results[f"{name}_lower"], 0.0)
-            results[f"{name}_upper"] = max(results[f"{name}_upper"], 0.0)
+        at_zero = -np.sign(self.estimate) * size
+        # The test may accept zero, even if a continued limit stops short of it.
+        included = np.where((low <= at_zero) & (at_zero <= high), 0.0, np.nan)
+        results[f"{name}_lower"] = np.fmin(results[f"{name}_lower"], included)
+        results[f"{name}_upper"] = np.fmax(results[f"{name}_upper"], included)
         return results | {"p_value": method.p_value(size, scores)}

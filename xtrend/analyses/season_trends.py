@@ -8,10 +8,10 @@ import numpy as np
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.baselines import baseline_results, percentages, slope_variables
 from xtrend.analyses.quoted import quoted, quoted_variables
-from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components
-from xtrend.arrays import Floats, Named
+from xtrend.analyses.variables import MISFIT, Variable, bootstrapped, components, resolved
+from xtrend.arrays import Bools, Floats, Named
 from xtrend.methods.bootstrap_errors import Errors, PairedErrors
-from xtrend.methods.method import ErrorSource
+from xtrend.methods.method import ErrorSource, Studentiser
 from xtrend.methods.tally import Tally
 from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise, line_signal
@@ -71,6 +71,14 @@ class SeasonTrends(Analysis):
     name = "season_trends"
 
     @classmethod
+    def stacks(cls, options: Options) -> bool:
+        return True
+
+    @classmethod
+    def stack_weight(cls, options: Options) -> float:
+        return len(options.by)
+
+    @classmethod
     def is_linear(cls, arguments: Mapping[str, Any]) -> bool:
         return True
 
@@ -85,6 +93,7 @@ class SeasonTrends(Analysis):
                 Variable("p_value", "two-sided p-value of a zero slope", dims=_SEASON),
                 Variable("p_value_common", "p-value of one slope for all seasons"),
             ),
+            *resolved(options, _SEASON),
             Variable(
                 "intercept", "trend in {} at the season's first observation", "value", _SEASON
             ),
@@ -102,31 +111,37 @@ class SeasonTrends(Analysis):
         self.lines, self.contrasts = _lines_and_contrasts(sampling, options.by)
         model = self.lines.model
         self.coefficients = model.solver @ series.values
-        self.slopes = self.lines.slope_rows @ series.values
+        self.slopes = (self.lines.slope_rows @ series.values).T  # (..., reported season)
         self.residuals = series.residuals(model)
         self.noise = self.noise_left_by(model, line_signal(series))
 
     def test_source(self) -> ErrorSource | None:
         """The test of one slope has errors without the course that all seasons share."""
-        if len(self.slopes) < 2 or not self.method_class.models_memory:
+        if len(self.lines.reported) < 2 or not self.method_class.models_memory:
             return None
         series, model = self.series, self.contrasts.model
         residuals = series.residuals(model)
         noise = Noise(self.sampling, residuals, model, self.noise.longest_memory, flexible=True)
         return ErrorSource(series, noise, residuals, rescaled=False)
 
+    @property
+    def _generator_of_slopes(self) -> Any:
+        return getattr(self.generator, "for_intervals", self.generator)
+
     def diagnostics(self) -> Named:
-        return self.method.report(getattr(self.generator, "for_intervals", self.generator))
+        return self.method.report(self._generator_of_slopes)
 
     @property
     def covariate_solver(self) -> Floats:
         return self.lines.model.solver[self.lines.covariate_columns]
 
-    def _by_season(self, values: Any) -> Floats:
-        """With NaN for the seasons that have no slope."""
-        out = np.full((len(self.options.by), *np.shape(values)[1:]), np.nan)
+    def _by_season(self, values: Floats) -> Floats:
+        """From the reported seasons, which follow any stack; the others get NaN."""
+        axis = self.series.values.ndim - 1
+        values = np.moveaxis(values, axis, 0)
+        out = np.full((len(self.options.by), *values.shape[1:]), np.nan)
         out[self.lines.reported] = values
-        return out
+        return np.moveaxis(out, 0, axis)
 
     def _levels(self, season: Season) -> Named:
         design, coefficients = self.lines.model.design, self.coefficients
@@ -145,24 +160,32 @@ class SeasonTrends(Analysis):
     def estimates(self) -> Named:
         lines, sampling, count = self.lines, self.sampling, len(self.options.by)
         levels = [self._levels(lines.seasons[place]) for place in lines.reported]
-        results = {name: self._by_season([each[name] for each in levels]) for name in levels[0]}
+        results = {
+            name: self._by_season(np.stack([each[name] for each in levels], axis=-1))
+            for name in levels[0]
+        }
         if self.options.components:
-            line, results["seasonal"] = lines.on_grid(self.coefficients)
+            line, cycle = lines.on_grid(self.coefficients)
             effect = sampling.covariates @ self.coefficients[lines.covariate_columns]
-            results["trend"] = line + self.series.level
-            results["covariate_effect"] = sampling.on_grid(effect)
-            results["residual"] = sampling.on_grid(self.residuals)
+            results["trend"], results["seasonal"] = (line + self.series.level).T, cycle.T
+            results["covariate_effect"] = sampling.on_grid(effect.T)
+            results["residual"] = sampling.on_grid(self.residuals.T)
         return results | {
             "slope": self._by_season(self.slopes),
             "n_in_season": np.bincount(lines.places, minlength=count)[:count],
             "misfit": self.noise.misfit(),
         }
 
-    def _scale(self, errors: Errors, projection: Floats, shares: NoiseShares | None) -> Floats:
-        """(..., replicate) factors that studentise by a (k, ..., n) projection."""
-        products = errors.project(projection.reshape(-1, self.sampling.n))
-        replicated = products.reshape(*projection.shape[:-1], -1)
-        return np.sqrt(variance_ratio(projection @ self.residuals, replicated, shares))
+    def _studentised(
+        self, errors: Errors, rows: Floats, projection: Floats, shares: NoiseShares | None
+    ) -> Floats:
+        """The (row, ..., replicate) products, scaled by a (k, n) or (k, row, n) projection's V."""
+        if not self.method.studentises:
+            return errors.project(rows)
+        products = errors.project(np.vstack([rows, projection.reshape(-1, self.sampling.n)]))
+        replicated = products[len(rows) :].reshape(*projection.shape[:-1], *products.shape[1:])
+        ratio = variance_ratio(projection @ self.residuals, replicated, shares)
+        return products[: len(rows)] * np.sqrt(ratio)
 
     @property
     def _projections(self) -> tuple[Floats, Floats]:
@@ -170,33 +193,45 @@ class SeasonTrends(Analysis):
         return _long_run_projections(self.noise.model, self.sampling, self.options.by, memory_share)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        slopes = errors.project(self.lines.slope_rows)
-        if self.method.studentises:
-            shares = errors.noise_shares(_COSINES)
-            slopes *= self._scale(
-                errors,
-                self._projections[0],
-                shares and shares._replace(by_block=shares.by_block[:, None]),
-            )
-        tally.keep("slope", slopes)
-        if len(slopes) > 1:
+        of_seasons, of_differences = self._projections
+        shares = errors.noise_shares(_COSINES)
+        shares = shares and shares._replace(by_block=shares.by_block[:, None])
+        tally.keep("slope", self._studentised(errors, self.lines.slope_rows, of_seasons, shares))
+        if len(self.lines.reported) > 1:
             errors = errors.for_test if isinstance(errors, PairedErrors) else errors
-            contrasts = errors.project(self.contrasts.rows)
-            if self.method.studentises:
-                # The record's own differences, even with a reference: no bend is left in them.
-                contrasts *= self._scale(errors, self._projections[1], None)
+            # The record's own differences, even with a reference: no bend is left in them.
+            contrasts = self._studentised(errors, self.contrasts.rows, of_differences, None)
             tally.keep("contrast", contrasts)
 
+    def _tail_probabilities(self, wanted: Bools) -> Floats:
+        """Of the (..., reported season) slopes that are ``wanted``; see ``methods/tails.py``."""
+        found = np.full(wanted.shape, np.nan)
+        for place, row in enumerate(self.lines.slope_rows):
+            if wanted[..., place].any():
+                projection = self._projections[0][:, place]
+                found[..., place] = self.method.tail_probability(
+                    self._generator_of_slopes,
+                    row[np.newaxis],
+                    self.slopes[..., place],
+                    wanted[..., place],
+                    Studentiser(projection, projection @ self.residuals, _COSINES),
+                )
+        return found
+
     def summarise(self, tally: Tally) -> Named:
-        rounding = self.series.rounding / self.sampling.span
-        slopes = self.slopes * (np.abs(self.slopes) > rounding)
-        results = self.method.interval("slope", self.slopes, tally["slope"])
-        results["p_value"] = self.method.p_value(slopes, tally["slope"])
+        rounding = np.expand_dims(self.series.rounding, -1)
+        slopes = self.slopes * (np.abs(self.slopes) > rounding / self.sampling.span)
+        deviations = np.moveaxis(tally["slope"], 0, -2)
+        results = self.method.interval("slope", self.slopes, deviations)
+        results["p_value"] = self.method.p_value(slopes, deviations)
+        results |= self.resolved(results["p_value"], slopes, deviations, self._tail_probabilities)
         results = {name: self._by_season(values) for name, values in results.items()}
-        if len(slopes) > 1:
-            contrasts = self.contrasts.rows @ self.series.values
-            contrasts *= np.linalg.norm(contrasts) > self.series.rounding * np.sqrt(self.sampling.n)
-            results["p_value_common"] = self.method.joint_p_value(contrasts, tally["contrast"])
+        if len(self.lines.reported) > 1:
+            contrasts = (self.contrasts.rows @ self.series.values).T
+            size = np.linalg.norm(contrasts, axis=-1, keepdims=True)
+            contrasts *= size > rounding * np.sqrt(self.sampling.n)
+            draws = np.moveaxis(tally["contrast"], 0, -2)
+            results["p_value_common"] = self.method.joint_p_value(contrasts, draws)
         return results
 
     def results(self, tally: Tally) -> Named:

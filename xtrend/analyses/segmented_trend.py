@@ -20,6 +20,9 @@ from xtrend.models.break_search import (
 from xtrend.models.noise import Signal, line_signal
 from xtrend.options import Options
 
+# Across a date's interval, for the trend's limits. With more they change by under a tenth.
+_DATES_TRIED = 9
+
 
 class SegmentedTrend(ParametricTrend):
     """``options.n_breaks`` breaks, or the series' own smaller number."""
@@ -102,30 +105,33 @@ class SegmentedTrend(ParametricTrend):
     def deviations(self, tally: Tally) -> Named:
         return self.largest_moves(self.breaks, tally) if self.breaks else super().deviations(tally)
 
-    def _move_with_date(self, place: int) -> Floats:
-        """(m,) how the fitted trend moves for each year that the break ``place`` comes later."""
+    def _moves_with_date(self, place: int, years: Floats) -> Floats:
+        """(date, ..., m) how the fitted trend would move, were break ``place`` at these years."""
         sampling, knot = self.sampling, self.knots[place]
-        change = self.of_trend(self.coefficients)[2 + place] / sampling.span
-        # A later hinge is lower by a step, part of which the other terms make up.
-        made_up = self.of_trend(self.model.solver @ (sampling.x > knot))
-        return change * (
-            made_up @ self.trend_terms(sampling.x_on_grid) - (sampling.x_on_grid > knot)
-        )
+        knots = np.ravel(years - sampling.t[0]) / sampling.span
+        # The hinge changes, and the other terms make up part of that.
+        at_observations = hinge(sampling.x, knots) - hinge(sampling.x, knot)[:, None]
+        on_grid = hinge(sampling.x_on_grid, knots).T - hinge(sampling.x_on_grid, knot)
+        made_up = self.of_trend(self.model.solver @ at_observations)
+        on_grid -= made_up.T @ self.trend_terms(sampling.x_on_grid)
+        change = np.expand_dims(self.of_trend(self.coefficients)[2 + place], -1)
+        return change * on_grid.reshape(*years.shape, -1)
 
     def trend_margins(self, tally: Tally) -> tuple[Floats, Floats]:
         below, above = super().trend_margins(tally)
         for place, each in enumerate(self.breaks):
-            years_off = np.clip(each.limits(tally), *self.sampling.t[[0, -1]]) - self.years[place]
-            moves = np.outer(years_off, self._move_with_date(place))
+            earliest, latest = np.clip(each.limits(tally), *self.sampling.t[[0, -1]])
+            moves = self._moves_with_date(place, np.linspace(earliest, latest, _DATES_TRIED))
             # These are independent of the errors at a known date, so their squares add.
             below = -np.hypot(below, moves.min(axis=0).clip(max=0))
             above = np.hypot(above, moves.max(axis=0).clip(min=0))
         return below, above
 
     def summarise(self, tally: Tally) -> Named:
-        t = self.sampling.t
-        bounds = np.repeat(self.years[:, None], 2, axis=1)  # a given date has no uncertainty
-        draws = np.repeat(self.years[:, None], self.options.n_boot, axis=1)
+        t, stack_shape = self.sampling.t, self.series.values.shape[1:]
+        # A given date has no uncertainty.
+        bounds = np.multiply.outer(self.years, np.ones((2, *stack_shape)))
+        draws = np.multiply.outer(self.years, np.ones((*stack_shape, self.options.n_boot)))
         for place, each in enumerate(self.breaks):
             draws[place], bounds[place] = each.years(tally), each.limits(tally)
         bounds = bounds.clip(t[0], t[-1])

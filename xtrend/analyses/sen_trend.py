@@ -11,14 +11,16 @@ from xtrend.analyses.partial_sen import PartialSenTrend
 from xtrend.analyses.quoted import quoted_variables
 from xtrend.analyses.robust import ROUNDING_STEP, RobustTrend
 from xtrend.analyses.score_inversion import LINEAR_TAU, ScoreInversion
-from xtrend.analyses.variables import MISFIT, TIME, Variable, bootstrapped, components
+from xtrend.analyses.variables import MISFIT, TIME, Variable, bootstrapped, components, resolved
 from xtrend.arrays import Floats, Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
+from xtrend.models.memo import cached_property
+from xtrend.models.order import median
 from xtrend.models.pair_slopes import PairSlopes, rank_scores
 from xtrend.models.resistance import ResistantFit, resistant_fit
 from xtrend.models.sampling import Series
-from xtrend.models.ties import tied_groups
+from xtrend.models.ties import share_within, tied_groups
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -29,14 +31,14 @@ _DENSITY_BANDWIDTH = 0.3
 
 @dataclass(frozen=True)
 class _SenLine:
-    """Sen's line through a series less the seasons and covariates of its resistant fit.
+    """Sen's line through each of a stack, less the seasons and covariates of its resistant fit.
 
     Attributes
     ----------
     coefficients
-        (p,) coefficients of ``sampling.line``.
+        (series, p) coefficients of ``sampling.line``.
     residuals
-        (n,) residuals.
+        (series, n) residuals.
     """
 
     pairs: PairSlopes
@@ -46,22 +48,22 @@ class _SenLine:
 
     @classmethod
     def of(cls, series: Series, resistant: ResistantFit) -> "_SenLine":
-        sampling, tolerance = series.sampling, float(series.rounding)
-        adjusted = series.values - sampling.line.design[:, 2:] @ resistant.coefficients[2:]
-        if np.ptp(adjusted) <= tolerance:
+        sampling, others = series.sampling, resistant.coefficients[:, 2:]
+        adjusted = series.values.T - others @ sampling.line.design[:, 2:].T
+        if (np.ptp(adjusted, axis=1) <= series.rounding).any():
             raise UnusableSeriesError(Status.CONSTANT)
-        pairs = PairSlopes(sampling.x, adjusted, np.sqrt(sampling.weights), tolerance)
+        pairs = PairSlopes(sampling.x, adjusted, np.sqrt(sampling.weights), series.rounding)
         rise = pairs.at()
-        level = np.median(adjusted - rise * sampling.x)
-        coefficients = np.r_[level, rise, resistant.coefficients[2:]]
-        residuals = series.significant(adjusted - level - rise * sampling.x)
-        return cls(pairs, coefficients, residuals, resistant)
+        left = adjusted - np.outer(rise, sampling.x)
+        level = median(left)
+        residuals = series.significant(left.T - level).T
+        return cls(pairs, np.column_stack([level, rise, others]), residuals, resistant)
 
 
 class SenTrend(RobustTrend):
     """To first order, tau is linear in the ranks of the residuals.
 
-    The method resamples a stack of two: those ranks, and the resistant fit's influence, through
+    The method resamples two scores: those ranks, and the resistant fit's influence, through
     which the harmonics and covariates are uncertain.
     """
 
@@ -71,6 +73,14 @@ class SenTrend(RobustTrend):
     def of(cls, series: Series, options: Options) -> Analysis:
         has_limits = series.censored is not None and series.censored.any()
         return (PartialSenTrend if options.within or has_limits else cls)(series, options)
+
+    @classmethod
+    def stacks(cls, options: Options) -> bool:
+        return not (options.within or options.has_limits)
+
+    @classmethod
+    def stack_weight(cls, options: Options) -> float:
+        return 2
 
     @classmethod
     def own_variables(cls, options: Options) -> list[Variable]:
@@ -83,6 +93,7 @@ class SenTrend(RobustTrend):
             Variable("tau", f"Kendall's {'tau' if is_partial else 'tau-b'} of {{}} with time"),
             *[n_censored] * options.has_limits,
             *bootstrapped(options, Variable("p_value", "two-sided p-value of Kendall's tau")),
+            *resolved(options),
             Variable("intercept", "trend in {} at the first observation", "value"),
             Variable("tied", "share of the pairs of values that tie"),
             ROUNDING_STEP,
@@ -93,61 +104,87 @@ class SenTrend(RobustTrend):
     def fit(self) -> None:
         series, line = self.centred, self.sampling.line
         self.textbook = self.line = _SenLine.of(series, self.resistant)
-        if self.sticks(self.textbook.coefficients[1]):
-            nothing_heaped = np.zeros(self.sampling.n, bool)
-            self.line = _SenLine.of(self.spread, resistant_fit(self.spread, nothing_heaped))
+        self.is_spread = self.sticks(self.textbook.coefficients[:, 1])
+        if self.is_spread.any():
+            spread = self.spread(self.is_spread)
+            heaped = self.ties.in_largest_group & ~self.is_spread[:, None]
+            self.line = _SenLine.of(spread, resistant_fit(spread, heaped))
 
         influence, root_weights = self.line.resistant.influence, np.sqrt(self.sampling.weights)
-        groups = tied_groups(self.line.residuals, float(series.rounding))
+        groups = tied_groups(self.line.residuals, series.rounding)
         ranks = rank_scores(groups, root_weights) / (root_weights.sum() - 1)
         # The ranks are put in the data's units, in which rounding error is judged.
-        self.size = float(np.abs(influence if influence.any() else series.values).mean())
-        ranks = series.significant(line.residuals(self.size * ranks))
-        self.residuals = np.column_stack([ranks, influence])
-        self.noise = self.noise_of_scores(self.line.coefficients[[1, 1]], self.resistant.influence)
-        self.rows = self._rows()
+        size = np.abs(influence).mean(axis=1)
+        self.size = np.where(size > 0, size, np.abs(series.values).mean(axis=0))
+        self.ranks = series.significant(line.residuals(self.size * ranks.T))
+        self.residuals = np.stack([self.ranks, influence.T], axis=-1).reshape(self.sampling.n, -1)
+        rises = self.line.coefficients[:, [1, 1]]
+        self.noise = self.noise_of_scores(rises, self.resistant.influence.T)
 
-    def _rows(self) -> Floats:
-        """(2 + covariates, n): tau from the ranks, tau from the influence, and each effect."""
-        line, n = self.sampling.line, self.sampling.n
-        root_weights = np.sqrt(self.sampling.weights)
-        of_ranks = root_weights * rank_scores(np.arange(n), root_weights) / self.line.pairs.total
-        # A value's rank moves with it as fast as values lie near each other.
-        ordered, near = np.sort(self.line.residuals), _DENSITY_BANDWIDTH * self.size
-        neighbours = np.searchsorted(ordered, ordered + near).sum() - n * (n + 1) / 2
-        density = 2 * neighbours / (n * (n - 1) * near)
-        of_influence = -density * (of_ranks @ line.design[:, 2:]) @ line.solver[2:]
-        effects = line.solver[self.sampling.covariate_columns]
-        return np.vstack([of_ranks / self.size, of_influence, effects])
+    @cached_property
+    def rows(self) -> Floats:
+        """(2 + covariates, n): tau from ranks, what the other terms take of it, and each effect."""
+        line, root_weights = self.sampling.line, np.sqrt(self.sampling.weights)
+        in_time = rank_scores(np.arange(self.sampling.n), root_weights)
+        of_ranks = root_weights * in_time / self.line.pairs.total
+        taken = (of_ranks @ line.design[:, 2:]) @ line.solver[2:]
+        return np.vstack([of_ranks, taken, line.solver[self.sampling.covariate_columns]])
+
+    @cached_property
+    def density(self) -> Floats:
+        """(series,) a value's rank moves with it as fast as values lie near each other."""
+        near = _DENSITY_BANDWIDTH * self.size
+        return share_within(self.line.residuals, near) / near
+
+    @cached_property
+    def concordance(self) -> tuple[Floats, Floats]:
+        return self.textbook.pairs.concordance()
 
     def estimates(self) -> Named:
         series, coefficients = self.centred, self.line.coefficients
-        results = self.line_estimates(coefficients, is_spread=self.line is not self.textbook)
+        results = self.line_estimates(coefficients, self.is_spread)
         if self.options.components:
-            residuals = series.values - self.sampling.line.design @ coefficients
-            results |= trend_components(series, coefficients, residuals)
-            results["below_limit"] = self.sampling.on_grid(np.zeros(self.sampling.n))
-        balance, tied_once_adjusted = self.textbook.pairs.concordance()
+            residuals = series.values - self.sampling.line.design @ coefficients.T
+            results |= trend_components(series, coefficients.T, residuals)
+            results["below_limit"] = self.sampling.on_grid(np.zeros(residuals.T.shape))
+        balance, tied_once_adjusted = self.concordance
         return results | {
             "tau": balance / np.sqrt(1 - tied_once_adjusted),
             "tied": self.ties.share,
-            "misfit": self.noise.misfit()[1],
-            "persistence": self.multipliers.persistence(self.noise)[0],
+            "misfit": self.by_score(self.noise.misfit())[:, 1],
+            "persistence": self.by_score(self.multipliers.persistence(self.noise))[:, 0],
         }
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         products = errors.project(self.rows)
-        tally.keep("tau", products[0, 0] + products[1, 1])
-        tally.keep("coefficient", products[2:, 1])
+        of_ranks, of_influence = products[:, 0::2], products[:, 1::2]
+        tau = of_ranks[0] / self.size[:, None] - self.density[:, None] * of_influence[1]
+        tally.keep("tau", tau)
+        tally.keep("coefficient", of_influence[2:].swapaxes(0, 1).copy())
+
+    def _tau_to_ranks(self) -> Floats:
+        """(series,) the spread of the ranks' product with the first row, over that of tau.
+
+        The influence is nearly a multiple of the ranks, so tau is nearly their product with a mix
+        of the two rows.
+        """
+        weights, squares = self.sampling.weights, self.sampling.line.squares(self.ranks)
+        multiple = weights @ (self.ranks * self.line.resistant.influence.T)
+        multiple /= np.where(squares > 0, squares, np.inf)
+        mix = np.column_stack([1 / self.size, -self.density * multiple])
+        covariance = self.rows[:2] / weights @ self.rows[:2].T
+        return np.sqrt(covariance[0, 0] / ((mix @ covariance) * mix).sum(axis=1))
 
     def summarise(self, tally: Tally) -> Named:
         span, pairs, coefficients = self.sampling.span, self.line.pairs, self.line.coefficients
         slope = ScoreInversion(
-            coefficients[1] / span, lambda fall: pairs.at(fall) / span, LINEAR_TAU
+            coefficients[:, 1] / span, lambda falls: pairs.at(falls) / span, LINEAR_TAU
         )
-        balance, _ = pairs.concordance()
-        effects = coefficients[self.sampling.covariate_columns]
-        return {
-            **slope.tested(self.method, "slope", tally["tau"], balance),
-            **self.method.interval("coefficient", effects, tally["coefficient"]),
-        }
+        balance, _ = pairs.concordance() if self.is_spread.any() else self.concordance
+        size, tau = slope.size_at_zero(balance), tally["tau"]
+        results = slope.tested(self.method, "slope", tau, size)
+        results |= self.resolved_of_first_score(
+            results["p_value"], size, tau, self.rows[:1], self._tau_to_ranks()
+        )
+        effects = coefficients[:, self.sampling.covariate_columns]
+        return results | self.method.interval("coefficient", effects, tally["coefficient"])

@@ -37,8 +37,8 @@ class ShiftedTrend(ParametricTrend):
         grid, shifts = self.sampling.grid, self.of_trend(self.coefficients)[2:]
         is_after = self.bends(self.sampling.x_on_grid) == 1
         for date, shift, after in zip(self.dates, shifts, is_after, strict=True):
-            earliest, latest = date.limits(tally)
+            earliest, latest = np.expand_dims(date.limits(tally), -1)
             in_doubt = (grid >= earliest) & (grid < latest)
-            to_other_level = np.where(after, -shift, shift) * in_doubt
+            to_other_level = np.multiply.outer(shift, np.where(after, -1, 1)) * in_doubt
             below, above = below + to_other_level.clip(max=0), above + to_other_level.clip(min=0)
         return below, above

@@ -7,10 +7,13 @@ from typing import Any, Literal
 import numpy as np
 
 from xtrend.methods import METHODS
+from xtrend.methods.tails import FEWEST_REPLICATES
 from xtrend.options import Options
 
 TIME = "time"
 """Stands for the input's time dimension, whatever its name."""
+
+RESOLVED = "p_value_resolved"
 
 Quantity = Literal[
     "value",
@@ -65,6 +68,12 @@ def coordinates(options: Options) -> dict[str, Sequence[Any]]:
 def bootstrapped(options: Options, *variables: Variable) -> list[Variable]:
     """``variables`` if there is a bootstrap to give them."""
     return list(variables) if options.n_boot else []
+
+
+def resolved(options: Options, dims: tuple[str, ...] = ()) -> list[Variable]:
+    """What goes with ``p_value``, if there are replicates enough to give it."""
+    long_name = "p-value, refined where few replicates lie beyond the statistic"
+    return [Variable(RESOLVED, long_name, dims=dims)] * (options.n_boot >= FEWEST_REPLICATES)
 
 
 def replicates_of(options: Options, variable: Variable) -> list[Variable]:

@@ -1,8 +1,9 @@
 """Series that can be fitted together, because they were observed alike."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -61,14 +62,14 @@ class Group:
     reference_of: Callable[[int], Reference | None]
     censored: Bools | None = None
 
-    def series(self, which: int | slice) -> Series:
-        """One series or, for a slice, a stack. Stacks take no options of their own."""
+    def series(self, which: int | Ints) -> Series:
+        """One series or, for an array of places, a stack, which must share its ``parameters``."""
+        first_row = int(np.ravel(self.rows[which])[0])
         values = self.values[which].T
         level = self.sampling.mean(values)
-        columns = {} if isinstance(which, slice) else self.parameters
-        parameters = {name: float(column[self.rows[which]]) for name, column in columns.items()}
+        parameters = {name: float(column[first_row]) for name, column in self.parameters.items()}
         centred = self.sampling.centred(values, level)
-        reference = None if isinstance(which, slice) else self.reference_of(self.rows[which])
+        reference = None if np.ndim(which) else self.reference_of(first_row)
         censored = None if self.censored is None else self.censored[which].T
         return Series(
             self.sampling,
@@ -81,9 +82,17 @@ class Group:
         )
 
 
-def stack_size(n_time: int, options: Options) -> int:
-    """How many series of this length to stack."""
-    return max(_STACK_ELEMENTS // max(n_time, options.n_boot), 1)
+def stack_size(n_time: int, options: Options, weight: float = 1) -> int:
+    """How many series of this length to stack, if each takes ``weight`` times a line's room."""
+    return max(int(_STACK_ELEMENTS / max(n_time, weight * options.n_boot)), 1)
+
+
+def parted(places: Ints, keys: Sequence[Any]) -> list[Ints]:
+    """``places`` in sets that agree in all the ``keys``, each of which has a value for each."""
+    if not keys:
+        return [places]
+    sets = np.unique(np.nan_to_num(keys, nan=np.inf), axis=1, return_inverse=True)[1].ravel()
+    return np.split(places[sets.argsort(kind="stable")], np.bincount(sets).cumsum()[:-1])
 
 
 def alike(present: Bools, rows: Ints) -> list[Ints]:

@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +12,15 @@ import numpy as np
 from xtrend.analyses.base import Analysis
 from xtrend.analyses.chosen_intervals import chosen
 from xtrend.analyses.variables import TIME, Variable, coordinates
-from xtrend.arrays import Named
+from xtrend.arrays import Ints, Named
 from xtrend.engine.allocator import reusing_freed_memory
 from xtrend.engine.blas import single_threaded_blas
 from xtrend.engine.cleaning import VALUES, Chunk, Cleaner
-from xtrend.engine.groups import Group, Placement, stack_size
+from xtrend.engine.groups import Group, Placement, parted, stack_size
 from xtrend.methods import METHODS
 from xtrend.methods.streams import Batch, Draws
 from xtrend.methods.tally import Tally
+from xtrend.models.stacks import MixedStackError
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -207,13 +210,41 @@ class SeriesJob(Job):
     def tally_bytes(self, n_time: int) -> float:
         return sum(kind.tally_bytes(options, n_time) for kind, options in self._analyses.values())
 
-    def _selections(self, group: Group) -> Iterable[int | slice]:
-        count, options = len(group.rows), self.options
-        stacks = all(kind.stacks(its_options) for kind, its_options in self._analyses.values())
-        if not stacks or options.reference:  # each series may have a reference of its own
-            return range(count)
-        size = stack_size(group.sampling.n, options)
-        return (slice(first, first + size) for first in range(0, count, size))
+    def _selections(self, group: Group) -> Iterator[int | Ints]:
+        """The group's series one by one, or in stacks."""
+        places, kinds = np.arange(len(group.rows)), self._analyses.values()
+        stacks = all(kind.stacks(options) for kind, options in kinds)
+        if not stacks or self.options.reference:  # each series may have a reference of its own
+            yield from places.tolist()
+            return
+        weight = max(kind.stack_weight(options) for kind, options in kinds)
+        size = stack_size(group.sampling.n, self.options, weight)
+        stack = partial(group.series, places)
+        keys: list[Any] = []
+        with suppress(UnusableSeriesError):  # the fits will then give each series its status
+            keys += [kind.stack_keys(stack, options) for kind, options in kinds]
+        keys += [column[group.rows] for column in group.parameters.values()]
+        for alike in parted(places, [each for each in keys if each is not None]):
+            yield from np.array_split(alike, -(-len(alike) // size))
+
+    def _fitted(self, group: Group, which: int | Ints, outputs: Outputs) -> Iterator[Unit]:
+        series, rows, analyses = group.series(which), np.asarray(group.rows[which]), {}
+        for name, (kind, options) in self._analyses.items():
+            try:
+                analyses[name] = kind.of(series, options)
+                continue
+            except MixedStackError as error:
+                parts = parted(np.asarray(which), [error.keys])
+            except UnusableSeriesError as error:
+                if rows.size == 1:
+                    outputs[name]["status"][rows] = Status(error.status)
+                    continue
+                parts = np.array_split(np.asarray(which), 2)  # only some may be at fault
+            for part in parts:
+                yield from self._fitted(group, part, outputs)
+            return
+        if analyses:
+            yield _SeriesUnit(rows, group.placement, analyses, self._along_time)
 
     def units(self, chunk: Chunk, outputs: Outputs) -> Iterator[Unit]:
         gappy = all(kind.stacks_gaps(own) for kind, own in self._analyses.values())
@@ -221,13 +252,6 @@ class SeriesJob(Job):
         cleaner = Cleaner(chunk, self.options, stacks_gaps=gappy)
         for group in cleaner:
             for which in self._selections(group):
-                series, rows, analyses = group.series(which), np.asarray(group.rows[which]), {}
-                for name, (kind, options) in self._analyses.items():
-                    try:
-                        analyses[name] = kind.of(series, options)
-                    except UnusableSeriesError as error:
-                        outputs[name]["status"][rows] = Status(error.status)
-                if analyses:
-                    yield _SeriesUnit(rows, group.placement, analyses, self._along_time)
+                yield from self._fitted(group, which, outputs)
         for arrays in outputs.values():
             write_record(cleaner.record, arrays)

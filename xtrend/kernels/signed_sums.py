@@ -84,6 +84,17 @@ def _aligned(n_rows: int, n_columns: int) -> Floats:
     return spare[skipped : skipped + n_rows * n_columns].reshape(n_rows, n_columns)
 
 
+@helper
+def _as_columns(rows: Floats) -> Floats:
+    """The transpose, with columns of zeros up to a multiple of ``LANES``."""
+    n_rows, n = rows.shape
+    columns = _aligned(n, -(-n_rows // LANES) * LANES)
+    for r in range(n_rows):
+        for i in range(n):
+            columns[i, r] = rows[r, i]
+    return columns
+
+
 @kernel
 def rebuilt_products(
     transitions: Floats, states_of: Ints, gains: Floats, models: Ints, series: Ints, shocks: Floats,
@@ -95,12 +106,9 @@ def rebuilt_products(
     ``models`` should be adjacent, to share the adjoint. ``kalman.py`` describes the other arrays.
     """
     n_rows, n = rows.shape
-    width, n_stretches = -(-n_rows // LANES) * LANES, -(-n // _STRETCH)
+    columns, n_stretches = _as_columns(rows), -(-n // _STRETCH)
+    width = columns.shape[1]
     out = np.empty((n_rows, series.max() + 1, patterns.shape[1]))
-    columns = _aligned(n, width)
-    for r in range(n_rows):
-        for i in range(n):
-            columns[i, r] = rows[r, i]
     # Zeros fill the last stretch.
     pulled, shock = _aligned(n_stretches * _STRETCH, width), np.zeros(n_stretches * _STRETCH)
     tables, sums = _aligned(1, _TABLES * _PATTERNS * LANES), _aligned(patterns.shape[1], LANES)
@@ -138,3 +146,33 @@ def rebuilt_products(
                 for j in range(stop - start):
                     target[j] = sums[start + j, r - first]
     return out
+
+
+@kernel
+def rebuilt_covariances(
+    transitions: Floats, states_of: Ints, gains: Floats, models: Ints, shocks: Floats, pairs: Ints,
+    rows: Floats,
+) -> Floats:  # fmt: skip
+    """(pair, row, row) covariances of ``rebuilt_products`` over all signs, for some ``pairs``.
+
+    Only the lower triangles are sure to be filled.
+    """
+    n_rows, n = rows.shape
+    columns = _as_columns(rows)
+    out = np.zeros((len(pairs), n_rows + 3, n_rows))
+    pulled, pulled_for = _aligned(n, columns.shape[1]), -1
+    for case in range(len(pairs)):
+        shock, target = shocks[pairs[case]], out[case]
+        if models[pairs[case]] != pulled_for:
+            pulled_for = models[pairs[case]]
+            _adjoint(transitions, states_of[pulled_for], gains[pulled_for], columns, pulled)
+        for r in range(0, n_rows, 4):  # four sums at once, since each waits for its last term
+            for first in range(0, r + 1, LANES):
+                a = b = c = d = in_all_lanes(0.0)
+                for i in range(np.uint64(n)):
+                    own = (shock[i] * shock[i]) * load(pulled, i, first, LANES)
+                    a, b = a + pulled[i, r] * own, b + pulled[i, r + 1] * own
+                    c, d = c + pulled[i, r + 2] * own, d + pulled[i, r + 3] * own
+                for offset, total in enumerate((a, b, c, d)):
+                    store(target, r + offset, first, n_rows - first, total)
+    return out[:, :n_rows].copy()

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from xtrend.arrays import Floats, Ints
-from xtrend.kernels.jit import summing_kernel
+from xtrend.arrays import Bools, Floats, Ints
+from xtrend.kernels.jit import helper, summing_kernel
 
 _FLAT = 1e-11
 _MOST_STEPS_PER_COLUMN = 1000
 
 
-@summing_kernel
-def optimal_vertex(
+@helper
+def _optimal_vertex(
     columns: Floats, gram: Floats, values: Floats, weights: Floats, q: float, tilt: Floats
 ) -> tuple[Ints, Floats, bool]:
     """Minimise sum w_i rho_q(values_i - x_i b) - tilt b; ``columns`` is (p, n) and has full rank.
@@ -111,3 +111,19 @@ def optimal_vertex(
                 if j != leaving:
                     edges[j, a] -= along[j] * edges[leaving, a]
     return basis, scores, False
+
+
+@summing_kernel
+def optimal_vertices(
+    columns: Floats, gram: Floats, values: Floats, weights: Floats, q: float, tilts: Floats
+) -> tuple[Ints, Floats, Bools]:
+    """``_optimal_vertex`` for (series, n) ``values`` and (series, p) ``tilts``."""
+    bases, scores = np.empty(tilts.shape, np.int64), np.empty(values.shape)
+    found = np.empty(len(values), np.bool_)
+    for s in range(len(values)):
+        basis, own, found[s] = _optimal_vertex(columns, gram, values[s], weights, q, tilts[s])
+        for j in range(len(basis)):
+            bases[s, j] = basis[j]
+        for i in range(len(own)):
+            scores[s, i] = own[i]
+    return bases, scores, found

@@ -3,9 +3,45 @@
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.jit import kernel
+from xtrend.kernels.jit import helper, kernel
+from xtrend.kernels.lanes import LANES, in_all_lanes, load, store
 
 COSINE = -1
+
+_MOST_SUMS = 6  # of a local line under the quartic kernel
+# What to do with the sums: zero them, add a row of the values, or write a row of the result.
+_CLEAR, _ADD, _WRITE = range(3)
+_STEPS_AT_ONCE = 64  # the rows that they touch stay in cache while all columns are served
+
+
+@helper
+def _carry_out(
+    steps: Ints, factors: Floats, n_steps: int, size: int, values: Floats, sums: Floats, out: Floats
+) -> None:
+    """Apply (step, 2) actions and rows, with their (step, sum) factors, to the running ``sums``."""
+    width = values.shape[1]
+    for j in range(0, width, LANES):
+        count = width - j
+        s0, s1, s2 = load(sums, 0, j, LANES), load(sums, 1, j, LANES), load(sums, 2, j, LANES)
+        s3, s4, s5 = load(sums, 3, j, LANES), load(sums, 4, j, LANES), load(sums, 5, j, LANES)
+        for k in range(np.uint64(n_steps)):
+            action, row = steps[k, 0], steps[k, 1]
+            if action == _ADD:
+                own = load(values, row, j, count)
+                s0, s1 = s0 + factors[k, 0] * own, s1 + factors[k, 1] * own
+                s2, s3 = s2 + factors[k, 2] * own, s3 + factors[k, 3] * own
+                if size > 4:
+                    s4, s5 = s4 + factors[k, 4] * own, s5 + factors[k, 5] * own
+            elif action == _WRITE:
+                total = factors[k, 0] * s0 + factors[k, 1] * s1 + factors[k, 2] * s2
+                total += factors[k, 3] * s3
+                if size > 4:
+                    total += factors[k, 4] * s4 + factors[k, 5] * s5
+                store(out, row, j, count, total)
+            else:
+                s0 = s1 = s2 = s3 = s4 = s5 = in_all_lanes(0.0)
+        for place, kept in enumerate((s0, s1, s2, s3, s4, s5)):
+            store(sums, place, j, LANES, kept)
 
 
 @kernel
@@ -33,10 +69,11 @@ def window_sums(
     stride = 2 if power == COSINE else 1
     n_base = 2 if power == COSINE else 2 * power + 1
     size = n_base + stride * (terms - 1)
-    sums = np.zeros((size, width))
-    base = np.zeros(size)
-    mix = np.zeros(size)
-    feature = np.zeros(size)
+    sums = np.zeros((_MOST_SUMS, width + LANES))
+    # The steps are the same for all columns, so they are listed first and then carried out.
+    steps, n_steps = np.empty((_STEPS_AT_ONCE + 2, 2), np.int64), 0
+    factors = np.zeros((len(steps), _MOST_SUMS))
+    base, mix = np.zeros(size), np.zeros(size)
     origin = -np.inf
     first = last = 0
     held = most_held = 0.0
@@ -47,9 +84,8 @@ def window_sums(
             origin = at[e] + half_width
             first = last = lower[e]
             held = most_held = 0.0
-            for k in range(size):
-                for j in range(width):
-                    sums[k, j] = 0.0
+            steps[n_steps, 0] = _CLEAR
+            n_steps += 1
 
         leaving = lower[e] - first
         for move in range(leaving + upper[e] - last):
@@ -61,16 +97,17 @@ def window_sums(
                 weight = weights[i]
                 held += weight
             x = (t[i] - origin) / half_width
-            feature[0] = weight
+            factors[n_steps, 0] = weight
             if power == COSINE:
-                feature[0] = weight * np.cos(0.5 * np.pi * x)
-                feature[1] = weight * np.sin(0.5 * np.pi * x)
+                factors[n_steps, 0] = weight * np.cos(0.5 * np.pi * x)
+                factors[n_steps, 1] = weight * np.sin(0.5 * np.pi * x)
             for k in range(stride, size):
-                feature[k] = feature[k - stride] * x
-            for k in range(size):
-                factor = feature[k]
-                for j in range(width):
-                    sums[k, j] += factor * values[i, j]
+                factors[n_steps, k] = factors[n_steps, k - stride] * x
+            steps[n_steps, 0], steps[n_steps, 1] = _ADD, i
+            n_steps += 1
+            if n_steps >= _STEPS_AT_ONCE:
+                _carry_out(steps, factors, n_steps, size, values, sums, out)
+                n_steps = 0
         first, last = lower[e], upper[e]
         most_held = max(most_held, held)
 
@@ -93,10 +130,10 @@ def window_sums(
                 mix[k] = polynomial[e, term] * base[k] - shift * mix[k]
                 if k >= stride:
                     mix[k] += mix[k - stride]
-        factor = mix[0]
-        for j in range(width):
-            out[e, j] = factor * sums[0, j]
-        for k in range(1, size):
-            factor = mix[k]
-            for j in range(width):
-                out[e, j] += factor * sums[k, j]
+        for k in range(size):
+            factors[n_steps, k] = mix[k]
+        steps[n_steps, 0], steps[n_steps, 1] = _WRITE, e
+        n_steps += 1
+        if n_steps >= _STEPS_AT_ONCE or e == len(at) - 1:
+            _carry_out(steps, factors, n_steps, size, values, sums, out)
+            n_steps = 0

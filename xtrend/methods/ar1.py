@@ -110,9 +110,10 @@ class Conventional(Method):
     def joint_p_value(self, estimates: Floats, deviations: Floats) -> Floats:
         from scipy.special import fdtrc
 
-        with np.errstate(divide="ignore"):
-            f = estimates @ estimates / (deviations**2).sum() if estimates.any() else 0.0
-        return fdtrc(len(estimates), self._freedom, f)
+        squares = (estimates**2).sum(axis=-1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            f = np.where(squares > 0, squares / (deviations**2).sum(axis=(-2, -1)), 0.0)
+        return fdtrc(estimates.shape[-1], self._freedom, f)
 
     def detectable(self, deviations: Floats, power: float) -> Floats:
         from scipy.special import stdtrit

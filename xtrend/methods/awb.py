@@ -7,6 +7,7 @@ A replicate's errors are the residuals, left in place, times correlated normal m
 ``multipliers.py`` makes the xi. Intervals are basic, and nothing is studentised.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -14,13 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from xtrend.arrays import Floats
+from xtrend.arrays import Bools, Floats
 from xtrend.methods.bands import RankBands
 from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.break_dates import FixedBreak
 from xtrend.methods.curves import PilotCurves
 from xtrend.methods.inference import basic_interval
-from xtrend.methods.method import Method
+from xtrend.methods.method import Method, Studentiser
 from xtrend.methods.multipliers import GappyMultipliers, Multipliers, multipliers_of
 from xtrend.methods.own_gaps import GappyWildErrors
 from xtrend.methods.streams import Batch
@@ -69,6 +70,20 @@ class Wild(Method):
         if isinstance(process, GappyMultipliers):
             return partial(GappyWildErrors, self.source.residuals, process)
         return partial(_WildErrors, self.source.residuals, process)
+
+    def tail_probability(
+        self,
+        generator: Any,
+        row: Any,
+        sizes: Floats,
+        wanted: Bools,
+        studentiser: Studentiser | None = None,
+    ) -> Floats:
+        process = multipliers_of(self.source.series.sampling, self.options)
+        variances = process.variance_of_product(row, self.source.residuals)
+        with np.errstate(divide="ignore", invalid="ignore"):  # a perfect fit has no variance
+            scores = np.abs(sizes) / np.sqrt(2 * variances)
+        return np.vectorize(math.erfc, otypes=[float])(scores)
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
         return basic_interval(estimate, deviations, self.options.alpha)

@@ -55,21 +55,36 @@ class Errors(ABC):
         return None
 
 
-class FormedErrors(Errors):
-    """An (n, replicate) array in place of the values of some ``errors``."""
+@dataclass
+class MovedErrors(Errors):
+    """``errors`` in another order for each replicate, and scaled to the times that they move to.
 
-    def __init__(self, values: Floats, errors: Errors) -> None:
-        self._values, self._errors = values, errors
+    Attributes
+    ----------
+    sources
+        (n, replicate) the rows that they come from.
+    sigma
+        (n,) the size of the noise at each time, up to a factor.
+    stack_shape
+        () or (series,).
+    """
 
-    @property
-    def values(self) -> Floats:
-        return self._values
+    errors: Errors
+    sources: Ints
+    sigma: Floats
+    stack_shape: tuple[int, ...]
+
+    def by_series(self) -> Iterator[FactoredErrors]:
+        for sizes, factors in self.errors.by_series():
+            standard = (sizes / self.sigma)[:, None] * factors
+            yield FactoredErrors(self.sigma, np.take_along_axis(standard, self.sources, axis=0))
 
     def project(self, rows: Floats) -> Floats:
-        return rows @ self.values
+        products = np.stack([each.project(rows) for each in self.by_series()], axis=1)
+        return products.reshape(len(rows), *self.stack_shape, -1)
 
     def noise_shares(self, numbers: Ints) -> NoiseShares | None:
-        return self._errors.noise_shares(numbers)
+        return self.errors.noise_shares(numbers)
 
 
 Generator = Callable[[Batch], Errors]

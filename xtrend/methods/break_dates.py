@@ -18,7 +18,7 @@ import numpy as np
 from xtrend.arrays import Floats
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.inference import basic_interval, quantiles
-from xtrend.methods.searches import SearchVariance
+from xtrend.methods.searches import SearchVariance, searched
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import BreakSearch
 from xtrend.models.memo import cached_property
@@ -32,10 +32,12 @@ from xtrend.options import Options
 class EstimatedBreak(ABC):
     """One break of a fit. Replicates tally the row that they find, and their terms' deviations.
 
+    The series of a stack have it at the same row. "..." below is () or (series,).
+
     Attributes
     ----------
     model, residuals
-        The regression with all the breaks, and the (n,) residuals that it leaves.
+        The regression with all the breaks, and the (n, ...) residuals that it leaves.
     search
         For this break, beside the others.
     row, place
@@ -56,31 +58,34 @@ class EstimatedBreak(ABC):
         self._regressor = self.search.regressor(self.row)
 
     def years(self, tally: Tally) -> Floats:
-        """The (replicate,) dates that were found."""
+        """The (..., replicate) dates that were found."""
         return self.series.sampling.t[tally[f"row {self.place}"].astype(int)]
 
     def term_deviations(self, tally: Tally) -> Floats:
-        """The (p, replicate) deviations of the model's coefficients."""
+        """The (p, ..., replicate) deviations of the model's coefficients."""
         return tally[f"terms {self.place}"]
 
-    def _with_the_break(self, errors: Errors) -> Floats:
-        return errors.values + self._change * self._regressor[:, None]
+    @cached_property
+    def _offsets(self) -> Floats:
+        """(..., n) what the fitted break adds to a search in the errors alone."""
+        left = self.search.model.residuals(self._regressor)
+        return np.multiply.outer(self._change, self.search.residual_products(left))
 
     @abstractmethod
     def replicate(self, errors: Errors, tally: Tally) -> None: ...
 
     @abstractmethod
     def limits(self, tally: Tally) -> tuple[Floats, Floats]:
-        """Of the date, in decimal years."""
+        """The (...) limits of the date, in decimal years."""
 
 
 class FixedBreak(EstimatedBreak):
     """The paper's: a basic interval for the date, which the other terms take as known."""
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        found = self.search.best(self._with_the_break(errors))
+        found, _, terms = searched(errors, self.search, self.model.solver, self._offsets)
         tally.keep(f"row {self.place}", found.rows.astype(float))
-        tally.keep(f"terms {self.place}", errors.project(self.model.solver))
+        tally.keep(f"terms {self.place}", terms)
 
     def limits(self, tally: Tally) -> tuple[Floats, Floats]:
         year = self.series.sampling.t[self.row]
@@ -102,19 +107,23 @@ class ProfiledBreak(EstimatedBreak):
 
     @cached_property
     def _others_given_break(self) -> Floats:
-        """(n, p - 1): what the other terms make of a unit break at each row."""
-        return self.search.products(self._solver_of_others.T)
+        """(p - 1, n): what the other terms make of a unit break at each row."""
+        return self.search.products(self._solver_of_others.T).T.copy()
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         search, without_break = self.search, self.search.model
-        values = self._with_the_break(errors)
-        found = search.best(values)
-        ratio = self._variance.ratio(self._variance.projection @ values, found, errors)
         true_break = without_break.weights * without_break.residuals(self._regressor)
-        gain_at_truth = (true_break @ values) ** 2 * search.inverse_norms[self.row]
-        others = self._solver_of_others @ values
-        others -= self._others_given_break[found.rows].T * found.changes
-        terms = np.insert(others, self._column, found.changes - self._change, axis=0)
+        rows = np.vstack([true_break, self._variance.projection])
+        found, fitted, products = searched(errors, search, rows, self._offsets)
+        # Each replicate is its errors plus the fitted break.
+        change = np.expand_dims(self._change, -1)
+        products += np.multiply.outer(rows @ self._regressor, change)
+        fitted += np.multiply.outer(without_break.dual @ self._regressor, change)
+        ratio = self._variance.ratio(products[1:], found, errors)
+        gain_at_truth = products[0] ** 2 * search.inverse_norms[self.row]
+        others = np.tensordot(self._solver_of_others @ without_break.basis, fitted, 1)
+        others -= self._others_given_break.take(found.rows, axis=1) * found.changes
+        terms = np.insert(others, self._column, found.changes - change, axis=0)
         tally.keep(f"row {self.place}", found.rows.astype(float))
         tally.keep(f"excess {self.place}", (found.gains - gain_at_truth) * ratio)
         tally.keep(f"terms {self.place}", terms * np.sqrt(ratio))
@@ -123,10 +132,12 @@ class ProfiledBreak(EstimatedBreak):
         t, search = self.series.sampling.t, self.search
         gains = search.gains(search.model.residuals(self.series.values))
         (allowed,) = quantiles(tally[f"excess {self.place}"], 1 - self.options.alpha)
-        first, last = search.candidates[gains >= gains.max() - max(allowed, 0)][[0, -1]]
+        kept = gains >= np.expand_dims(gains.max(axis=-1) - np.maximum(allowed, 0), -1)
+        first = search.candidates[kept.argmax(axis=-1)]
+        last = search.candidates[-1 - kept[..., ::-1].argmax(axis=-1)]
         # The truth may lie between observations: reach halfway to the next one, and always to
         # the estimate's neighbours.
         return (
-            min(t[first - 1 : first + 1].mean(), t[self.row - 1]),
-            max(t[last : last + 2].mean(), t[self.row + 1]),
+            np.minimum((t[first - 1] + t[first]) / 2, t[self.row - 1]),
+            np.maximum((t[last] + t[last + 1]) / 2, t[self.row + 1]),
         )

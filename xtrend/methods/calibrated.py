@@ -30,7 +30,7 @@ from typing import Any
 
 import numpy as np
 
-from xtrend.arrays import GOLDEN_RATIO, Floats, Ints, Named
+from xtrend.arrays import GOLDEN_RATIO, Bools, Floats, Ints, Named
 from xtrend.methods.bands import ScaledBands
 from xtrend.methods.bootstrap_errors import Errors, FactoredErrors, Generator
 from xtrend.methods.break_dates import ProfiledBreak
@@ -38,13 +38,14 @@ from xtrend.methods.curves import CorrectedCurves
 from xtrend.methods.filtering import InnovationFilter, blocks_of_replicates
 from xtrend.methods.from_reference import ReferenceGenerator
 from xtrend.methods.inference import symmetric_interval
-from xtrend.methods.method import Method
+from xtrend.methods.method import Method, Studentiser
 from xtrend.methods.own_gaps import SeriesBySeries, noise_of_each
 from xtrend.methods.streams import Batch
+from xtrend.methods.tails import studentised_tail
 from xtrend.models.gappy import GappySampling
 from xtrend.models.memo import cached_property, memoised
 from xtrend.models.noise import Noise
-from xtrend.models.noise_posterior import posterior_models
+from xtrend.models.noise_posterior import TINY, posterior_models
 from xtrend.models.sampling import Series
 from xtrend.models.spectrum import spectrum_of
 from xtrend.models.studentising import (
@@ -78,6 +79,8 @@ class CalibratedGenerator:
         (k, n) the matrix P of V; it has no rows unless ``rescaled``.
     observed
         (k, series) the products P u.
+    block_shares
+        (block,) each block's share of the replicates.
     noise_shares
         (series, block, direction) the phi; None without bends.
     numbers
@@ -90,6 +93,8 @@ class CalibratedGenerator:
         block_width, quantiles = blocks_of_replicates(n_boot)
         models = posterior_models(noise, quantiles)
         self.filter = InnovationFilter(noise, models, block_width, variance_window)
+        starts = block_width * np.arange(len(quantiles))
+        self.block_shares = np.minimum(n_boot - starts, block_width) / n_boot
         self.stack_shape = noise.residuals.shape[1:]
         # With no rows, nothing is rescaled.
         self.projection = long_run_projection(noise)[: None if rescaled else 0]
@@ -102,62 +107,104 @@ class CalibratedGenerator:
     def __call__(self, batch: Batch) -> "_CalibratedErrors":
         return _CalibratedErrors(self, batch)
 
+    def directions_of(self, numbers: Ints) -> Ints:
+        """The slow directions of some cosines. One that the fit has absorbed goes with the next."""
+        return self.numbers.searchsorted(numbers).clip(max=len(self.numbers) - 1)
+
+    def _shown_and_hidden(
+        self, observed: Floats, directions: Ints, wanted: Bools
+    ) -> tuple[Floats, Floats]:
+        """The (wanted, block) sums of (phi_j p_j . u)^2, and the (wanted, block, k) 1 - phi_j."""
+        squares = observed.reshape(len(observed), -1).T[wanted, None] ** 2
+        shares: Floats = np.ones((len(squares), len(self.block_shares), len(directions)))
+        if self.noise_shares is not None:
+            shares = self.noise_shares[wanted].take(directions, axis=-1)
+        return (shares**2 * squares).sum(axis=-1), 1 - shares
+
+    def tail_probability(
+        self, row: Floats, sizes: Floats, wanted: Bools, studentiser: Studentiser | None
+    ) -> Floats:
+        """That of ``Method``, for the series in the (series,) mask ``wanted`` alone."""
+        projection = self.projection
+        shown, hidden = self._shown_and_hidden(self.observed, np.arange(len(projection)), wanted)
+        if studentiser:
+            # The errors were scaled once before. That cancels, except where they complete V.
+            powers = np.diagonal(self.filter.covariances(projection, wanted), axis1=-2, axis2=-1)
+            first_ratio = (shown + (hidden * powers).sum(axis=-1)) / (powers.sum(axis=-1) + TINY)
+            projection, directions = studentiser.projection, self.directions_of(studentiser.numbers)
+            shown, hidden = self._shown_and_hidden(studentiser.observed, directions, wanted)
+            hidden *= first_ratio[..., None]
+        covariances = self.filter.covariances(np.vstack([projection, row]), wanted)
+        return studentised_tail(covariances, shown, hidden, sizes[wanted], self.block_shares)
+
 
 @dataclass
 class _CalibratedErrors(Errors):
     generator: CalibratedGenerator
     batch: Batch
 
-    def _shares(self, directions: Ints, series: slice) -> NoiseShares | None:
+    def _shares(self, directions: Ints) -> NoiseShares | None:
         """The (direction, series, block) values of phi."""
         shares, replicates = self.generator.noise_shares, self.batch.replicates
         if shares is None:
             return None
         blocks = np.arange(replicates.start, replicates.stop) // self.generator.filter.block_width
-        by_block = shares[series][:, blocks[0] : blocks[-1] + 1][..., directions].transpose(2, 0, 1)
+        by_block = shares[:, blocks[0] : blocks[-1] + 1][..., directions].transpose(2, 0, 1)
         return NoiseShares(by_block, np.bincount(blocks - blocks[0]))
 
     def noise_shares(self, numbers: Ints) -> NoiseShares | None:
-        # A cosine that the fit has absorbed goes with the next one that it has left.
-        left = self.generator.numbers
-        shares = self._shares(left.searchsorted(numbers).clip(max=len(left) - 1), slice(None))
+        shares = self._shares(self.generator.directions_of(numbers))
         if shares is None or self.generator.stack_shape:
             return shares
         return shares._replace(by_block=shares.by_block[:, 0])
 
-    def _scales(self, replicated: Floats, series: slice) -> Floats:
+    def _scales(self, replicated: Floats) -> Floats:
         """(series, replicate) factors sqrt(V(u) / V(u*)), from the products P u*."""
-        shares = self._shares(np.arange(len(replicated)), series)
-        return np.sqrt(variance_ratio(self.generator.observed[:, series], replicated, shares))
-
-    def _formed(self, series: int, out: Floats) -> Floats:
-        """One series' (n, replicate) errors u**, in ``out``."""
-        generator = self.generator
-        generator.filter.fill(out, series, self.batch)
-        if generator.projection.size:
-            out *= self._scales((generator.projection @ out)[:, None], slice(series, series + 1))
-        return out
+        shares = self._shares(np.arange(len(replicated)))
+        return np.sqrt(variance_ratio(self.generator.observed, replicated, shares))
 
     @cached_property
     def values(self) -> Floats:
-        return self._formed(0, np.empty((self.generator.filter.n, len(self.batch.replicates))))
+        generator = self.generator
+        errors = np.empty((generator.filter.n, len(self.batch.replicates)))
+        generator.filter.fill(errors, 0, self.batch)
+        if generator.projection.size:
+            errors *= self._scales((generator.projection @ errors)[:, None])
+        return errors
+
+    @cached_property
+    def _scales_of_stack(self) -> Floats:
+        generator = self.generator
+        if not generator.projection.size:
+            return np.ones((generator.observed.shape[1], len(self.batch.replicates)))
+        return self._scales(generator.filter.products(generator.projection, self.batch))
+
+    @property
+    def _is_formed(self) -> bool:
+        """Whether to make ``values``. The adjoint pays for a whole block, or several series."""
+        shape = self.generator.stack_shape
+        is_narrow = len(self.batch.replicates) < self.generator.filter.block_width
+        return not shape or (shape == (1,) and is_narrow)
 
     def by_series(self) -> Iterator[FactoredErrors]:
         n, batch = self.generator.filter.n, self.batch
-        for series in range(self.generator.observed.shape[1]):
-            errors = self._formed(series, batch.scratch.array(n, len(batch.replicates)))
+        if self._is_formed:
+            yield FactoredErrors(np.ones(n), self.values)
+            return
+        for series, scales in enumerate(self._scales_of_stack):
+            errors = batch.scratch.array(n, len(batch.replicates))
+            self.generator.filter.fill(errors, series, batch, scales)
             yield FactoredErrors(np.ones(n), errors)
 
     def project(self, rows: Floats) -> Floats:
-        generator, shape = self.generator, self.generator.stack_shape
-        # The adjoint pays if it serves a whole block of replicates, or several series.
-        is_narrow = len(self.batch.replicates) < generator.filter.block_width
-        if not shape or (shape == (1,) and is_narrow):
-            return (rows @ self.values).reshape(len(rows), *shape, -1)
+        generator = self.generator
+        if self._is_formed:
+            return (rows @ self.values).reshape(len(rows), *generator.stack_shape, -1)
         products = generator.filter.products(np.vstack([rows, generator.projection]), self.batch)
         products, replicated = products[: len(rows)], products[len(rows) :]
         if generator.projection.size:
-            products *= self._scales(replicated, slice(None))
+            self._scales_of_stack = self._scales(replicated)  # spares ``by_series`` the work
+            products *= self._scales_of_stack
         return products
 
 
@@ -211,6 +258,32 @@ class Calibrated(Method):
 
     def limits(self, estimate: Any, deviations: Floats) -> tuple[Floats, Floats]:
         return symmetric_interval(estimate, deviations, self.options.alpha)
+
+    def tail_probability(
+        self,
+        generator: Any,
+        row: Any,
+        sizes: Floats,
+        wanted: Bools,
+        studentiser: Studentiser | None = None,
+    ) -> Floats:
+        found = np.full(np.shape(sizes), np.nan)
+        if isinstance(generator, ReferenceGenerator):
+            return found
+        if isinstance(generator, SeriesBySeries):
+            for place in np.flatnonzero(wanted).tolist():
+                own = slice(place, place + 1)
+                found[own] = self.tail_probability(
+                    generator.generators[place],
+                    generator.rows_of(row, place),
+                    sizes[own],
+                    wanted[own],
+                )
+            return found
+        found[wanted] = generator.tail_probability(
+            row, np.abs(np.ravel(sizes)), wanted.ravel(), studentiser
+        )
+        return found
 
     def _doubt_of_critical_value(self, n_boot: int) -> Floats:
         from scipy.special import fdtri

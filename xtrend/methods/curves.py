@@ -156,8 +156,9 @@ class CorrectedCurves(Curves):
         """The pilot plus the smooth of what it leaves, which is linear in the values."""
         adjusted = adjustment_of(self.series.sampling, "joint")(errors)
         pilot = self.fitted.pilot_on_grid(adjusted)
-        left = pilot[self.series.sampling.observed]
-        pilot += self.fitted.smooth_on_grid(np.subtract(adjusted, left, out=left))
+        observed = self.series.sampling.observed
+        left = adjusted - (pilot if len(observed) == len(pilot) else pilot[observed])
+        pilot += self.fitted.smooth_on_grid(left)
         return pilot
 
     def extremum_limits(self, t: Floats, trend: Floats, tally: Tally) -> Floats:

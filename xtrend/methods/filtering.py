@@ -18,13 +18,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xtrend.arrays import Floats, Ints
+from xtrend.arrays import Bools, Floats, Ints
 from xtrend.kernels.kalman import filter_gains, innovations, rebuild
-from xtrend.kernels.signed_sums import rebuilt_products
+from xtrend.kernels.signed_sums import rebuilt_covariances, rebuilt_products
 from xtrend.methods.streams import Batch
+from xtrend.models.memo import memoised_briefly
 from xtrend.models.noise import Noise
 from xtrend.models.noise_family import transitions
 from xtrend.models.noise_posterior import TINY, PosteriorModels
+from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.smoother import Smoother
 from xtrend.models.spectrum import spectrum_of
 
@@ -66,6 +68,27 @@ def _standardised(values: Floats, variances: Floats, local_mean: Smoother) -> Fl
     # Running sums may leave rounding error where all the values are zero.
     squares /= mean_squares.clip(min=1e-9 * mean_squares.max() + TINY)
     return np.copysign(np.sqrt(usual * squares + variances - usual), values)
+
+
+class _StudentFactors:
+    """Turns (n, replicate) normal draws into themselves over the root of a local mean square.
+
+    The few innovations in a window only estimate the variance there. Dividing by a chi-square of
+    as many terms gives each replicate that doubt; reversing time makes it independent.
+    """
+
+    def __init__(self, times: ObservationTimes, window: float) -> None:
+        self._local_mean = Smoother(times.t, times.weights, window)
+
+    def __call__(self, normals: Floats) -> Floats:
+        mean_squares = self._local_mean(normals[::-1] ** 2 + _LEAST_SQUARE)
+        return np.divide(normals, np.sqrt(mean_squares, out=mean_squares), out=mean_squares)
+
+
+@memoised_briefly
+def _student_factors(times: ObservationTimes, window: float) -> _StudentFactors:
+    """Series with the same times and window then share a batch's factors."""
+    return _StudentFactors(times, window)
 
 
 class _Innovations(NamedTuple):
@@ -134,9 +157,7 @@ class InnovationFilter:
         if models.noise_shares is not None:
             spectrum = spectrum_of(fit)
             self._directions, self._freedom = spectrum.directions, spectrum.freedom.sum()
-        self._local_mean = None
-        if variance_window:
-            self._local_mean = Smoother(times.t, times.weights, variance_window)
+        self._student = _student_factors(times, variance_window) if variance_window else None
         n_blocks = models.indices.shape[1] if self.n <= _LONGEST_FILTERED_AT_ONCE else 1
         self._latest = self._filtered(range(n_blocks))
 
@@ -177,26 +198,20 @@ class InnovationFilter:
         inflation = np.sqrt(self._freedom / (self._freedom - bend_shares.sum(axis=1) + 1e-9))
         return bend_shares * slow, inflation
 
-    def _innovations_for(self, batch: Batch) -> tuple[_Innovations, Ints]:
-        """Those of its blocks, and the (pair, 2) range of the batch's columns that each serves."""
-        replicates, width = batch.replicates, self.block_width
-        first, last = replicates[0] // width, replicates[-1] // width
+    def _holding(self, first: int, last: int) -> _Innovations:
+        """Those of at least the blocks from ``first`` to ``last``."""
         found = self._latest
         if first not in found.blocks or last not in found.blocks:
             # A long series holds only the blocks that it was last asked for.
             found = self._latest = self._filtered(range(first, last + 1))
+        return found
+
+    def _innovations_for(self, batch: Batch) -> tuple[_Innovations, Ints]:
+        """Those of its blocks, and the (pair, 2) range of the batch's columns that each serves."""
+        replicates, width = batch.replicates, self.block_width
+        found = self._holding(replicates[0] // width, replicates[-1] // width)
         starts = found.block * width - replicates.start
         return found, np.add.outer(starts, (0, width)).clip(0, len(replicates))
-
-    def _student_factors(self, normals: Floats) -> Floats:
-        """(n, replicate) normal draws over the root of a local mean of squared draws.
-
-        The few innovations in a window only estimate the variance there. Dividing by a chi-square
-        of as many terms gives each replicate that doubt; reversing time makes it independent.
-        """
-        assert self._local_mean
-        mean_squares = self._local_mean(normals[::-1] ** 2 + _LEAST_SQUARE)
-        return np.divide(normals, np.sqrt(mean_squares, out=mean_squares), out=mean_squares)
 
     def fill(self, out: Floats, series: int, batch: Batch, scales: Floats | None = None) -> None:
         """Write the u* of one series, times any (replicate,) ``scales``, to ``out``.
@@ -207,9 +222,9 @@ class InnovationFilter:
         found, columns = self._innovations_for(batch)
         is_stack = len(self._residuals) > 1
         pairs = np.flatnonzero(found.series == series) if is_stack else slice(None)
-        signs_only, factors = self._local_mean is None, batch.normals[: self.n]
-        if not signs_only:
-            factors = self._student_factors(factors)
+        signs_only, factors = self._student is None, batch.normals[: self.n]
+        if self._student:
+            factors = batch.multipliers(self._student, self.n)
         rebuild(
             self._transitions, found.states, found.gains, found.model[pairs], found.values[pairs],
             columns[pairs], factors, signs_only, self._sigma, scales[None], out,
@@ -222,3 +237,20 @@ class InnovationFilter:
             self._transitions, found.states, found.gains, found.model, found.series, found.values,
             columns, batch.sign_patterns, np.multiply(rows, self._sigma, order="C"),
         )  # fmt: skip
+
+    def covariances(self, rows: Floats, wanted: Bools) -> Floats:
+        """Those of ``products`` over all signs, for the series in the (series,) mask ``wanted``.
+
+        They are (wanted, block, p, p), and only their lower triangles are to be read.
+        """
+        n_blocks, rows = self._models.indices.shape[1], np.multiply(rows, self._sigma, order="C")
+        out = np.empty((np.count_nonzero(wanted), n_blocks, len(rows), len(rows)))
+        places, block = np.cumsum(wanted) - 1, 0
+        while block < n_blocks:
+            found = self._holding(block, block)
+            pairs = np.flatnonzero(wanted[found.series])
+            out[places[found.series[pairs]], found.block[pairs]] = rebuilt_covariances(
+                self._transitions, found.states, found.gains, found.model, found.values, pairs, rows
+            )
+            block = found.blocks.stop
+        return out

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from xtrend.arrays import Floats, Named
+from xtrend.arrays import Bools, Floats, Ints, Named
 from xtrend.methods.bands import RankBands, ScaledBands
 from xtrend.methods.bootstrap_errors import Generator
 from xtrend.methods.break_dates import EstimatedBreak
@@ -39,6 +39,24 @@ class ErrorSource:
     residuals: Floats
     rescaled: bool = True
     variance_window: float | None = None
+
+
+class Studentiser(NamedTuple):
+    """The long-run variance by which an analysis scales a statistic itself.
+
+    Attributes
+    ----------
+    projection
+        (k, n) its matrix P.
+    observed
+        (k,) or (k, series) the products of P with the data's residuals.
+    numbers
+        (k,) the cosines that its rows come from.
+    """
+
+    projection: Floats
+    observed: Floats
+    numbers: Ints
 
 
 class Method(ABC):
@@ -82,12 +100,33 @@ class Method(ABC):
         """Two-sided, of a true value of zero."""
         return p_value(np.abs(estimate), np.abs(deviations))
 
+    def tail_probability(
+        self,
+        generator: Any,
+        row: Any,
+        sizes: Floats,
+        wanted: Bools,
+        studentiser: Studentiser | None = None,
+    ) -> Floats:
+        """That a replicate's product with ``row`` exceeds ``sizes``, on either side, by its law.
+
+        It is NaN if the method knows no such law. See ``tails.py``.
+
+        Parameters
+        ----------
+        row
+            (1, n), as ``Errors.project`` takes it.
+        sizes, wanted
+            () or (series,), like the result, which need only be right where it is ``wanted``.
+        """
+        return np.full(np.shape(sizes), np.nan)
+
     def joint_p_value(self, estimates: Floats, deviations: Floats) -> Floats:
         """Of k true values that are all zero. White noise must leave them uncorrelated and alike.
 
-        ``estimates`` is (k,), and ``deviations`` (k, replicate).
+        ``estimates`` is (..., k), and ``deviations`` (..., k, replicate).
         """
-        return p_value(estimates @ estimates, np.einsum("kb,kb->b", deviations, deviations))
+        return p_value((estimates**2).sum(axis=-1), (deviations**2).sum(axis=-2))
 
     def detectable(self, deviations: Floats, power: float) -> Floats:
         """The (...) least true values that ``p_value`` finds with the probability ``power``."""

@@ -14,7 +14,7 @@ import numpy as np
 from xtrend.arrays import Floats
 from xtrend.kernels.masked import masked_decay, masked_decayed_products
 from xtrend.kernels.recursions import autoregress, decayed_products
-from xtrend.models.gappy import GappySampling
+from xtrend.models.gappy import GappyRows, GappySampling
 from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise
 from xtrend.models.sampling import Sampling
@@ -76,6 +76,10 @@ class _Process(ABC):
     @abstractmethod
     def _long_run_variance(self, noise: Noise, decay: Floats) -> Floats: ...
 
+    @abstractmethod
+    def variance_of_product(self, row: Any, residuals: Floats) -> Floats:
+        """Of a (1, n) row with (n, ...) residuals times the multipliers; it is (...)."""
+
     def persistence(self, noise: Noise) -> Floats:
         """How long the residuals remember, in units of the multipliers' memory.
 
@@ -106,6 +110,10 @@ class Multipliers(_Process):
     def _long_run_variance(self, noise: Noise, decay: Floats) -> Floats:
         return long_run_variance(noise.residuals, decay, noise.model.weights)
 
+    def variance_of_product(self, row: Floats, residuals: Floats) -> Floats:
+        block = np.ascontiguousarray(residuals).reshape(len(residuals), -1)
+        return decayed_products(self.decay, row[0].copy(), block).reshape(residuals.shape[1:])
+
 
 class GappyMultipliers(_Process):
     """Of a stack whose series have their own gaps. ``decay`` is (series, time)."""
@@ -118,6 +126,10 @@ class GappyMultipliers(_Process):
 
     def _long_run_variance(self, noise: Noise, decay: Floats) -> Floats:
         return masked_decayed_products(decay, np.ascontiguousarray(noise.residuals.T))
+
+    def variance_of_product(self, row: GappyRows, residuals: Floats) -> Floats:
+        terms = np.multiply(row.mix[:, 0] @ row.design.T, residuals.T, order="C")
+        return masked_decayed_products(self.decay, terms)
 
 
 def multipliers_of(sampling: Sampling, options: Options) -> Multipliers | GappyMultipliers:

@@ -63,6 +63,10 @@ class SeriesBySeries:
     def __call__(self, batch: Batch) -> "_SeriesBySeriesErrors":
         return _SeriesBySeriesErrors(self, batch)
 
+    def rows_of(self, rows: GappyRows, place: int) -> Floats:
+        """One series' (row, n) rows, without its gaps."""
+        return rows.mix[place] @ rows.design[self.present[place]].T
+
 
 @dataclass
 class _SeriesBySeriesErrors(Errors):
@@ -70,9 +74,8 @@ class _SeriesBySeriesErrors(Errors):
     batch: Batch
 
     def project(self, rows: GappyRows) -> Floats:
-        each = zip(self.stack.generators, rows.mix, self.stack.present, strict=True)
         products = [
-            generator(self.batch).project(mix @ rows.design[present].T)
-            for generator, mix, present in each
+            generator(self.batch).project(self.stack.rows_of(rows, place))
+            for place, generator in enumerate(self.stack.generators)
         ]
         return np.concatenate(products, axis=1)

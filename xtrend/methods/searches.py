@@ -47,37 +47,53 @@ class SearchVariance:
         errors
             Those u*, for the noise's shares phi.
         """
-        left = products - self._of_regressors[:, found.rows] * found.changes
+        left = self._of_regressors.take(found.rows, axis=1)
+        left *= found.changes
+        np.subtract(products, left, out=left)
         return variance_ratio(self._observed, left, errors.noise_shares(self._numbers))
 
 
-def searched_gains(
-    errors: Errors,
-    search: BreakSearch,
-    variance: SearchVariance | None,
-    stack_shape: tuple[int, ...],
-) -> Floats:
-    """The (..., replicate) gains of the best break in errors that have none.
+def searched(
+    errors: Errors, search: BreakSearch, rows: Floats, offsets: Floats | None = None
+) -> tuple[Breaks, Floats, Floats]:
+    """The best breaks of the replicates, and the errors' products with two sets of rows.
 
     Parameters
     ----------
-    variance
-        By which to studentise them, if at all.
-    stack_shape
-        () for one series, or (series,).
+    rows
+        (k, n) the second set. The first is the ``dual`` of the search's model.
+    offsets
+        (..., n) as for ``BreakSearch.best``, to plant a break in each series' replicates.
+
+    Returns
+    -------
+    tuple
+        Breaks of (..., replicate) arrays, and (rank, ..., replicate) and (k, ..., replicate)
+        products. The leading shape is () for one series, and (series,) for a stack.
     """
-    each_found, each_products = [], []
     # One product serves both, since reading the errors takes most of its time.
-    n_fitting = len(search.fitting_rows)
-    rows = np.vstack([search.fitting_rows, *([variance.projection] if variance else [])])
-    for factored in errors.by_series():
-        products = factored.project(rows)
-        each_found.append(search.best(factored.factors, factored.sizes, products[:n_fitting]))
-        each_products.append(products[n_fitting:])
-    found = Breaks(
-        *(np.reshape(part, (*stack_shape, -1)) for part in zip(*each_found, strict=True))
-    )
+    rank = len(search.model.dual)
+    products = errors.project(np.vstack([search.model.dual, rows]))
+    fitted, shape = products[:rank], products.shape[1:]
+    each_found = [
+        search.best(
+            factored.factors,
+            factored.sizes,
+            fitted.reshape(rank, -1, shape[-1])[:, place],
+            None if offsets is None else np.atleast_2d(offsets)[place],
+        )
+        for place, factored in enumerate(errors.by_series())
+    ]
+    found = Breaks(*(np.reshape(part, shape) for part in zip(*each_found, strict=True)))
+    return found, fitted, products[rank:]
+
+
+def searched_gains(errors: Errors, search: BreakSearch, variance: SearchVariance | None) -> Floats:
+    """The (..., replicate) gains of the best break in errors that have none.
+
+    They are studentised by ``variance``, if there is one.
+    """
     if not variance:
-        return found.gains
-    products = np.stack(each_products, axis=1).reshape(-1, *found.gains.shape)
+        return searched(errors, search, np.empty((0, len(search.x))))[0].gains
+    found, _, products = searched(errors, search, variance.projection)
     return found.gains * variance.ratio(products, found, errors)

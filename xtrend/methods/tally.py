@@ -38,7 +38,7 @@ class Tail:
         replicates
             (time, k) or (1, k) numbers of their replicates.
         """
-        push_largest(values, replicates, self.values, self.replicates)
+        push_largest(np.ascontiguousarray(values), replicates, self.values, self.replicates)
 
     def descending(self) -> tuple[Floats, Ints]:
         """The (time, size) values and their replicates, largest first."""

@@ -16,10 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from xtrend.arrays import Floats, Ints, Named
-from xtrend.kernels.hinges import best_hinge, best_hinge_set
-from xtrend.models.memo import cached_property, memoised
+from xtrend.kernels.date_sets import best_set
+from xtrend.kernels.hinges import best_hinge
+from xtrend.models.memo import memoised
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
+from xtrend.models.stacks import shared
 from xtrend.status import Status, UnusableSeriesError
 
 # Sets of dates on the first grid of a search for several breaks: about 10 ms of work.
@@ -138,33 +140,21 @@ class BreakSearch:
         """(n, p) products of the regressor at each row with each column."""
         return hinge_products(self.x, columns)
 
-    @cached_property
-    def _padded(self) -> tuple[Floats, Floats]:
-        """The model's basis and dual, with zeros up to a multiple of four terms, for the kernel."""
-        extra = -len(self.model.dual) % 4
-        basis = np.pad(self.model.basis, ((0, 0), (0, extra)))
-        return basis, np.pad(self.model.dual, ((0, extra), (0, 0)))
-
-    def scan(self, sizes: Floats, values: Floats, fitted: Floats) -> tuple[Ints, Floats]:
-        """The (column,) best rows, and their products, of ``sizes * values`` less its fit.
-
-        Parameters
-        ----------
-        sizes, values
-            (n,) and (n, column), as for ``best``.
-        fitted
-            (term, column) coefficients of the padded basis.
-        """
-        weights, (basis, _) = self.model.weights, self._padded
-        return best_hinge(self.x, weights, self.inverse_norms, sizes, values, basis, fitted)
-
-    @property
-    def fitting_rows(self) -> Floats:
-        """(p, n) rows whose products with some values are their fit, as ``best`` takes it."""
-        return self._padded[1]
+    def scan(
+        self, offsets: Floats, sizes: Floats, values: Floats, fitted: Floats
+    ) -> tuple[Ints, Floats]:
+        """The (column,) best rows, and their products; ``best`` describes the arguments."""
+        weights, basis = self.model.weights, self.model.basis
+        return best_hinge(
+            self.x, weights, self.inverse_norms, offsets, sizes, values, basis, fitted
+        )
 
     def best(
-        self, values: Floats, sizes: Floats | None = None, fitted: Floats | None = None
+        self,
+        values: Floats,
+        sizes: Floats | None = None,
+        fitted: Floats | None = None,
+        offsets: Floats | None = None,
     ) -> Breaks:
         """The best break in each column, once the model is taken out.
 
@@ -175,18 +165,30 @@ class BreakSearch:
         sizes
             (n,) factors by which the rows are to be multiplied first. That product is not formed.
         fitted
-            (p, column) its products with ``fitting_rows``, if they are at hand. They are used up.
+            (rank, column) its products with the model's ``dual``, if they are at hand.
+        offsets
+            (n,) the ``residual_products`` of a signal that is to be added to every column.
         """
         sizes = np.ones(len(values)) if sizes is None else sizes
-        fitted = (self.fitting_rows * sizes) @ values if fitted is None else fitted
-        rows, products = self.scan(sizes, np.ascontiguousarray(values), fitted)
+        offsets = np.zeros(len(values)) if offsets is None else offsets
+        fitted = (self.model.dual * sizes) @ values if fitted is None else fitted
+        values, fitted = np.ascontiguousarray(values), np.ascontiguousarray(fitted)
+        rows, products = self.scan(offsets, sizes, values, fitted)
         changes = products * self.inverse_norms[rows]
         return Breaks(rows, changes, changes * products)
 
+    def best_rows(self, series: Series) -> Ints:
+        """The (series,) rows of the best breaks of a stack, or of one series."""
+        return self.best(series.residuals(self.model).reshape(len(self.x), -1)).rows
+
+    def residual_products(self, residuals: Floats) -> Floats:
+        """The (n, ...) h_r' W M y at every row, for (n, ...) residuals M y of the model."""
+        weighted = self.model.weights[:, None] * residuals.reshape(len(residuals), -1)
+        return self.products(weighted).reshape(residuals.shape)
+
     def gains(self, residuals: Floats) -> Floats:
-        """The fall in squared error at every candidate, for (n,) residuals of the model."""
-        products = self.products((self.model.weights * residuals)[:, None])[:, 0]
-        return (products**2 * self.inverse_norms)[self.candidates]
+        """The (..., candidate) falls in squared error, for (n, ...) residuals of the model."""
+        return (self.residual_products(residuals).T ** 2 * self.inverse_norms)[..., self.candidates]
 
 
 def movable_breaks(x: Floats, rows: Sequence[int]) -> list[Floats]:
@@ -228,16 +230,18 @@ def _first_search(sampling: Sampling, trim: float) -> BreakSearch:
 
 
 def best_breaks(series: Series, count: int, trim: float) -> tuple[int, ...]:
-    """Rows of the ``count`` breaks that leave one series the least squared error."""
+    """Rows of the ``count`` breaks that leave one series the least squared error.
+
+    For one break it may be a stack, whose series must have theirs at the same row.
+    """
     if count == 0:
         return ()
     sampling = series.sampling
     residuals = series.residuals(sampling.line)
-    if not residuals.any():
+    if not residuals.any(axis=0).all():
         raise UnusableSeriesError(Status.EXACT_FIT)
     if count == 1:
-        rows, _, _ = search_beside(sampling, (), trim).best(residuals[:, None])
-        return (int(rows[0]),)
+        return (shared(search_beside(sampling, (), trim).best_rows(series)),)
     return _best_break_set(sampling, residuals, count, shortest_segment(sampling.n, trim))
 
 
@@ -260,7 +264,7 @@ def _best_break_set(
         # For a <= b, hinge_a . hinge_b = |hinge_b|^2 + (x_b - x_a) sum(hinge_b).
         gram = norms[rows] + (x[rows] - x[rows, None]) * sums[rows] - parts[rows] @ parts[rows].T
         follower = np.searchsorted(rows, rows + shortest)
-        chosen, gain = best_hinge_set(gram, products[rows], follower, count)
+        chosen, gain = best_set(gram, products[rows], follower, count)
         if gain < 0:
             raise UnusableSeriesError(Status.TOO_SHORT)
         return rows[chosen], gain

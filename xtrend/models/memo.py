@@ -7,6 +7,9 @@ from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 T = TypeVar("T")
 P = ParamSpec("P")
 
+# Enough for the smoothers of a few bandwidths.
+_MOST_KEPT_BRIEFLY = 16
+
 
 class cached_property(Generic[T]):
     """Without the lock that Python 3.11's shares among all instances, which makes threads queue."""
@@ -60,5 +63,25 @@ def memoised(function: Callable[Concatenate[Owner, P], T]) -> Callable[Concatena
         if key not in results:
             results[key] = function(owner, *args, **keywords)
         return results[key]
+
+    return call
+
+
+def memoised_briefly(
+    function: Callable[Concatenate[Owner, P], T],
+) -> Callable[Concatenate[Owner, P], T]:
+    """As ``memoised``, for arguments that each series may have of its own, such as a bandwidth.
+
+    Only a few results are kept.
+    """
+
+    @functools.wraps(function)
+    def call(owner: Owner, /, *args: P.args, **keywords: P.kwargs) -> T:
+        results, key = owner.memoised_results.setdefault(call, {}), (*args, *keywords.items())
+        if (result := results.get(key)) is None:
+            if len(results) >= _MOST_KEPT_BRIEFLY:
+                results.clear()
+            result = results[key] = function(owner, *args, **keywords)
+        return result
 
     return call

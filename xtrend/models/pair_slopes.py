@@ -7,25 +7,16 @@ sorting by y - b x reverses, and they can be counted without being listed (Dille
 Netanyahu 1992, International Journal of Computational Geometry and Applications 2, 1-27).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.inversions import reversed_pairs, swapped_pairs
-from xtrend.models.ties import tied_groups
+from xtrend.kernels.inversions import reversed_weights, slopes_at_weights
+from xtrend.models.order import median
+from xtrend.models.ties import group_sizes, tied_groups
 
-# Pairs are listed once they are this few. Listing them then costs about as much as one more count.
-_LISTED_PER_OBSERVATION = 4
-
-
-class Cut(NamedTuple):
-    """The pairs whose slope is below ``slope`` are those that ``order`` reverses."""
-
-    slope: float
-    order: Ints
-    weight: float
-    n_pairs: float
+# On normal noise, removing the slope b lowers tau by this times b, over the median absolute
+# deviation of the slopes half the record apart. Only the search's speed depends on it.
+_TAU_PER_DEVIATION = 0.36
 
 
 def rank_scores(groups: Ints, weights: Floats) -> Floats:
@@ -34,88 +25,70 @@ def rank_scores(groups: Ints, weights: Floats) -> Floats:
     Parameters
     ----------
     groups
-        (n,) ranks among the distinct values, from ``tied_groups``.
+        (..., n) ranks among the distinct values, from ``tied_groups``.
     weights
         (n,) weights.
     """
-    sizes = np.bincount(groups, weights)
-    return (2 * np.cumsum(sizes) - sizes - sizes.sum())[groups]
+    sizes = group_sizes(groups, weights)
+    return np.take_along_axis(2 * sizes.cumsum(axis=-1) - sizes - weights.sum(), groups, axis=-1)
 
 
 class PairSlopes:
-    """Of ``values`` at distinct ``x`` from 0 to 1. A pair weighs the product of its ``weights``.
+    """Of a stack of ``values`` at distinct ``x``. A pair weighs the product of its ``weights``.
 
-    Bisection narrows a range of slopes until the pairs in it are few enough to list.
+    Counts narrow a range of slopes until the pairs in it are few enough to list.
 
     Parameters
     ----------
-    x, values, weights
-        (n,) arrays, in time order.
+    x, weights
+        (n,) arrays, in time order; ``x`` runs from 0 to 1.
+    values
+        (series, n) values.
     tie
-        Values that differ by no more than this are equal.
+        (series,) values that differ by no more than this are equal.
+
+    Attributes
+    ----------
+    total
+        The weight of all pairs.
     """
 
-    def __init__(self, x: Floats, values: Floats, weights: Floats, tie: float) -> None:
-        self._x, self._values, self._weights, self._tie = x, values, weights, tie
+    def __init__(self, x: Floats, values: Floats, weights: Floats, tie: Floats) -> None:
+        self._x, self._values, self._tie = x, np.ascontiguousarray(values), tie
+        self._weights, self._edges = weights, np.array([0, len(x)])
+        self._factors = np.column_stack([weights / 2, weights])
         self.total = float(weights.sum() ** 2 - weights @ weights) / 2
-        self._finest = 1e-2 * tie
         half = len(x) // 2
-        rises, runs = values[-half:] - values[:half], x[-half:] - x[:half]
-        far = rises[runs > 0] / runs[runs > 0]
-        self._guess = float(np.median(far))
-        self._stride = 3 * float(np.median(np.abs(far - self._guess))) / np.sqrt(half)
-        self._stride = self._stride or float(np.abs(far - self._guess).mean()) or self._finest
+        rises, runs = values[:, -half:] - values[:, :half], x[-half:] - x[:half]
+        far = rises[:, runs > 0] / runs[runs > 0]
+        self._guess = median(far)
+        deviations = np.abs(far - self._guess[:, None])
+        typical = median(deviations)
+        self._deviation = np.where(typical > 0, typical, deviations.mean(axis=1))
 
-    def _cut(self, slope: float) -> Cut:
-        order = np.argsort(self._values - slope * self._x, kind="stable")
-        return Cut(slope, order, *reversed_pairs(order, self._weights))
-
-    def _pair_weights(self, i: Ints, j: Ints) -> Floats:
-        return self._weights[i] * self._weights[j]
-
-    def _weight_below(self, fall: float) -> float:
+    def _weight_below(self, fall: Floats) -> Floats:
         """Of the pairs below the slope whose removal takes tau to -``fall``."""
         return self.total * (1 + fall) / 2
 
-    def _between(self, low: Cut, high: Cut, targets: Floats) -> Floats:
-        """The slopes at which the weight of the pairs reaches ``targets``."""
-        room = _LISTED_PER_OBSERVATION * len(self._x)
-        if not len(targets):
-            return targets
-        if high.slope - low.slope <= self._finest + 1e-14 * abs(high.slope):
-            # Very many pairs have this one slope.
-            return np.full(len(targets), (low.slope + high.slope) / 2)
-        if high.n_pairs - low.n_pairs > room:
-            cuts = [self._cut((low.slope + high.slope) / 2)]
-            if low.slope < -self._tie and high.slope > self._tie:  # where tied values put them
-                cuts = [self._cut(-self._tie), self._cut(self._tie)]
-            elif (low.slope, high.slope) == (-self._tie, self._tie):
-                return np.zeros(len(targets))
-            parts = np.split(targets, np.searchsorted(targets, [c.weight for c in cuts], "right"))
-            return np.concatenate(list(map(self._between, [low, *cuts], [*cuts, high], parts)))
-        i, j = swapped_pairs(low.order, high.order, 2 * room)
-        slopes = (self._values[j] - self._values[i]) / (self._x[j] - self._x[i])
-        order = np.argsort(slopes)
-        reached = low.weight + np.cumsum(self._pair_weights(i, j)[order])
-        return slopes[order[np.searchsorted(reached, targets).clip(max=len(order) - 1)]]
+    def at(self, fall: Floats | float = 0.0) -> Floats:
+        """The (series,) slopes whose removal takes Kendall's tau to -``fall``: Sen's for zero.
 
-    def at(self, fall: float = 0.0) -> float:
-        """The slope whose removal takes Kendall's tau to -``fall``: Sen's slope for zero."""
+        ``fall`` is a number or (series,), with NaN for the series to skip.
+        """
+        falls = np.zeros(len(self._values)) + fall
+        slope_per_tau = self._deviation / _TAU_PER_DEVIATION
+        weight_per_tau = float(np.ptp(self._weight_below(np.array([0.0, 1.0]))))
         margin = max(1e-6, 1e-14 * self.total)  # an even number of slopes has two middle ones
-        targets = self._weight_below(fall) + np.array([-margin, margin])
-        low = high = self._cut(self._guess)
-        stride = self._stride
-        while low.weight >= targets[0]:
-            low, stride = self._cut(low.slope - stride), 2 * stride
-        while high.weight < targets[1]:
-            high, stride = self._cut(high.slope + stride), 2 * stride
-        slope = float(self._between(low, high, targets).mean())
-        return slope if abs(slope) > self._tie else 0.0
+        return slopes_at_weights(
+            self._x, self._values, self._factors, self._edges, self._weight_below(falls), margin,
+            self._guess + slope_per_tau * falls, slope_per_tau / weight_per_tau,
+            2 * float(self._factors.mean(axis=0).prod()), self._tie,
+        )  # fmt: skip
 
-    def concordance(self) -> tuple[float, float]:
-        """As shares of all pairs: those that rise less those that fall, and those that tie."""
+    def concordance(self) -> tuple[Floats, Floats]:
+        """As (series,) shares of all pairs: the rising less the falling, and those that tie."""
         groups, weights = tied_groups(self._values, self._tie), self._weights
-        falling, _ = reversed_pairs(np.argsort(groups, kind="stable"), weights)
-        tied = ((np.bincount(groups, weights) ** 2).sum() - (weights**2).sum()) / 2
+        falling = reversed_weights(groups.astype(float), self._factors, self._edges)
+        tied = ((group_sizes(groups, weights) ** 2).sum(axis=1) - weights @ weights) / 2
         balance = 1 - (2 * falling + tied) / self.total
-        return balance if abs(balance) > 1e-13 else 0.0, max(tied / self.total, 0.0)
+        return balance * (np.abs(balance) > 1e-13), np.maximum(tied / self.total, 0.0)

@@ -13,15 +13,17 @@ and its root is a weighted quantile of the slopes, which ``pair_slopes.py`` find
 
 import numpy as np
 
-from xtrend.arrays import Floats, Ints
-from xtrend.kernels.inversions import reversed_pairs
+from xtrend.arrays import Floats
+from xtrend.kernels.inversions import reversed_weights
 from xtrend.models.gehan import Comparisons
-from xtrend.models.pair_slopes import Cut, PairSlopes
+from xtrend.models.pair_slopes import PairSlopes
 from xtrend.models.ties import tied_groups
 
 
 class PartialPairSlopes(PairSlopes):
-    """Of (n,) ``values`` at (n,) ``x``, which may repeat: a pair with one x has no slope.
+    """A stack of one: (n,) ``values`` at (n,) ``x``, which may repeat.
+
+    A pair with one x has no slope.
 
     Attributes
     ----------
@@ -35,7 +37,7 @@ class PartialPairSlopes(PairSlopes):
 
     def __init__(self, x: Floats, values: Floats, comparisons: Comparisons) -> None:
         # The slopes of all pairs half the record apart give a first guess.
-        super().__init__(x, values, comparisons.weights, comparisons.tie)
+        super().__init__(x, values[np.newaxis], comparisons.weights, np.array([comparisons.tie]))
         weights, detected = comparisons.weights, ~comparisons.censored
         places = np.unique(x, return_inverse=True)[1]
         times = np.unique(comparisons.strata * len(x) + places, return_inverse=True)[1]
@@ -51,33 +53,18 @@ class PartialPairSlopes(PairSlopes):
         order = np.lexsort((ranks, times))
         distinct = np.empty(groups.max() + 1)
         distinct[groups] = values
-        self._x, self._values, self._ranks = x[order], distinct[groups][order], ranks[order]
-        self._strata, self._detected = comparisons.strata[order], detected[order]
-        self._weights = weights[order]
+        self._x, self._ranks = x[order], ranks[order]
+        self._values = distinct[groups][order][np.newaxis]
+        self._edges = np.r_[0, np.bincount(comparisons.strata).cumsum()]
+        self._factors = np.column_stack([weights * detected, weights])[order]
 
-    def _reversed(self, values: Floats) -> tuple[Ints, float, float]:
-        """The order of ``values``, and the weight and the number of the pairs that it reverses."""
-        order, weights, detected = np.lexsort((values, self._strata)), self._weights, self._detected
-        of_all, n_pairs = reversed_pairs(order, weights)
-        if detected.all():
-            return order, 2 * of_all, n_pairs
-        of_detected, _ = reversed_pairs(order, weights * detected)
-        of_censored, _ = reversed_pairs(order, weights * ~detected)
-        return order, of_all + of_detected - of_censored, n_pairs
-
-    def _cut(self, slope: float) -> Cut:
-        return Cut(slope, *self._reversed(self._values - slope * self._x))
-
-    def _pair_weights(self, i: Ints, j: Ints) -> Floats:
-        return super()._pair_weights(i, j) * (1.0 * self._detected[i] + self._detected[j])
-
-    def _weight_below(self, fall: float) -> float:
+    def _weight_below(self, fall: Floats) -> Floats:
         return self._most_rising + fall * self.total
 
     def tau(self) -> float:
         """Kendall's S of the values themselves, over ``total``."""
         # A tilt too small to reorder ranks breaks their ties, first one way and then the other.
-        ranks, tilt = self._ranks.astype(float), 0.5 * self._x / np.ptp(self._x)
-        below = (self._reversed(ranks + tilt)[1] + self._reversed(ranks - tilt)[1]) / 2
-        tau = (self._most_rising - below) / self.total
+        tilted = self._ranks + np.outer([0.5, -0.5], self._x / np.ptp(self._x))
+        below = reversed_weights(tilted, self._factors, self._edges).mean()
+        tau = float(self._most_rising - below) / self.total
         return tau if abs(tau) > 1e-13 else 0.0

@@ -9,8 +9,8 @@ at which one coefficient's score has a chosen value, which inverts the rank test
 
 import numpy as np
 
-from xtrend.arrays import Floats
-from xtrend.kernels.simplex import optimal_vertex
+from xtrend.arrays import Bools, Floats
+from xtrend.kernels.simplex import optimal_vertices
 from xtrend.models.centring import typical_size
 from xtrend.models.memo import memoised
 from xtrend.models.regression import Regression
@@ -47,51 +47,62 @@ class QuantileFit:
     Parameters
     ----------
     series
-        One series, with (n,) values.
+        A stack, with (n, series) values.
     model
         A regression with an (n, p) design.
 
     Attributes
     ----------
     coefficients, residuals, on_fit
-        (p,) coefficients, (n,) residuals, and (n,) whether the fit passes through each value.
+        (series, p) coefficients, (series, n) residuals, and whether the fit passes through each.
     size
-        Of the noise, in the data's units.
+        (series,) of the noise, in the data's units.
     """
 
     def __init__(self, series: Series, model: Regression, q: float) -> None:
         self.q, self._model, self._root = q, model, np.sqrt(model.weights)
         self._columns, self._gram, (of_values, of_weights) = _simplex_inputs(model)
         self._weights = self._root * (1 + _WEIGHT_NUDGE * of_weights)
-        self._values, residuals = series.values, series.residuals(model)
-        typical = typical_size(residuals, 0) or typical_size(series.values, 0)
-        self.size = np.inf
+        self._values = values = np.ascontiguousarray(series.values.T)
+        residuals = np.ascontiguousarray(series.residuals(model).T)
+        typical = typical_size(residuals, 0)
+        if not typical.all():
+            typical = np.where(typical > 0, typical, typical_size(values, 0))
+        self.size, self._start = np.full(len(values), np.inf), np.zeros(values.shape)
+        self.coefficients = np.zeros((len(values), len(self._gram)))
         # Again if a wild value had inflated the residuals, and so the disturbances.
-        while 0 < typical < _INFLATED * self.size:
-            self.size, nudge = typical, _VALUE_NUDGE * typical * of_values
-            self._start = residuals + nudge
-            coefficients = self._tilted(np.zeros(len(self._gram)))
-            if coefficients is None:
+        while (again := (typical > 0) & (typical < _INFLATED * self.size)).any():
+            self.size[again] = typical[again]
+            nudges = _VALUE_NUDGE * typical[again, None] * of_values
+            self._start[again] = residuals[again] + nudges
+            self.coefficients[again] = self._tilted(again, np.zeros_like(self.coefficients[again]))
+            if np.isnan(self.coefficients).any():
                 raise UnusableSeriesError(Status.TOO_SHORT)
-            residuals = series.values - model.design @ coefficients
+            residuals = values - self.coefficients @ self._columns
             typical = typical_size(residuals, series.rounding)
-            self.coefficients, self._start = coefficients, residuals + nudge
-        rounding = series.rounding + 1e-13 * np.abs(model.design) @ np.abs(self.coefficients)
-        self.on_fit = np.abs(residuals) <= rounding + _VALUE_NUDGE * self.size
+            self._start[again] = residuals[again] + nudges
+        rounding = 1e-13 * np.abs(self.coefficients) @ np.abs(self._columns)
+        rounding += (series.rounding + _VALUE_NUDGE * self.size)[:, None]
+        self.on_fit = np.abs(residuals) <= rounding
         self.residuals = residuals * ~self.on_fit
 
-    def _tilted(self, tilt: Floats) -> Floats | None:
-        basis, _, found = optimal_vertex(
-            self._columns, self._gram, self._start, self._weights, self.q, tilt
+    def _tilted(self, which: Bools, tilts: Floats) -> Floats:
+        """The (which, p) coefficients under as many ``tilts``; NaN where there is no minimum."""
+        bases, _, found = optimal_vertices(
+            self._columns, self._gram, self._start[which], self._weights, self.q, tilts
         )
-        return np.linalg.solve(self._model.design[basis], self._values[basis]) if found else None
+        bases, series = bases[found], np.flatnonzero(which)[found, None]
+        coefficients = np.full(tilts.shape, np.nan)
+        passed = self._values[series, bases, None]
+        coefficients[found] = np.linalg.solve(self._model.design[bases], passed)[..., 0]
+        return coefficients
 
     @property
     def scores(self) -> Floats:
-        """(n,) over the root of the weights; the values on the fit share what balances the rest."""
+        """(series, n) over the root of the weights; those on the fit share what balances all."""
         scores = (self.q - (self.residuals < 0)) * ~self.on_fit
-        scores[self.on_fit] = -(self._root @ scores) / self._root[self.on_fit].sum()
-        return scores / self._root
+        balancing = -(scores @ self._root) / (self.on_fit @ self._root)
+        return np.where(self.on_fit, balancing[:, None], scores) / self._root
 
     def _norm(self, column: int) -> float:
         """The squared length of what the other columns leave of this one."""
@@ -104,24 +115,30 @@ class QuantileFit:
         shares = np.clip(tail - np.arange(len(row)), 0, 1)
         return float(min(-shares @ row, shares @ row[::-1]))
 
-    def coefficient_at(self, column: int, fall: float) -> float | None:
-        """The value at which its score has fallen so far, if it can, with the others refitted."""
-        tilted = self._tilted(fall * self._norm(column) * (np.arange(len(self._gram)) == column))
-        return None if tilted is None else float(tilted[column])
+    def coefficient_at(self, column: int, falls: Floats) -> Floats:
+        """The (series,) values at which its score has fallen so far, with the others refitted.
 
-    def score_of_zero(self, column: int) -> float:
-        """Its size just short of a zero coefficient, so that ties at zero count as no evidence."""
-        estimate = self.coefficients[column]
-        forced = estimate - np.sign(estimate) * _PAST_TIES * self.size
-        if abs(estimate) <= _PAST_TIES * self.size:
-            return 0.0
+        They are NaN where it cannot, or where ``falls`` is.
+        """
+        values, wanted = np.full(len(falls), np.nan), ~np.isnan(falls)
+        tilts = np.outer(falls[wanted] * self._norm(column), np.arange(len(self._gram)) == column)
+        values[wanted] = self._tilted(wanted, tilts)[:, column]
+        return values
+
+    def score_of_zero(self, column: int) -> Floats:
+        """Its (series,) size just short of a zero coefficient, so ties at zero are no evidence."""
+        estimates, past_ties = self.coefficients[:, column], _PAST_TIES * self.size
+        moves = np.abs(estimates) > past_ties
+        forced = estimates[moves] - np.sign(estimates[moves]) * past_ties[moves]
         others = np.arange(len(self._gram)) != column
-        _, scores, _ = optimal_vertex(
+        _, scores, _ = optimal_vertices(
             self._columns[others],
             self._gram[np.ix_(others, others)].copy(),
-            self._start + forced * self._columns[column],
+            self._start[moves] + np.outer(forced, self._columns[column]),
             self._weights,
             self.q,
-            np.zeros(others.sum()),
+            np.zeros((len(forced), others.sum())),
         )
-        return float(abs(self._columns[column] @ scores) / self._norm(column))
+        sizes = np.zeros(len(estimates))
+        sizes[moves] = np.abs(scores @ self._columns[column]) / self._norm(column)
+        return sizes

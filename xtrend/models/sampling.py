@@ -5,7 +5,8 @@ The model of every analysis starts from (Friedrich et al. 2020, equation 1)
     y_i = c + b x_i + sum_j (a_j cos 2 pi j t_i + b_j sin 2 pi j t_i) + covariates + u_i.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -197,7 +198,7 @@ class Series(Memo):
     level: Floats
     parameters: dict[str, float] = field(default_factory=dict)
     uncentred: Floats | None = None
-    tolerance: float | None = None
+    tolerance: Floats | None = None
     reference: Reference | None = None
     censored: Bools | None = None
 
@@ -205,9 +206,19 @@ class Series(Memo):
     def rounding(self) -> Floats:
         """Differences smaller than this are floating-point error, not data."""
         if self.tolerance is not None:
-            return np.asarray(self.tolerance)
+            return self.tolerance
         return _ROUNDING_OF_FITS * np.abs(self.values).max(axis=0) + ROUNDING_OF_LEVEL * np.abs(
             self.level
+        )
+
+    def members(self, which: Any) -> "Series":
+        """Some of a stack or, for a number, that series alone."""
+        return replace(
+            self,
+            values=self.values.T[which].T,
+            level=self.level[which],
+            tolerance=self.rounding[which],
+            uncentred=None,
         )
 
     def residuals(self, model: Regression) -> Floats:

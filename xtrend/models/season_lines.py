@@ -100,14 +100,14 @@ class SeasonLines:
         return np.column_stack([np.ones(len(t)), since][: 1 + season.sloped])
 
     def on_grid(self, coefficients: Floats) -> tuple[Floats, Floats]:
-        """The (grid,) line and cycle of each time's season, from the (p,) coefficients.
+        """The (grid, ...) line and cycle of each time's season, from (p, ...) coefficients.
 
         Both are NaN in a season never observed.
         """
         sampling, grid = self._sampling, self._sampling.grid
         places = self._of_month[Stamps(grid, sampling.calendar, sampling.stamps.zone).months % 12]
         places[sampling.observed] = self.places
-        line, cycle = np.full((2, len(grid)), np.nan)
+        line, cycle = np.full((2, len(grid), *coefficients.shape[1:]), np.nan)
         for place, season in self.seasons.items():
             inside = places == place
             line[inside] = self._line(season, grid[inside]) @ coefficients[season.line_columns]

@@ -44,9 +44,11 @@ class ShiftSearch(BreakSearch):
     def products(self, columns: Floats) -> Floats:
         return np.cumsum(columns[::-1], axis=0)[::-1]
 
-    def scan(self, sizes: Floats, values: Floats, fitted: Floats) -> tuple[Ints, Floats]:
+    def scan(
+        self, offsets: Floats, sizes: Floats, values: Floats, fitted: Floats
+    ) -> tuple[Ints, Floats]:
         weights = self.model.weights * sizes
-        return best_step(weights, self.inverse_norms, values, self._parts, fitted)
+        return best_step(weights, self.inverse_norms, offsets, values, self._parts, fitted)
 
 
 @memoised

@@ -11,26 +11,26 @@ shift in turn moves to its best row, until none moves.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from xtrend.arrays import Floats, Ints
-from xtrend.kernels.hinges import best_hinge_set
+from xtrend.arrays import Bools, Floats, Ints
+from xtrend.kernels.date_sets import TIE, Steps, one_more_shift
 from xtrend.models.break_search import clear_of, shortest_segment
 from xtrend.models.memo import memoised
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series
 from xtrend.models.shift_search import ShiftSearch, shift_search, step_advantage, unshifted_model
 from xtrend.models.slow_terms import with_slow_terms
+from xtrend.models.stacks import shared
 from xtrend.status import Status, UnusableSeriesError
 
 Rows = tuple[int, ...]
 
 # Sets on the grid: a fraction of a millisecond's work, and every pair in a record of 250 values.
 _MOST_SETS = 30_000
-# Relative. Whole numbers give equal gains, between which rounding must not choose.
-_TIE = 1e-9
 # As many as ``stepped_trend`` seeks by default.
 _MOST_RIVAL_SHIFTS = 5
 # With fewer, the shifts take so much of the slow noise that any record seems to need them.
@@ -49,7 +49,9 @@ def stepped_model(sampling: Sampling, rows: Rows, *, with_slope: bool) -> Regres
 
 
 class ShiftSets:
-    """The best sets of shifts of one series. A shift's row is the first at its new level.
+    """The best sets of shifts of a series. A shift's row is the first at its new level.
+
+    The methods that take or give ``Rows`` serve one series, and the others a stack too.
 
     Parameters
     ----------
@@ -63,82 +65,64 @@ class ShiftSets:
         self._shortest = max(shortest_segment(sampling.n, trim), 2)  # one value is no level
         self._search = search = shift_search(sampling, trim, with_slope=with_slope)
         self._weights_after, self._parts = search.projections()
-        self._products = search.products(sampling.weights * series.residuals(search.model))
-        self._best: dict[int, Rows] = {0: ()}
+        self._products = search.residual_products(series.residuals(search.model)).T.copy()
+        norms = np.zeros(sampling.n)
+        norms[search.candidates] = 1 / search.inverse_norms[search.candidates]
+        self._steps = Steps(self._weights_after.copy(), self._parts.T.copy(), norms, self._shortest)
+        self._best: dict[int, Ints] = {0: np.empty((*self._products.shape[:-1], 0), np.int64)}
 
-    def _gram(self, rows: Ints, columns: Ints) -> Floats:
-        """G at these (m,) rows and (k,) columns."""
-        overlaps = self._weights_after[np.maximum.outer(rows, columns)]
-        return overlaps - self._parts[rows] @ self._parts[columns].T
+    def _shifts_and_products(self, rows: Ints) -> tuple[Floats, Floats]:
+        """The (..., k) sizes of shifts at (..., k) ``rows``, and their b."""
+        parts = self._parts[rows]
+        gram = self._weights_after[np.maximum(rows[..., None], rows[..., None, :])]
+        gram -= parts @ parts.swapaxes(-1, -2)
+        products = np.take_along_axis(self._products, rows, axis=-1)
+        return np.linalg.solve(gram, products[..., None])[..., 0], products
 
     def gain(self, rows: Rows) -> float:
         """The fall in squared error from shifts at ``rows``."""
-        chosen = np.array(rows, int)
-        products = self._products[chosen]
-        return float(products @ np.linalg.solve(self._gram(chosen, chosen), products))
+        shifts, products = self._shifts_and_products(np.array(rows, int))
+        return float(shifts @ products)
 
-    def _best_beside(self, others: Rows) -> int | None:
-        """The row of the best further shift, if there is room for one."""
-        rows = clear_of(self._search.candidates, others, self._shortest)
-        chosen = np.array(others, int)
-        cross = self._gram(rows, chosen)
-        explained = cross @ np.linalg.inv(self._gram(chosen, chosen))
-        norms = 1 / self._search.inverse_norms[rows] - np.einsum("rk,rk->r", explained, cross)
-        distinct = norms > _TIE * self._weights_after[rows]
-        if not distinct.any():
-            return None
-        products = self._products[rows] - explained @ self._products[chosen]
-        gains = products[distinct] ** 2 / norms[distinct]
-        return int(rows[distinct][np.argmax(gains >= (1 - _TIE) * gains.max())])
-
-    def _polished(self, rows: Rows) -> Rows:
-        """Move each shift to its best row beside the others, until none moves."""
-        queue, gain, n_settled = rows, self.gain(rows), 0
-        while n_settled < len(rows):
-            first, others = queue[0], queue[1:]
-            moved = self._best_beside(others) or first
-            if moved != first and (new_gain := self.gain((*others, moved))) > (1 + _TIE) * gain:
-                queue, gain, n_settled = (*others, moved), new_gain, 1
-            else:
-                queue, n_settled = (*others, first), n_settled + 1
-        return tuple(sorted(queue))
-
-    def _best_on_grid(self, count: int, known: Rows) -> Rows:
-        """Of all sets among evenly spaced rows and the rows ``known``."""
+    def _grid(self, count: int) -> Bools:
+        """(n,) evenly spaced candidates, among which every set of ``count`` can be tried."""
         candidates = self._search.candidates
         size = int((_MOST_SETS * math.factorial(count)) ** (1 / count))
         packed = self._shortest * np.arange(1, count + 1)  # admissible, however coarse the grid
-        grid = np.r_[candidates[:: -(-len(candidates) // size)], packed, np.array(known, int)]
-        rows = np.intersect1d(grid, candidates)
-        follower = np.searchsorted(rows, rows + self._shortest)
-        chosen, gain = best_hinge_set(self._gram(rows, rows), self._products[rows], follower, count)
-        if gain < 0:
-            raise UnusableSeriesError(Status.TOO_SHORT)
-        return tuple(rows[chosen].tolist())
+        on_grid = np.zeros(self._sampling.n, bool)
+        on_grid[candidates[:: -(-len(candidates) // size)]] = True
+        on_grid[packed[packed < len(on_grid)]] = True
+        return on_grid & (self._steps.norms > 0)
 
-    def best(self, count: int) -> Rows:
-        """The rows, in order, of the ``count`` shifts that leave the least squared error."""
+    def _best_rows(self, count: int) -> Ints:
+        """The (..., count) rows, in order, of the shifts that leave the least squared error."""
         if count not in self._best:
             # Each shift has a size and a date.
             self._sampling.require(self._search.model.design.shape[1] + 2 * count)
-            fewer = self.best(count - 1)
-            added = self._best_beside(fewer)
-            rows = fewer if added is None else self._polished((*fewer, added))
-            self._best[count] = self._polished(self._best_on_grid(count, rows)) if fewer else rows
+            products, fewer = np.atleast_2d(self._products, self._best_rows(count - 1))
+            rows = one_more_shift(self._steps, products, fewer, self._grid(count))
+            if shared(rows[:, -1] < 0):
+                raise UnusableSeriesError(Status.TOO_SHORT)
+            self._best[count] = np.sort(rows).reshape(*self._products.shape[:-1], count)
         return self._best[count]
 
-    def residuals(self, rows: Rows) -> Floats:
-        """(n,) what the line's design and shifts at ``rows`` leave."""
-        chosen, x = np.array(rows, int), self._sampling.x
-        shifts = np.linalg.solve(self._gram(chosen, chosen), self._products[chosen])
-        without_shifts = self._series.values - shifts @ steps_at(x, x[chosen])
+    def best(self, count: int) -> Rows:
+        """Those rows."""
+        return tuple(self._best_rows(count).tolist())
+
+    def residuals(self, rows: Rows | Ints) -> Floats:
+        """(n, ...) what the line's design and shifts at (..., k) ``rows`` leave."""
+        rows = np.array(rows, int)
+        jumps = np.zeros(self._products.shape)
+        np.put_along_axis(jumps, rows, self._shifts_and_products(rows)[0], axis=-1)
+        without_shifts = self._series.values - jumps.cumsum(axis=-1).T
         return self._series.significant(self._search.model.residuals(without_shifts))
 
     def without_weakest(self, rows: Rows) -> Rows:
         """``rows`` less the shift that adds least to the others."""
         subsets = [rows[:place] + rows[place + 1 :] for place in range(len(rows))]
         gains = np.array([self.gain(each) for each in subsets])
-        return subsets[int(np.argmax(gains >= (1 - _TIE) * gains.max()))]
+        return subsets[int(np.argmax(gains >= (1 - TIE) * gains.max()))]
 
     def search_beside(self, others: Rows, near: int | None = None) -> ShiftSearch:
         """The search for one more shift; given the row ``near``, only between its neighbours."""
@@ -148,27 +132,26 @@ class ShiftSets:
         model = stepped_model(self._sampling, others, with_slope=self._with_slope)
         return ShiftSearch(self._sampling.x, model, rows)
 
-    def advantage_over_curve(self, rows: Rows) -> float:
-        """Of shifts at ``rows``, over a cubic with a cosine for each; in long-run variances."""
-        curve = with_slow_terms(self._sampling, self._sampling.line, len(rows), cubic=True)
-        series = self._series
-        return float(step_advantage(series, series.residuals(curve), self.residuals(rows)))
+    def advantage_over_curve(self, rows: Rows | Ints) -> Floats:
+        """Of shifts at (..., k) ``rows`` over a cubic with k cosines, in long-run variances."""
+        series, sampling = self._series, self._sampling
+        curve = with_slow_terms(sampling, sampling.line, np.shape(rows)[-1], cubic=True)
+        return step_advantage(series, series.residuals(curve), self.residuals(rows))
 
-    def advantage_of_several(self) -> float:
-        """The most that each further shift gains over the best one, in long-run variances.
+    def advantage_of_several(self) -> Floats:
+        """(...) the most that each further shift gains over the best one, in long-run variances.
 
         Shifts that a smooth curve would match do not count.
         """
-        advantage = 0.0
+        advantage = np.zeros(self._products.shape[:-1])
         most = min(_MOST_RIVAL_SHIFTS, max(self._sampling.n // _VALUES_PER_RIVAL_SHIFT, 2))
-        for count in range(2, most + 1):
-            try:
-                of_one, of_several = self.residuals(self.best(1)), self.residuals(self.best(count))
-            except UnusableSeriesError:  # no room for so many
-                break
-            gained = float(step_advantage(self._series, of_one, of_several)) / (count - 1)
-            if gained > advantage and self.advantage_over_curve(self.best(count)) > 0:
-                advantage = gained
+        with suppress(UnusableSeriesError):  # no room for so many
+            of_one = self.residuals(self._best_rows(1))
+            for count in range(2, most + 1):
+                rows = self._best_rows(count)
+                gained = step_advantage(self._series, of_one, self.residuals(rows)) / (count - 1)
+                is_better = (gained > advantage) & (self.advantage_over_curve(rows) > 0)
+                advantage = np.where(is_better, gained, advantage)
         return advantage
 
 

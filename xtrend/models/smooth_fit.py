@@ -12,8 +12,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.models.memo import cached_property, memoised
-from xtrend.models.sampling import Series
+from xtrend.models.memo import cached_property, memoised, memoised_briefly
+from xtrend.models.sampling import Sampling, Series
 from xtrend.models.seasonal import adjustment_of
 from xtrend.models.smoother import Smoother, neighbourhoods
 from xtrend.options import Kernel, Kind, Options, Seasonal
@@ -95,6 +95,14 @@ def best_candidate(criterion: Floats) -> int:
     return int(np.argmax(criterion <= np.nanmin(criterion) * (1 + 1e-10)))
 
 
+@memoised_briefly
+def _smoother(
+    sampling: Sampling, bandwidth: float, kernel: Kernel, degree: int, on_grid: bool
+) -> Smoother:
+    at = sampling.grid if on_grid else None
+    return Smoother(sampling.t, sampling.weights, bandwidth * sampling.span, kernel, degree, at=at)
+
+
 class SmoothFit:
     """The trend and its oversmoothed pilot at the observed times, about the series' level.
 
@@ -121,23 +129,18 @@ class SmoothFit:
         self.pilot_degree = pilot_degree
         self.pilot = self.smoother(self.pilot_bandwidth, self.pilot_degree)(self.adjusted)
 
-    def smoother(self, bandwidth: float, degree: int, at: Floats | None = None) -> Smoother:
-        """From the (n,) observed times to the (m,) times ``at``; ``bandwidth`` is in spans."""
-        sampling = self._sampling
-        half_width = bandwidth * sampling.span
-        return Smoother(
-            sampling.t, sampling.weights, half_width, self._smoothing.kernel, degree, at=at
-        )
+    def smoother(self, bandwidth: float, degree: int, *, on_grid: bool = False) -> Smoother:
+        """From the observed times to themselves, or to the grid; ``bandwidth`` is in spans."""
+        on_grid &= len(self._sampling.grid) > self._sampling.n
+        return _smoother(self._sampling, bandwidth, self._smoothing.kernel, degree, on_grid)
 
     @cached_property
     def smooth_on_grid(self) -> Smoother:
-        if len(self._sampling.grid) == self._sampling.n:
-            return self.smooth
-        return self.smoother(self.bandwidth, self._smoothing.degree, self._sampling.grid)
+        return self.smoother(self.bandwidth, self._smoothing.degree, on_grid=True)
 
     @cached_property
     def pilot_on_grid(self) -> Smoother:
-        return self.smoother(self.pilot_bandwidth, self.pilot_degree, self._sampling.grid)
+        return self.smoother(self.pilot_bandwidth, self.pilot_degree, on_grid=True)
 
     @cached_property
     def trend_on_grid(self) -> Floats:

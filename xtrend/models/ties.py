@@ -9,9 +9,12 @@ removes that (Machado and Santos Silva 2005, "Quantiles for counts", JASA 100, 1
 u at random. Here it is a fixed sequence, so that no estimate depends on the seed.
 """
 
+from typing import Any
+
 import numpy as np
 
 from xtrend.arrays import GOLDEN_RATIO, Bools, Floats, Ints
+from xtrend.kernels.ranks import close_pairs, distinct_ranks
 
 # Rounding matters once the share of tied pairs is near tau's standard error, 2 / (3 sqrt(n)).
 _TIED_TIMES_ROOT_N = 0.5
@@ -32,70 +35,73 @@ _UNEVENNESS = 0.3
 
 
 class Ties:
-    """The groups of equal values in a series.
+    """The groups of equal values in each series of a stack.
 
     Parameters
     ----------
     values
-        (n,) values in time order.
+        (series, n) values in time order.
     tolerance
-        Values that differ by no more than this are equal.
+        (series,) values that differ by no more than this are equal.
 
     Attributes
     ----------
     groups
-        (n,) rank of each value among the distinct ones.
+        (series, n) rank of each value among the distinct ones.
     counts
-        (n_distinct,) size of each group.
+        (series, n) size of each group, and then zeros.
     share
-        Of all pairs, those that tie.
+        (series,) of all pairs, those that tie.
     """
 
-    def __init__(self, values: Floats, tolerance: float) -> None:
-        self._values = values
+    def __init__(self, values: Floats, tolerance: Floats) -> None:
+        self._values, n = values, values.shape[1]
         self.groups = tied_groups(values, tolerance)
-        self.counts = np.bincount(self.groups)
-        n = len(values)
-        self._n_tied_pairs = float(self.counts @ (self.counts - 1.0)) / 2
+        self.counts = group_sizes(self.groups)
+        self._n_tied_pairs = (np.einsum("sg,sg->s", self.counts, self.counts) - n) / 2
         self.share = self._n_tied_pairs / (n * (n - 1) / 2)
 
     @property
     def in_largest_group(self) -> Bools:
-        """(n,) whether each value is the commonest one; none is if no value repeats."""
-        largest = self.counts.argmax()
-        return (self.groups == largest) & (self.counts[largest] > 1)
+        """(series, n) whether each value is the commonest one; none is if no value repeats."""
+        return (self.groups == self.counts.argmax(axis=1)[:, None]) & (self.share > 0)[:, None]
 
-    def rounding_step(self) -> float | None:
-        """The step to which the values were rounded; None if that makes few of the ties."""
-        least_share = max(_LEAST_TIED_SHARE, _TIED_TIMES_ROOT_N / np.sqrt(len(self._values)))
-        if self.share < least_share / _MOST_GRIDS or len(self.counts) < 2:
-            return None
-        distinct = np.empty(len(self.counts))
-        distinct[self.groups] = self._values
-        for find in (_commonest_difference, _median_gap):
-            step, one_step_apart = find(distinct, self.counts)
-            if self._n_tied_pairs <= _MOST_TIED_OVER_ADJACENT * one_step_apart:
-                return step if self._share_within(step / 2) >= least_share else None
-        return None
-
-    def _share_within(self, distance: float) -> float:
-        """Of all pairs, those no further apart: the ties, had all values the same grid."""
-        ordered, n = np.sort(self._values), len(self._values)
-        n_pairs = np.searchsorted(ordered, ordered + distance).sum() - n * (n + 1) / 2
-        return float(n_pairs / (n * (n - 1) / 2))
+    def rounding_steps(self) -> Floats:
+        """The (series,) steps to which values were rounded; NaN if that makes few of the ties."""
+        n_series, n = self._values.shape
+        least_share = max(_LEAST_TIED_SHARE, _TIED_TIMES_ROOT_N / np.sqrt(n))
+        steps = np.full(n_series, np.nan)
+        for series in np.flatnonzero((self.share >= least_share / _MOST_GRIDS) & (self.share < 1)):
+            values, counts = self._values[series], self.counts[series]
+            counts = counts[counts > 0]
+            distinct = np.empty(len(counts))
+            distinct[self.groups[series]] = values
+            for find in (_commonest_difference, _median_gap):
+                step, one_step_apart = find(distinct, counts)
+                if self._n_tied_pairs[series] <= _MOST_TIED_OVER_ADJACENT * one_step_apart:
+                    # The ties, had all values the same grid.
+                    share = share_within(values[np.newaxis], np.array([step / 2]))[0]
+                    steps[series] = step if share >= least_share else np.nan
+                    break
+        return steps
 
     def offsets(self) -> Floats:
-        """(n,) shares of a step that spread each group evenly, at every stage of the record.
+        """(series, n) shares of a step that spread each group evenly, all along the record.
 
         A group's offsets read the same backwards in time. Its pairs then rise as often as they
         fall, and the Mann-Kendall statistic stays that of the data.
         """
-        by_group = np.argsort(self.groups, kind="stable")
-        first_of_group = np.cumsum(self.counts) - self.counts
-        from_start = np.empty(len(by_group), int)
-        from_start[by_group] = np.arange(len(by_group)) - first_of_group[self.groups[by_group]]
-        from_end = self.counts[self.groups] - 1 - from_start
+        places = np.argsort(self.groups, axis=1, kind="stable").argsort(axis=1)
+        end_of_group = np.take_along_axis(self.counts.cumsum(axis=1), self.groups, axis=1)
+        from_end = end_of_group - 1 - places
+        from_start = np.take_along_axis(self.counts, self.groups, axis=1) - 1 - from_end
         return (0.5 + GOLDEN_RATIO * np.minimum(from_start, from_end)) % 1 - 0.5
+
+
+def share_within(values: Floats, distance: Floats) -> Floats:
+    """Of all pairs of (series, n) ``values``, the (series,) shares nearer than a ``distance``."""
+    n = values.shape[1]
+    return close_pairs(np.sort(values, axis=1), distance) / (n * (n - 1) / 2)
 
 
 def _commonest_difference(distinct: Floats, counts: Ints) -> tuple[float, float]:
@@ -121,22 +127,29 @@ def _median_gap(distinct: Floats, counts: Ints) -> tuple[float, float]:
     return step, float(adjacent_pairs[np.abs(gaps / step - 1) < _UNEVENNESS].sum())
 
 
-def tied_groups(values: Floats, tolerance: float) -> Ints:
-    """The rank of each value among the distinct ones.
+def tied_groups(values: Floats, tolerance: Floats | float) -> Ints:
+    """The rank of each value among the distinct ones of its series.
 
     Parameters
     ----------
     values
-        (n,) values.
+        (..., n) values.
     tolerance
-        Values that differ by no more than this are equal.
+        (...) values that differ by no more than this are equal.
 
     Examples
     --------
     >>> tied_groups(np.array([0.3, 0.1, 0.1 + 0.2]), 1e-12).tolist()
     [1, 0, 1]
     """
-    order = np.argsort(values)
-    groups = np.empty(len(values), int)
-    groups[order] = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > tolerance)
-    return groups
+    rows = np.ascontiguousarray(values, float).reshape(-1, values.shape[-1])
+    tolerances = np.zeros(len(rows)) + np.ravel(tolerance)
+    return distinct_ranks(rows, rows.argsort(axis=1), tolerances).reshape(values.shape)
+
+
+def group_sizes(groups: Ints, weights: Floats | None = None) -> Any:
+    """(..., n) counts of the (..., n) ``groups``, or sums of their ``weights``; then zeros."""
+    n = groups.shape[-1]
+    apart = groups.reshape(-1, n) + np.arange(0, groups.size, n)[:, None]
+    weights = None if weights is None else np.broadcast_to(weights, groups.shape).ravel()
+    return np.bincount(apart.ravel(), weights, groups.size).reshape(groups.shape)

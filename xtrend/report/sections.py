@@ -137,8 +137,11 @@ def _notes(view: View) -> Iterator[tuple[str, bool]]:
     yield from ((note, False) for note in _notes_on_the_data(view))
     if "q_value" in view:
         attrs = view.data.attrs
+        is_resolved = "p_value_resolved" in view and view.adjusted == "p_value"
+        is_resolved &= attrs["fdr_tests"] > attrs["fdr_alpha"] * (view.n_boot + 1) + 1e-9
         yield (
-            f"q-values are Benjamini-Hochberg's among {attrs['fdr_tests']} tests; discoveries "
+            f"q-values are Benjamini-Hochberg's among {attrs['fdr_tests']} tests"
+            f"{', from p_value_resolved' * is_resolved}; discoveries "
             f"are at a false discovery rate of {attrs['fdr_alpha']:g}.",
             True,
         )

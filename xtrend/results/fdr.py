@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from xtrend.analyses.variables import RESOLVED
 from xtrend.arrays import Floats
 from xtrend.inputs.checks import CHECKS, refuse, warn
 from xtrend.results.naming import alias, making_room
@@ -14,19 +15,26 @@ from xtrend.results.naming import alias, making_room
 _OWN_FAMILIES = ("quantile", "season", "window", "centre_year")
 
 
-def _q_values(p_values: Floats, *, n_axes: int, pairs: bool) -> Floats:
-    """Benjamini-Hochberg over the last ``n_axes`` axes, skipping NaN; each pair counts once."""
+def _q_values(
+    p_values: Floats, resolved: Floats, *, n_axes: int, pairs: bool, most_tests: float
+) -> Floats:
+    """Benjamini-Hochberg over the last ``n_axes`` axes, skipping NaN; each pair counts once.
+
+    A family of more than ``most_tests`` takes the ``resolved`` p-values.
+    """
     from scipy.stats import false_discovery_control
 
     counted = np.isfinite(p_values)
     if pairs:
         counted = np.triu(counted, 1)
     q_values = np.full(p_values.shape, np.nan)
+    resolved = np.where(np.isnan(resolved), p_values, resolved)
     for index in np.ndindex(p_values.shape[: p_values.ndim - n_axes]):
         family = (*index, ...)
-        if counted[family].any():
+        if size := np.count_nonzero(counted[family]):
+            chosen = resolved if size > most_tests + 1e-9 else p_values
             q_values[family][counted[family]] = false_discovery_control(
-                p_values[family][counted[family]]
+                chosen[family][counted[family]]
             )
     return np.fmin(q_values, q_values.swapaxes(-1, -2)) if pairs else q_values
 
@@ -38,6 +46,7 @@ def has_p_values(result: xr.Dataset, variable: str | None) -> bool:
 def _adjusted(result: xr.Dataset, variable: str | None) -> str:
     """The name of the p-values to adjust."""
     choices = [name for name in map(str, result.data_vars) if "p_value" in name]
+    choices = [name for name in choices if name != RESOLVED]
     if "difference_p_value" in choices:
         choices = ["difference_p_value"]
     if not choices:
@@ -92,10 +101,15 @@ def with_q_values(
         family = [*(each for each in family if each != over), over, f"{over}_other"]
         size = math.prod(result.sizes[each] for each in family[:-1]) * (result.sizes[over] - 1) // 2
 
+    # No p-value is below 1 / (B + 1), so a lone discovery among more tests is out of its reach.
+    n_boot = result.attrs["n_boot"]  # 0 for a method without replicates
+    most_tests = alpha * (n_boot + 1)
+    is_resolved = variable == "p_value" and RESOLVED in result.data_vars
     q_values = xr.apply_ufunc(
-        partial(_q_values, n_axes=len(family), pairs=pairs),
+        partial(_q_values, n_axes=len(family), pairs=pairs, most_tests=most_tests),
         p_values,
-        input_core_dims=[family],
+        result[RESOLVED] if is_resolved else p_values,
+        input_core_dims=[family, family],
         output_core_dims=[family],
         dask="parallelized",
         output_dtypes=[float],
@@ -104,9 +118,7 @@ def with_q_values(
     ).transpose(*p_values.dims)
     if q_values.chunks is None:
         size = int(q_values.notnull().sum(family).values.max(initial=0)) // (2 if pairs else 1)
-    # No p-value is below 1 / (B + 1), so a lone discovery among many tests may be out of reach.
-    n_boot = result.attrs["n_boot"]  # 0 for a method without replicates
-    fewest = math.ceil(size / (alpha * (n_boot + 1)) - 1e-9) if n_boot else 1
+    fewest = math.ceil(size / most_tests - 1e-9) if n_boot and not is_resolved else 1
     significant = q_values <= alpha * (1 + 1e-12)
     return result.assign(
         q_value=q_values.assign_attrs(long_name="Benjamini-Hochberg adjusted p-value").variable,
