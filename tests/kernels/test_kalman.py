@@ -55,8 +55,9 @@ def test_rebuilding_gives_each_innovation_its_factor(t, filters, rng, signs_only
     shocks, draws = rng.normal(size=(3, len(t))), rng.normal(size=(len(t), 79))
     of_rows, of_columns = rng.uniform(1, 2, len(t)), rng.uniform(1, 2, (1, 79))
     out = np.empty_like(draws)
-    kalman.rebuild(*filters, shocks, BLOCKS, draws, signs_only, of_rows, of_columns, out)
-    dense = rebuilt(t, shocks, np.sign(draws) if signs_only else draws)
+    factors = np.sign(draws).astype(np.int8) if signs_only else draws
+    kalman.rebuild(*filters, shocks, BLOCKS, MODELS, factors, of_rows, of_columns, out)
+    dense = rebuilt(t, shocks, factors)
     assert_close(out, of_rows[:, None] * of_columns * dense)
 
 

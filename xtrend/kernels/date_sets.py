@@ -48,14 +48,24 @@ def _best_set(gram: Floats, products: Floats, follower: Ints, count: int) -> tup
                     best[level] = chosen[level]
             continue
         inverse_root = 1.0 / np.sqrt(norm)
-        for c in range(follower[a], size):
-            entry = gram[a, c]
-            for level in range(depth):
-                entry -= factor[level, a] * factor[level, c]
-            entry *= inverse_root
-            factor[depth, c] = entry
-            norms[depth + 1, c] = norms[depth, c] - entry * entry
-            left[depth + 1, c] = left[depth, c] - entry * left[depth, a] * inverse_root
+        later = follower[a]
+        own, score = factor[depth, later:], left[depth, a] * inverse_root
+        row = gram[a, later:]
+        for c in range(len(own)):
+            own[c] = row[c]
+        for level in range(depth):
+            part, row = factor[level, a], factor[level, later:]
+            for c in range(len(own)):
+                own[c] -= part * row[c]
+        old_norms, old_left = norms[depth, later:], left[depth, later:]
+        new_norms, new_left = norms[depth + 1, later:], left[depth + 1, later:]
+        n_better = 0
+        for c in range(len(own)):
+            own[c] *= inverse_root
+            new_norms[c], new_left[c] = old_norms[c] - own[c] ** 2, old_left[c] - own[c] * score
+            n_better += new_left[c] ** 2 >= (best_gain - gain) * new_norms[c]
+        if depth == count - 2 and not n_better:  # no last candidate would beat the best set
+            continue
         depth += 1
         gained[depth] = gain
         chosen[depth] = follower[a] - 1

@@ -12,7 +12,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.jit import kernel
-from xtrend.kernels.lanes import LANES, in_all_lanes, load, store, where
+from xtrend.kernels.lanes import LANES, in_all_lanes, load, store
 
 STATES = 7
 _SEEN = 6  # the oscillation's second state does not enter the observation
@@ -120,17 +120,18 @@ def innovations(
 @kernel
 def rebuild(
     transitions: Floats, states_of: Ints, gains: Floats, models: Ints, shocks: Floats,
-    blocks: Ints, factors: Floats, signs_only: bool, row_scale: Floats, column_scale: Floats,
-    out: Floats,
+    blocks: Ints, pairs: Ints, factors: Floats, row_scale: Floats,
+    column_scale: Floats, out: Floats,
 ) -> None:  # fmt: skip
     """The filter's inverse on ``shocks[k]`` times the columns ``blocks[k]`` of ``factors``.
 
-    The (n, replicate) ``out`` is multiplied by the (n,) and (1, replicate) scales.
+    It is run for each k of ``pairs``. The (n, replicate) ``out`` is multiplied by the (n,) and
+    (1, replicate) scales.
     """
     n, width = out.shape
     states = np.zeros((STATES, width))
     for start in range(0, n, _ROWS):
-        for k in range(len(models)):
+        for k in pairs:
             p0, p1, p2, p3, p4, p5, p6 = states_of[models[k]]
             gain, oscillates = gains[models[k]], p5 != p6
             for j in range(blocks[k, 0], blocks[k, 1], LANES):
@@ -139,9 +140,8 @@ def rebuild(
                 s2, s3 = load(states, 2, j, count), load(states, 3, j, count)
                 s4, scale = load(states, 4, j, count), load(column_scale, 0, j, count)
                 x, y = load(states, 5, j, count), load(states, 6, j, count)
-                for i in range(start, min(start + _ROWS, n)):
-                    draws, size = load(factors, i, j, count), shocks[k, i]
-                    shock = where(draws < 0, -size, size) if signs_only else size * draws
+                for i in range(np.uint64(start), np.uint64(min(start + _ROWS, n))):
+                    shock = shocks[k, i] * load(factors, i, j, count)
                     s0, s1 = transitions[p0, i] * s0, transitions[p1, i] * s1
                     s2, s3 = transitions[p2, i] * s2, transitions[p3, i] * s3
                     s4 = transitions[p4, i] * s4

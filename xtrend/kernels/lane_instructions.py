@@ -20,7 +20,7 @@ from xtrend.kernels.lanes import LANES
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
-_ALIGNMENT = 8  # bytes: that of one double, since a load may start at any column
+_ALIGNMENT = 1  # byte, since a load may start at any column
 
 
 class _Vector(types.Type):
@@ -41,11 +41,12 @@ _MATRIX = types.Array(types.float64, 2, "C")
 _INDEX = types.int64
 
 
-def _fits(given: types.Type, wanted: types.Type) -> bool:
+def _fits(given: Any, wanted: types.Type) -> bool:
     if wanted == _VALUES:  # a number stands for itself in all lanes
         return given == _VALUES or isinstance(given, types.Number)
     if wanted == _MATRIX:
-        return isinstance(given, types.Array) and given.copy(readonly=False) == _MATRIX
+        is_array = isinstance(given, types.Array) and given.dtype in (types.float64, types.int8)
+        return is_array and (given.ndim, given.layout) == (2, "C")
     return isinstance(given, types.Integer) if wanted == _INDEX else given == wanted
 
 
@@ -101,15 +102,17 @@ def _whole_or_ragged(builder: Any, count: Any) -> Any:
 @_operation(lanes.load, _VALUES, _MATRIX, _INDEX, _INDEX, _INDEX)
 def _load(builder: Any, matrix: Any, row: Any, column: Any, count: Any) -> Any:
     address = _address(builder, matrix, row, column)
-    values = cgutils.alloca_once_value(builder, ir.Constant(_DOUBLES, None))
+    stored = ir.VectorType(address.type.pointee, LANES)
+    values = cgutils.alloca_once_value(builder, ir.Constant(stored, None))
     with _whole_or_ragged(builder, count) as (whole, ragged):
         with whole:
-            pointer = builder.bitcast(address, _DOUBLES.as_pointer())
-            builder.store(builder.load(pointer, align=_ALIGNMENT, typ=_DOUBLES), values)
+            pointer = builder.bitcast(address, stored.as_pointer())
+            builder.store(builder.load(pointer, align=_ALIGNMENT, typ=stored), values)
         with ragged, cgutils.for_range(builder, count) as lane:
             one = builder.load(builder.gep(address, [lane.index]))
             builder.store(builder.insert_element(builder.load(values), one, lane.index), values)
-    return builder.load(values)
+    loaded = builder.load(values)
+    return loaded if stored == _DOUBLES else builder.sitofp(loaded, _DOUBLES)
 
 
 @_operation(lanes.store, types.none, _MATRIX, _INDEX, _INDEX, _INDEX, _VALUES)

@@ -23,7 +23,7 @@ Lanes = Floats
 def load(matrix: Floats, row: int, column: int, count: int) -> Lanes:
     """``count`` values of a C-contiguous matrix from (row, column) on, but at most eight.
 
-    The other lanes are zero. Compiled code checks no bounds.
+    It holds doubles or bytes. The other lanes are zero. Compiled code checks no bounds.
 
     Examples
     --------
@@ -31,11 +31,11 @@ def load(matrix: Floats, row: int, column: int, count: int) -> Lanes:
     [1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0]
     """
     values = matrix[row, column : column + min(count, LANES)]
-    return np.pad(values, (0, LANES - len(values)))
+    return np.pad(values, (0, LANES - len(values))).astype(float)
 
 
 def store(matrix: Floats, row: int, column: int, count: int, values: Lanes) -> None:
-    """Write the first ``count`` lanes to where ``load`` would read them."""
+    """Write the first ``count`` lanes to a matrix of doubles, where ``load`` would read them."""
     matrix[row, column : column + min(count, LANES)] = values[:count]
 
 

@@ -9,9 +9,9 @@ from xtrend.kernels.lanes import LANES, in_all_lanes, load, store
 COSINE = -1
 
 _MOST_SUMS = 6  # of a local line under the quartic kernel
-# What to do with the sums: zero them, add a row of the values, or write a row of the result.
-_CLEAR, _ADD, _WRITE = range(3)
-_STEPS_AT_ONCE = 64  # the rows that they touch stay in cache while all columns are served
+# What to do with the sums: zero them, add a row of the values, or write or add to a result's row.
+_CLEAR, _ADD, _WRITE, _ACCUMULATE = range(4)
+_STEPS_AT_ONCE = 18  # the rows that they touch stay in cache while all columns are served
 
 
 @helper
@@ -32,11 +32,13 @@ def _carry_out(
                 s2, s3 = s2 + factors[k, 2] * own, s3 + factors[k, 3] * own
                 if size > 4:
                     s4, s5 = s4 + factors[k, 4] * own, s5 + factors[k, 5] * own
-            elif action == _WRITE:
+            elif action != _CLEAR:
                 total = factors[k, 0] * s0 + factors[k, 1] * s1 + factors[k, 2] * s2
                 total += factors[k, 3] * s3
                 if size > 4:
                     total += factors[k, 4] * s4 + factors[k, 5] * s5
+                if action == _ACCUMULATE:
+                    total += load(out, row, j, count)
                 store(out, row, j, count, total)
             else:
                 s0 = s1 = s2 = s3 = s4 = s5 = in_all_lanes(0.0)
@@ -56,6 +58,7 @@ def window_sums(
     power: int,
     polynomial: Floats,
     out: Floats,
+    accumulate: bool,
 ) -> None:
     """Set ``out[e]`` to the sum of w_i K(d) P_e(d) values[i] over ``lower[e] <= i < upper[e]``.
 
@@ -63,6 +66,8 @@ def window_sums(
     P_e has the coefficients ``polynomial[e]``. K P is a combination of a few functions of t_i
     alone, whose sums slide with the window. The sums restart from a new origin whenever the
     window has moved by its width or lost most of its weight, so rounding never builds up.
+
+    With ``accumulate`` the sums are added to ``out``.
     """
     width = values.shape[1]
     terms = polynomial.shape[1]
@@ -132,7 +137,7 @@ def window_sums(
                     mix[k] += mix[k - stride]
         for k in range(size):
             factors[n_steps, k] = mix[k]
-        steps[n_steps, 0], steps[n_steps, 1] = _WRITE, e
+        steps[n_steps, 0], steps[n_steps, 1] = (_ACCUMULATE if accumulate else _WRITE), e
         n_steps += 1
         if n_steps >= _STEPS_AT_ONCE or e == len(at) - 1:
             _carry_out(steps, factors, n_steps, size, values, sums, out)

@@ -157,8 +157,10 @@ class CorrectedCurves(Curves):
         adjusted = adjustment_of(self.series.sampling, "joint")(errors)
         pilot = self.fitted.pilot_on_grid(adjusted)
         observed = self.series.sampling.observed
-        left = adjusted - (pilot if len(observed) == len(pilot) else pilot[observed])
-        pilot += self.fitted.smooth_on_grid(left)
+        at_observations = pilot if len(observed) == len(pilot) else pilot[observed]
+        # In place where it may be, since these arrays hardly fit in the cache together.
+        left = np.subtract(adjusted, at_observations, out=None if adjusted is errors else adjusted)
+        self.fitted.smooth_on_grid.add_to(pilot, left)
         return pilot
 
     def extremum_limits(self, t: Floats, trend: Floats, tally: Tally) -> Floats:

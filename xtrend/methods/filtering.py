@@ -14,7 +14,7 @@ It is the innovations bootstrap of Stoffer and Wall (1991, JASA 86, 1024-1033), 
 of resampling, which keeps each innovation's size at its own time. It takes O(n) a replicate.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -220,14 +220,12 @@ class InnovationFilter:
         """
         scales = np.ones(out.shape[1]) if scales is None else np.ascontiguousarray(scales)
         found, columns = self._innovations_for(batch)
-        is_stack = len(self._residuals) > 1
-        pairs = np.flatnonzero(found.series == series) if is_stack else slice(None)
-        signs_only, factors = self._student is None, batch.normals[: self.n]
-        if self._student:
-            factors = batch.multipliers(self._student, self.n)
+        pairs = np.flatnonzero(found.series == series)
+        pairs = pairs[found.block[pairs].argsort()]  # so that memory is read in order
+        factors: Any = batch.multipliers(self._student, self.n) if self._student else batch.signs
         rebuild(
-            self._transitions, found.states, found.gains, found.model[pairs], found.values[pairs],
-            columns[pairs], factors, signs_only, self._sigma, scales[None], out,
+            self._transitions, found.states, found.gains, found.model, found.values, columns, pairs,
+            factors, self._sigma, scales[None], out,
         )  # fmt: skip
 
     def products(self, rows: Floats, batch: Batch) -> Floats:

@@ -89,6 +89,14 @@ class Batch:
         return self._latest[2]
 
     @cached_property
+    def signs(self) -> Ints:
+        """Those of the draws, as bytes: an eighth of the memory to read."""
+        signs = np.signbit(self.normals).view(np.int8)
+        signs *= -2
+        signs += 1
+        return signs
+
+    @cached_property
     def sign_patterns(self) -> Ints:
         """The signs of the draws, as ``kernels/signed_sums.py`` reads them."""
         return sign_patterns(self.normals)

@@ -17,7 +17,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints, Named
 from xtrend.kernels.date_sets import best_set
-from xtrend.kernels.hinges import best_hinge
+from xtrend.kernels.scans import best_hinge
 from xtrend.models.memo import memoised
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling, Series

@@ -11,7 +11,7 @@ where V is the smaller of the two fits' mean powers in their slowest cosines.
 import numpy as np
 
 from xtrend.arrays import Floats, Ints
-from xtrend.kernels.steps import best_step
+from xtrend.kernels.scans import best_step
 from xtrend.models.break_search import BreakSearch, shortest_segment
 from xtrend.models.memo import cached_property, memoised
 from xtrend.models.regression import Regression

@@ -110,6 +110,10 @@ class Smoother:
     def __call__(self, values: Floats) -> Floats:
         return self._sums(values, self._level)
 
+    def add_to(self, total: Floats, values: Floats) -> None:
+        """Add the smooth of (n, ...) ``values`` to the contiguous (m, ...) ``total``."""
+        self._sums(values, self._level, total)
+
     def slope(self, values: Floats) -> Floats:
         """(m, ...) slopes of the local line through (n, ...) values, per unit of ``t``.
 
@@ -122,14 +126,12 @@ class Smoother:
         monomial[:, order] = 1
         return self._sums(np.ones(len(self._t)), monomial)
 
-    def _sums(self, values: Floats, polynomial: Floats) -> Floats:
+    def _sums(self, values: Floats, polynomial: Floats, total: Floats | None = None) -> Floats:
         block = np.ascontiguousarray(values).reshape(len(values), -1)
-        parts = []
-        for lower, upper in self._windows:
-            out = np.empty((len(self._at), block.shape[1]))
+        out = np.empty((len(self._at), *values.shape[1:])) if total is None else total
+        for place, (lower, upper) in enumerate(self._windows):
             window_sums(
-                self._t, self._weights, block, self._at, lower, upper,
-                self._half_width, self._power, polynomial, out,
+                self._t, self._weights, block, self._at, lower, upper, self._half_width,
+                self._power, polynomial, out.reshape(len(out), -1), total is not None or place > 0,
             )  # fmt: skip
-            parts.append(out)
-        return sum(parts[1:], parts[0]).reshape(len(self._at), *values.shape[1:])
+        return out
