@@ -4,6 +4,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.jit import kernel
+from xtrend.kernels.lanes import LANES, in_all_lanes, load, store
 
 
 @kernel
@@ -46,28 +47,28 @@ def component_powers(transitions: Floats, n_memories: int, directions: Floats) -
     """
     n, width = directions.shape
     out = np.zeros(((len(transitions) + n_memories) // 2, width))
-    for c in range(len(out)):
-        total, x, y = out[c], np.zeros(width), np.zeros(width)
-        if c < n_memories:
+    zero, last = in_all_lanes(0.0), n_memories - 1
+    for j in range(0, width, LANES):
+        count = width - j
+        for a in range(0, n_memories, 4):  # four at once, since each waits for its last step
+            keep_a, keep_b = transitions[a], transitions[min(a + 1, last)]
+            keep_c, keep_d = transitions[min(a + 2, last)], transitions[min(a + 3, last)]
+            xa = xb = xc = xd = sa = sb = sc = sd = zero
             for i in range(n):
-                keep, row = transitions[c, i], directions[i]
-                for j in range(width):
-                    past = keep * x[j]
-                    total[j] += past * row[j]
-                    x[j] = past + row[j]
-        else:
+                own = load(directions, i, j, count)
+                xa, xb, xc, xd = keep_a[i] * xa, keep_b[i] * xb, keep_c[i] * xc, keep_d[i] * xd
+                sa, sb, sc, sd = sa + xa * own, sb + xb * own, sc + xc * own, sd + xd * own
+                xa, xb, xc, xd = xa + own, xb + own, xc + own, xd + own
+            for offset, total in enumerate((sa, sb, sc, sd)):
+                store(out, min(a + offset, last), j, count, 1.0 + 2.0 * total)
+        for c in range(n_memories, len(out)):
+            cosines, sines = transitions[2 * c - n_memories], transitions[2 * c - n_memories + 1]
+            x = y = total = zero
             for i in range(n):
-                cosine, sine = (
-                    transitions[2 * c - n_memories, i],
-                    transitions[2 * c - n_memories + 1, i],
-                )
-                row = directions[i]
-                for j in range(width):
-                    past = cosine * x[j] - sine * y[j]
-                    total[j] += past * row[j]
-                    x[j], y[j] = past + row[j], sine * x[j] + cosine * y[j]
-        for j in range(width):
-            total[j] = 1.0 + 2.0 * total[j]
+                own = load(directions, i, j, count)
+                past, y = cosines[i] * x - sines[i] * y, sines[i] * x + cosines[i] * y
+                total, x = total + past * own, past + own
+            store(out, c, j, count, 1.0 + 2.0 * total)
     return out
 
 

@@ -5,50 +5,66 @@ import numpy as np
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.jit import kernel
 
+_MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023  # of a double, in IEEE 754
+
 
 @kernel
 def likelihood_terms(
-    expected: Floats, levels: Floats, shape: Floats, freedom: Floats
+    expected: Floats, levels: Floats, shape: Floats, freedom: Floats, factors: Floats, targets: Ints
 ) -> tuple[Floats, Floats]:
-    """``freedom / T`` as (bin, hypothesis), and the (hypothesis,) sums of ``freedom * log(T)``.
+    """Sums of ``factors * freedom / T`` over bins, and the (hypothesis,) sums of ``freedom log T``.
 
-    T is the (model, bin) ``expected`` plus, in the first bins, which are single directions,
-    the (size, model) ``levels`` times their ``shape``. Hypotheses run over sizes, then models.
+    Bin b is added to the row ``targets[b]`` of the first, which is (target, hypothesis). T is the
+    (model, bin) ``expected`` plus, in the first bins, which are single directions, the (size,
+    model) ``levels`` times their ``shape``. Hypotheses run over sizes, then models.
     """
     n_sizes, n_models = levels.shape
-    precisions = np.empty((len(freedom), n_sizes * n_models))
-    logs, products = np.zeros(n_sizes * n_models), np.ones(n_sizes * n_models)
+    sums = np.zeros((targets.max() + 1, n_sizes * n_models))
+    products, log_of_bands = np.ones(n_sizes * n_models), np.zeros(n_models)
+    # Logarithms are slow, so the products are kept in range by moving powers of two out of them.
+    bits, exponents = products.view(np.int64), np.zeros(n_sizes * n_models, np.int64)
+    of_noise = np.empty(n_models)
     for b in range(len(freedom)):
-        of_noise = expected[:, b].copy()
+        factor = factors[b] * freedom[b]
+        for m in range(n_models):
+            of_noise[m] = expected[m, b]
         if b >= len(shape):
-            inverse, log = freedom[b] / of_noise, freedom[b] * np.log(of_noise)
-            for s in range(n_sizes):
-                precisions[b, s * n_models : (s + 1) * n_models] = inverse
-                logs[s * n_models : (s + 1) * n_models] += log
-            continue
-        for s in range(n_sizes):
-            row, product = precisions[b, s * n_models :], products[s * n_models :]
             for m in range(n_models):
-                total = of_noise[m] + levels[s, m] * shape[b]
-                row[m] = 1.0 / total
+                log_of_bands[m] += freedom[b] * np.log(of_noise[m])
+        for s in range(n_sizes):
+            row, product = sums[targets[b], s * n_models :], products[s * n_models :]
+            level = levels[s]
+            if b >= len(shape):
+                for m in range(n_models):
+                    row[m] += factor / of_noise[m]
+                continue
+            of_bends = shape[b]
+            for m in range(n_models):
+                total = of_noise[m] + level[m] * of_bends
+                row[m] += factor / total
                 product[m] *= total
-        # Logarithms are slow, and a product of sixteen powers cannot overflow.
-        if b % 16 == 15 or b == len(shape) - 1:
-            logs += np.log(products)
-            products[:] = 1.0
-    return precisions, logs
+        if b % 16 == 15:  # a product of sixteen powers cannot overflow
+            for h in range(len(bits)):
+                exponent = (bits[h] >> _MANTISSA_BITS) - _EXPONENT_BIAS
+                bits[h] -= exponent << _MANTISSA_BITS
+                exponents[h] += exponent
+    for s in range(n_sizes):
+        for m in range(n_models):
+            h = s * n_models + m
+            products[h] = np.log(products[h]) + np.log(2.0) * exponents[h] + log_of_bands[m]
+    return sums, products
 
 
 @kernel
-def weighted_places(weights: Floats, order: Ints, quantiles: Floats) -> Ints:
-    """(row, quantile) the entries of ``order`` at which each row's running sum reaches its shares.
+def weighted_places(weights: Floats, orders: Ints, quantiles: Floats) -> Ints:
+    """(row, quantile) the entries of ``orders`` at which a row's running sum reaches its shares.
 
-    ``weights`` is (row, entry), and ``quantiles`` are sorted.
+    ``weights`` is (row, entry), ``orders`` is (row or 1, entry), and ``quantiles`` are sorted.
     """
     out = np.empty((len(weights), len(quantiles)), np.int64)
-    running = np.empty(len(order))
+    running = np.empty(orders.shape[1])
     for row in range(len(weights)):
-        total = 0.0
+        total, order = 0.0, orders[row % len(orders)]
         for place in range(len(order)):
             total += weights[row, np.uint64(order[place])]
             running[place] = total

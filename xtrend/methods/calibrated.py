@@ -45,7 +45,7 @@ from xtrend.methods.tails import studentised_tail
 from xtrend.models.gappy import GappySampling
 from xtrend.models.memo import cached_property, memoised
 from xtrend.models.noise import Noise
-from xtrend.models.noise_posterior import TINY, posterior_models
+from xtrend.models.noise_posterior import TINY, PosteriorModels, posterior_models, posterior_of_each
 from xtrend.models.sampling import Series
 from xtrend.models.spectrum import spectrum_of
 from xtrend.models.studentising import (
@@ -62,12 +62,14 @@ _COST_OF_BREVITY = 0.2
 
 
 class CalibratedGenerator:
-    """Steps 2 to 5 for the noise of one series or of a stack; see ``ErrorSource``.
+    """Steps 4 and 5 for the noise of one series or of a stack; see ``ErrorSource``.
 
     Parameters
     ----------
     noise
         With (n,) or (n, series) residuals.
+    models
+        Drawn from their posterior, at the quantiles of ``blocks_of_replicates``.
     n_boot
         The number of replicates in all batches together.
     rescaled, variance_window
@@ -88,10 +90,14 @@ class CalibratedGenerator:
     """
 
     def __init__(
-        self, noise: Noise, n_boot: int, rescaled: bool, variance_window: float | None
+        self,
+        noise: Noise,
+        models: PosteriorModels,
+        n_boot: int,
+        rescaled: bool,
+        variance_window: float | None,
     ) -> None:
         block_width, quantiles = blocks_of_replicates(n_boot)
-        models = posterior_models(noise, quantiles)
         self.filter = InnovationFilter(noise, models, block_width, variance_window)
         starts = block_width * np.arange(len(quantiles))
         self.block_shares = np.minimum(n_boot - starts, block_width) / n_boot
@@ -215,7 +221,8 @@ def _shared_generator(
     """Analyses of a series that leave the same noise then share their errors too."""
     if series.reference is not None:
         return ReferenceGenerator(series, noise, n_boot, variance_window)
-    return CalibratedGenerator(noise, n_boot, rescaled, variance_window)
+    models = posterior_models(noise, blocks_of_replicates(n_boot)[1])
+    return CalibratedGenerator(noise, models, n_boot, rescaled, variance_window)
 
 
 class Calibrated(Method):
@@ -247,9 +254,11 @@ class Calibrated(Method):
     def generator(self) -> Generator:
         source, n_boot, sampling = self.source, self.options.n_boot, self.source.series.sampling
         if isinstance(sampling, GappySampling):
+            noises = list(noise_of_each(sampling, source.noise))
+            each_models = posterior_of_each(noises, blocks_of_replicates(n_boot)[1])
             generators = [
-                CalibratedGenerator(noise, n_boot, source.rescaled, None)
-                for noise in noise_of_each(sampling, source.noise)
+                CalibratedGenerator(noise, models, n_boot, source.rescaled, None)
+                for noise, models in zip(noises, each_models, strict=True)
             ]
             return SeriesBySeries(generators, sampling.present)
         return _shared_generator(

@@ -49,23 +49,24 @@ def bend_spectrum(numbers: Ints) -> Floats:
 
 
 def log_priors(log_prior: Floats, redness: Floats, prior: NoisePrior) -> Floats:
-    """The (1 + size, model) logarithms of the prior probabilities: given no bends, then given some.
+    """The (..., 1 + size, model) logarithms of the prior probabilities, given no bends or some.
 
     Parameters
     ----------
     log_prior
         (model,) those of the noise models.
     redness
-        (model,) each one's slowest power over its power at middling frequencies.
+        (..., model) each one's slowest power over its power at middling frequencies.
     """
     log_redness = np.log(np.maximum(redness, 1))
     without = _normalised(log_prior + prior.redness_without_bends * log_redness)
     beside = _normalised(log_prior + prior.redness_beside_bends * log_redness)
-    return np.vstack([without, np.add.outer(_normalised(prior.size_tilt * np.log(SIZES)), beside)])
+    of_sizes = _normalised(prior.size_tilt * np.log(SIZES))[:, None]
+    return np.concatenate([without[..., None, :], of_sizes + beside[..., None, :]], axis=-2)
 
 
 def _normalised(logs: Floats) -> Floats:
-    return logs - np.log(np.exp(logs).sum())
+    return logs - np.log(np.exp(logs).sum(axis=-1, keepdims=True))
 
 
 def odds_of_bends(squared_scores: Floats, prior: NoisePrior) -> Floats:

@@ -16,6 +16,7 @@ import numpy as np
 from xtrend.arrays import Bools, Floats
 from xtrend.kernels.masked import masked_cosine_products
 from xtrend.models.cycles import LEAST_CONDITION, condition_of, hours_vary, is_seasonless
+from xtrend.models.memo import cached_property
 from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
@@ -126,18 +127,24 @@ class GappySampling(Sampling):
     def __init__(self, t: Floats, present: Bools, options: Options) -> None:
         super().__init__(t, np.arange(len(t)), np.ones(len(t)), np.empty((len(t), 0)), options)
         self.present = present
-        self.line = _GappyRegression(self.line.design, present)
+        self.line = line = _GappyRegression(self.line.design, present)
+        self._inverse_grams = line.solver.mix
         self.weights = self.line.weights
         self.spacing: Spacing = spacing_of_rows(t, present)
         self._first = present.argmax(axis=1)
         self._last = len(t) - 1 - present[:, ::-1].argmax(axis=1)
         self.spanned = (t[self._first, None] <= t) & (t <= t[self._last, None])
 
+    @cached_property
+    def _mixes(self) -> Floats:
+        """(series, p, p) weights that make each series' terms orthonormal."""
+        return np.linalg.cholesky(self._inverse_grams)
+
     def alone(self, series: int) -> tuple[ObservationTimes, Regression]:
         """One series' own times, and its regression on the stack's terms."""
         present = self.present[series]
         times = ObservationTimes(self.t[present], np.ones(np.count_nonzero(present)))
-        return times, Regression(self.line.design[present], times.weights)
+        return times, Regression(self.line.design[present], times.weights, self._mixes[series])
 
     def mean(self, values: Floats) -> Floats:
         return np.einsum("is,is->s", self.weights, values) / self.present.sum(axis=1)

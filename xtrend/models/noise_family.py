@@ -97,15 +97,21 @@ class NoiseFamily:
     def catalogue(self) -> Catalogue:
         return _catalogue(self.octaves, len(self.periods), self.prior)
 
-    def powers_in(self, times: ObservationTimes, directions: Floats) -> Floats:
-        """(model, m) powers that each model expects, exactly, in (n, m) unit directions."""
-        of_components = component_powers(transitions(times, self), _N_MEMORIES, directions)
-        # White noise has the power 1 in every direction.
-        return 1 + self.catalogue.by_component @ (of_components - 1)
+    def component_powers(self, times: ObservationTimes, directions: Floats) -> Floats:
+        """(component, m) powers of each memory and period, exactly, in (n, m) unit directions."""
+        directions = np.ascontiguousarray(directions)
+        return component_powers(transitions(times, self), _N_MEMORIES, directions)
 
-    def expected_powers(self, times: ObservationTimes, spectrum: Spectrum) -> Floats:
-        """(model, bin) powers of residuals at these times."""
-        return spectrum.expected(functools.partial(self.powers_in, times))
+    def binned_powers(self, times: ObservationTimes, spectrum: Spectrum) -> Floats:
+        """(component, bin) their powers in residuals at these times."""
+        return spectrum.expected(functools.partial(self.component_powers, times))
+
+    def of_models(self, of_components: Floats) -> Floats:
+        """The (..., model, m) powers that the models expect, from (..., component, m) ones."""
+        # White noise has the power 1 in every direction.
+        powers = self.catalogue.by_component @ (of_components - 1)
+        powers += 1
+        return powers
 
 
 @memoised

@@ -11,28 +11,24 @@ and S_h / F estimates sigma^2. One best model would ignore how little a record s
 memory, so several are drawn.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xtrend.arrays import Bools, Floats, Ints
-from xtrend.kernels.weighing import likelihood_terms, weighted_places
+from xtrend.kernels.weighing import weighted_places
 from xtrend.models import bends, noise_prior
 from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise
 from xtrend.models.noise_family import NoiseFamily
+from xtrend.models.noise_hypotheses import Hypotheses, hypotheses, of_each
 from xtrend.models.observation_times import ObservationTimes
 from xtrend.models.spectrum import Spectrum, spectrum_of
 from xtrend.models.studentising import long_run_window
 
-# Hypotheses are ordered by the slowest bin's share of the power in this many: those of a line's
-# long-run variance.
-_BINS_OF_ORDER = 12
-# The bins of the middling frequencies, against which the prior measures redness: the first ones
-# beyond most of a line's long-run variance. Faster ones would measure short memory too. The range
-# is a judgement.
-_MIDDLING = slice(11, 18)
 # The 95% point of a mixture of normal laws goes about as this power mean of their scales.
 _POWER_OF_MIXTURE = 3
 # Student's 97.5% point as a polynomial in 1 / freedom, within 4% down to two degrees of freedom.
@@ -84,7 +80,7 @@ def drawn_at(quantiles: Floats, posterior: Floats, order: Ints) -> Ints:
     posterior
         (series, hypothesis) weights, which need not sum to 1.
     order
-        The numbers of the hypotheses, in the order in which their weights are summed.
+        (1 or series, hypothesis) their numbers, in the order in which the weights are summed.
     """
     return weighted_places(np.ascontiguousarray(posterior), order, quantiles)
 
@@ -102,44 +98,87 @@ def posterior_models(noise: Noise, quantiles: Floats) -> PosteriorModels:
     spectrum = spectrum_of(noise.model)
     family = family_for(noise.times, spectrum, noise.longest_memory)
     table = hypotheses(spectrum, noise.times, family, with_bends=noise.signal is not None)
+    return PosteriorModels(family, *_drawn([noise], [family], table, quantiles))
 
-    powers = spectrum.powers(np.atleast_2d(noise.residuals.T))
+
+def posterior_of_each(noises: Sequence[Noise], quantiles: Floats) -> list[PosteriorModels]:
+    """``posterior_models`` of single series at times of their own, with the same term in question.
+
+    Those whose tables have the same models and bins are weighed together.
+    """
+    spectra = [spectrum_of(noise.model) for noise in noises]
+    families = [
+        family_for(noise.times, spectrum, noise.longest_memory)
+        for noise, spectrum in zip(noises, spectra, strict=True)
+    ]
+    alike = defaultdict(list)
+    for place, (spectrum, family) in enumerate(zip(spectra, families, strict=True)):
+        bins = tuple(spectrum.numbers.tolist()), len(spectrum.freedom)
+        alike[bins, family.octaves, family.periods].append(place)
+
+    models = {}
+    for places in alike.values():
+        own_noises, own_families = [noises[i] for i in places], [families[i] for i in places]
+        of_components = [families[i].binned_powers(noises[i].times, spectra[i]) for i in places]
+        table = Hypotheses(
+            own_families[0].of_models(np.array(of_components)),
+            np.array([spectra[i].freedom for i in places]),
+            spectra[places[0]].numbers,
+            own_families[0],
+            with_bends=own_noises[0].signal is not None,
+        )
+        drawn = _drawn(own_noises, own_families, table, quantiles)
+        for row, place in enumerate(places):
+            models[place] = PosteriorModels(families[place], *(each[[row]] for each in drawn))
+    return [models[place] for place in range(len(noises))]
+
+
+def _drawn(
+    noises: Sequence[Noise], families: Sequence[NoiseFamily], table: Hypotheses, quantiles: Floats
+) -> tuple[Any, ...]:
+    """The arrays of ``PosteriorModels``. Each row of ``table`` has its noise and its family."""
+    first, family = noises[0], families[0]
+    powers = np.vstack([spectrum_of(each.model).powers(each.residuals.T) for each in noises])
     total = powers.sum(axis=1, keepdims=True) + TINY
     powers /= total
-    freedom = spectrum.freedom.sum()
-    variances = (powers / freedom) @ table.precisions
+    freedom = table.freedom.sum(axis=1, keepdims=True)
+    variances, log_determinants = table.likelihood(powers / freedom)
     variances += TINY
-    posterior = _weights(table.log_factors, variances, freedom)
-    if noise.signal is None:
-        return PosteriorModels(family, drawn_at(quantiles, posterior, table.order))
+    posterior = _weights(table.log_prior - log_determinants / 2, variances, freedom)
+    if first.signal is None:
+        return (drawn_at(quantiles, posterior, table.order),)
 
-    n_models = len(table.expected)
+    signal = np.hstack([each.signal.power for each in noises if each.signal])[:, None]
+    cosine, n_models = first.signal.cosine, table.n_models
     evidence = _Evidence(
         powers=powers,
         variances=variances,
         # Beside no noise at all, any signal would be infinitely many standard errors.
-        signal=np.reshape(noise.signal.power, (-1, 1)) * (total > TINY) / total,
-        of_signal=_signal_powers(noise.times, family, noise.signal.cosine),
+        signal=signal * (total > TINY) / total,
+        of_signal=np.array(
+            [_signal_powers(n.times, f, cosine) for n, f in zip(noises, families, strict=True)]
+        ),
     )
-    squared_scores = variances[:, n_models:] * evidence.of_signal[table.model[n_models:]]
+    squared_scores = variances[:, n_models:] * evidence.of_signal[:, table.model[n_models:]]
     np.divide(evidence.signal, squared_scores, out=squared_scores)
     posterior[:, n_models:] *= bends.odds_of_bends(squared_scores, family.prior)
     drawn = drawn_at(quantiles, posterior, table.order)
 
     # What max_memory="span" would have drawn.
-    log_factors = family.catalogue.log_prior - table.log_determinants[:n_models] / 2
+    log_factors = family.catalogue.log_prior - log_determinants[:, :n_models] / 2
     straight = _weights(log_factors, variances[:, :n_models], freedom)
-    without_bends = drawn_at(quantiles, straight, table.order[table.order < n_models])
-    numbers = np.r_[noise.signal.cosine, spectrum.numbers]
+    order = table.order[table.order < n_models].reshape(-1, n_models)
+    without_bends = drawn_at(quantiles, straight, order)
+    numbers = np.concatenate([[cosine], spectrum_of(first.model).numbers])
     is_smooth = _is_smooth_noise(table, evidence, drawn, numbers, family)
     drawn[is_smooth] = without_bends[is_smooth]
 
-    wide, narrow = (_width(noise, table, evidence, each) for each in (without_bends, drawn))
+    wide, narrow = (_width(first, table, evidence, each) for each in (without_bends, drawn))
     widening = np.divide(wide, narrow, out=np.ones(len(powers)), where=powers.any(axis=1))
-    return PosteriorModels(family, table.model[drawn], table.noise_shares(drawn), widening)
+    return table.model[drawn], table.noise_shares(drawn), widening
 
 
-def _weights(log_factors: Floats, variances: Floats, freedom: float) -> Floats:
+def _weights(log_factors: Floats, variances: Floats, freedom: Floats) -> Floats:
     """The (series, hypothesis) posterior from the S_h / F, with the largest weights at 1."""
     logs = np.log(variances)  # and on in place, since a stack's array is large
     logs *= -freedom / 2
@@ -160,7 +199,7 @@ class _Evidence(NamedTuple):
     signal
         (series, 1) the power of the tested term.
     of_signal
-        (model,) the power that each expects in that term, for sigma = 1.
+        (table, model) the power that each expects in that term, for sigma = 1.
     """
 
     powers: Floats
@@ -169,79 +208,10 @@ class _Evidence(NamedTuple):
     of_signal: Floats
 
 
-class Hypotheses(NamedTuple):
-    """What the posterior needs apart from the data. The models without bends come first.
-
-    Attributes
-    ----------
-    expected
-        (model, bin) powers E of the noise.
-    model, bend_level
-        (hypothesis,) its model, and its a E_m1.
-    bend_spectrum
-        (k,) the shape of the bends in the slow directions.
-    precisions
-        (bin, hypothesis) f_b / T_hb.
-    log_determinants
-        (hypothesis,) sum_b f_b log T_hb.
-    log_factors
-        (hypothesis,) logarithms of prior_h prod_b T_hb^(-f_b / 2), short of the odds of bends.
-    order
-        (hypothesis,) from the least slow noise to the most.
-    """
-
-    expected: Floats
-    model: Ints
-    bend_level: Floats
-    bend_spectrum: Floats
-    precisions: Floats
-    log_determinants: Floats
-    log_factors: Floats
-    order: Ints
-
-    def noise_shares(self, drawn: Ints) -> Floats:
-        """(..., k) the phi of some hypotheses."""
-        of_noise = self.expected[:, : len(self.bend_spectrum)][self.model[drawn]]
-        return of_noise / (of_noise + self.bend_level[drawn][..., None] * self.bend_spectrum)
-
-
-@memoised
-def hypotheses(
-    spectrum: Spectrum, times: ObservationTimes, family: NoiseFamily, *, with_bends: bool
-) -> Hypotheses:
-    """Those for residuals at these times, with these bins."""
-    expected, log_prior = family.expected_powers(times, spectrum), family.catalogue.log_prior
-    sizes, shape = np.zeros(1), bends.bend_spectrum(spectrum.numbers)
-    if with_bends:
-        middling = expected[:, _MIDDLING] if len(shape) > _MIDDLING.start else expected[:, -1:]
-        redness = expected[:, 0] / middling.mean(axis=1)
-        sizes = np.r_[0, bends.SIZES]
-        log_prior = bends.log_priors(log_prior, redness, family.prior).ravel()
-    levels = np.outer(sizes, expected[:, 0])
-    precisions, log_determinants = likelihood_terms(expected, levels, shape, spectrum.freedom)
-    if with_bends and spectrum.freedom[len(shape) :].sum() < bends.LEAST_NOISE_FREEDOM:
-        slow = expected[:, : len(shape)]
-        taken = (1 - slow / (slow + levels[..., None] * shape)).sum(axis=-1).ravel()
-        is_greedy = (taken > 0) & (spectrum.freedom.sum() - taken < bends.LEAST_NOISE_FREEDOM)
-        log_prior = np.where(is_greedy, -np.inf, log_prior)
-    slowest_share = expected[:, 0] / expected[:, :_BINS_OF_ORDER].sum(axis=1)
-    slow_noise = np.outer(1 / (1 + sizes * shape[0]), slowest_share)
-    return Hypotheses(
-        expected=expected,
-        model=np.tile(np.arange(len(expected)), len(sizes)),
-        bend_level=levels.ravel(),
-        bend_spectrum=shape,
-        precisions=precisions,
-        log_determinants=log_determinants,
-        log_factors=log_prior - log_determinants / 2,
-        order=slow_noise.ravel().argsort(kind="stable"),
-    )
-
-
 @memoised
 def _signal_powers(times: ObservationTimes, family: NoiseFamily, cosine: int) -> Floats:
     """(model,) the power that each expects in the cosine that most resembles the tested term."""
-    return family.powers_in(times, times.cosine(cosine)[:, None])[:, 0]
+    return family.of_models(family.component_powers(times, times.cosine(cosine)[:, None]))[:, 0]
 
 
 def _is_smooth_noise(
@@ -249,11 +219,11 @@ def _is_smooth_noise(
 ) -> Bools:
     """(series, draw) whose bends level off. ``numbers`` are of the term and the slow bins."""
     powers = np.hstack([evidence.signal, evidence.powers])[:, None, : len(numbers)]
-    expected = np.column_stack([evidence.of_signal, table.expected])[:, : len(numbers)]
+    of_signal = of_each(evidence.of_signal, table.model[drawn])[..., None]
     return bends.levels_off(
         powers / np.take_along_axis(evidence.variances, drawn, axis=1)[..., None],
-        expected[table.model[drawn]],
-        table.bend_level[drawn][..., None] * bends.bend_spectrum(numbers),
+        np.concatenate([of_signal, table.expected_by(drawn, len(numbers) - 1)], axis=-1),
+        of_each(table.bend_level, drawn)[..., None] * bends.bend_spectrum(numbers),
         numbers,
         family.prior,
     )
@@ -266,7 +236,7 @@ def _width(noise: Noise, table: Hypotheses, evidence: _Evidence, drawn: Ints) ->
     """
     weights = long_run_window(noise).weights ** 2
     k, model = len(weights), table.model[drawn]
-    shares, expected = table.noise_shares(drawn)[..., :k], table.expected[:, :k][model]
+    shares, expected = table.noise_shares(drawn, k), table.expected_by(drawn, k)
     variance = np.take_along_axis(evidence.variances, drawn, axis=1)[..., None]
     shown = (shares**2 * evidence.powers[:, None, :k]) @ weights
     target = shown + ((1 - shares) * variance * expected) @ weights + TINY
@@ -274,5 +244,5 @@ def _width(noise: Noise, table: Hypotheses, evidence: _Evidence, drawn: Ints) ->
     terms = weights * expected
     inverse_freedom = (shown / target) ** 2 * (terms**2).sum(axis=-1) / terms.sum(axis=-1) ** 2
     student = np.polyval(_STUDENT, inverse_freedom)
-    scales = student * np.sqrt(evidence.of_signal[model] * target / terms.sum(axis=-1))
+    scales = student * np.sqrt(of_each(evidence.of_signal, model) * target / terms.sum(axis=-1))
     return np.mean(scales**_POWER_OF_MIXTURE, axis=1) ** (1 / _POWER_OF_MIXTURE)

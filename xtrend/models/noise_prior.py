@@ -87,5 +87,9 @@ class NoisePrior:
     # Likewise without bends, for a record in which only slight ones were ruled out.
     redness_without_bends: float = 0.21
 
+    def __hash__(self) -> int:
+        """From two of the fields, since every series looks the table up many times."""
+        return hash((self.power_law, self.bend_odds))
+
 
 PRIOR = NoisePrior()

@@ -23,7 +23,8 @@ from xtrend.arrays import Floats
 from xtrend.fills import holds_suspect_fill
 from xtrend.models.memo import memoised
 from xtrend.models.noise import Noise
-from xtrend.models.noise_posterior import TINY, PosteriorModels, drawn_at, family_for, hypotheses
+from xtrend.models.noise_hypotheses import hypotheses
+from xtrend.models.noise_posterior import TINY, PosteriorModels, drawn_at, family_for
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Reference, Sampling
 from xtrend.models.spectrum import spectrum_of
@@ -192,20 +193,22 @@ def reference_noise(
         hypotheses(spectrum, group.times, family, with_bends=False)
         for spectrum, group in zip(spectra, groups, strict=True)
     ]
-    sums, log_posterior, freedom = TINY, family.catalogue.log_prior, 0.0
+    sums: Floats | float = TINY
+    log_posterior, freedom = family.catalogue.log_prior, 0.0
     for group, spectrum, table in zip(groups, spectra, tables, strict=True):
-        sums = sums + group.n_series * (group.powers / longest.powers.sum()) @ table.precisions
-        log_posterior = log_posterior - group.n_series * table.log_determinants / 2
+        own_sums, log_determinants = table.likelihood(group.powers[None] / longest.powers.sum())
+        sums = sums + group.n_series * own_sums
+        log_posterior = log_posterior - group.n_series * log_determinants / 2
         freedom += group.n_series * spectrum.freedom.sum()
     log_posterior = log_posterior - freedom / 2 * np.log(sums)
-    drawn = drawn_at(quantiles, np.exp(log_posterior - log_posterior.max())[None], tables[0].order)
+    drawn = drawn_at(quantiles, np.exp(log_posterior - log_posterior.max()), tables[0].order)
 
     # The bins of all the groups, side by side.
     pairs = list(zip(groups, spectra, strict=True))
     powers = np.concatenate([group.powers for group in groups])
     counts = np.concatenate([group.n_series * spectrum.counts for group, spectrum in pairs])
     numbers = np.concatenate([s.centres * sampling.span / group.times.span for group, s in pairs])
-    expected = np.hstack([table.expected[drawn[0]] for table in tables])
+    expected = np.hstack([table.expected[0, drawn[0]] for table in tables])
     cosine = noise.signal.cosine if noise.signal else spectrum_of(noise.model).numbers[0]
     relative = numbers / (_WINDOW_WIDTH * cosine)
     weights = counts * relative**2 / (1 + relative**6)

@@ -17,6 +17,20 @@ _RANK_TOLERANCE = 1e-9
 _WELL_CONDITIONED = 1e-3
 
 
+def _factorised(weighted: Floats) -> tuple[Floats, Floats]:
+    """(p, rank) mixes of some (p, n) rows that are orthonormal, and those (rank, n) rows."""
+    gram = weighted @ weighted.T
+    lengths = np.sqrt(gram.diagonal())
+    lengths[lengths == 0] = 1.0
+    squares, right = np.linalg.eigh(gram / np.outer(lengths, lengths))
+    if squares[0] > _WELL_CONDITIONED * squares[-1]:
+        mix = right / np.sqrt(squares) / lengths[:, None]
+        return mix, mix.T @ weighted
+    right, singular, left = np.linalg.svd(weighted / lengths[:, None], full_matrices=False)
+    rank = int((singular > _RANK_TOLERANCE * singular[0]).sum())
+    return right[:, :rank] / singular[:rank] / lengths[:, None], left[:rank]
+
+
 class Regression(Memo):
     """A design matrix, factorised once. Values have time on their first axis.
 
@@ -26,6 +40,8 @@ class Regression(Memo):
         (n, p) regressors X.
     weights
         (n,) diagonal of W.
+    mix
+        (p, p) weights of the columns that make them orthonormal, if they are known.
 
     Attributes
     ----------
@@ -35,21 +51,11 @@ class Regression(Memo):
         (rank, n) rows that turn values into coefficients of ``basis``.
     """
 
-    def __init__(self, design: Floats, weights: Floats) -> None:
+    def __init__(self, design: Floats, weights: Floats, mix: Floats | None = None) -> None:
         self.design, self.weights = design, weights
         root = np.sqrt(weights)
         weighted = design.T * root
-        gram = weighted @ weighted.T
-        lengths = np.sqrt(gram.diagonal())
-        lengths[lengths == 0] = 1.0
-        squares, right = np.linalg.eigh(gram / np.outer(lengths, lengths))
-        if squares[0] > _WELL_CONDITIONED * squares[-1]:
-            self._mix = right / np.sqrt(squares) / lengths[:, None]
-            left = self._mix.T @ weighted
-        else:
-            right, singular, left = np.linalg.svd(weighted / lengths[:, None], full_matrices=False)
-            rank = int((singular > _RANK_TOLERANCE * singular[0]).sum())
-            self._mix, left = right[:, :rank] / singular[:rank] / lengths[:, None], left[:rank]
+        self._mix, left = _factorised(weighted) if mix is None else (mix, mix.T @ weighted)
         self.basis, self.dual = np.ascontiguousarray((left / root).T), left * root
 
     @cached_property
