@@ -25,6 +25,7 @@ SECTIONS = {
         speed.both_cores,
         speed.network,
         speed.grid,
+        speed.grid_analyses,
         field.field,
         field.windows,
         field.field_growth,

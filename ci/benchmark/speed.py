@@ -58,15 +58,43 @@ def grid():
     p = warm(lambda: da.polyfit("time", deg=1))
     yield Row("P: `polyfit(deg=1)` on the grid", 1, "P", seconds=p)
     gappy = workloads.grid(missing=0.1)
-    for data, name, method, most in (
-        (da, "linear_trend", "awb", 4),
-        (da, "linear_trend", "ar1", 1.5),
-        (da, "linear_trend", "calibrated", 40),
-        (gappy, "linear_trend", "awb", 30),
-        (gappy, "linear_trend", "calibrated", 100),
-        (da, "break_test", "awb", 70),
-        (da, "break_test", "calibrated", 170),
+    slope = {"intervals": ("slope",)}
+    for data, name, method, options, most in (
+        (da, "linear_trend", "ar1", {}, 1.5),
+        (da, "linear_trend", "awb", slope, 3),
+        (da, "linear_trend", "awb", {}, None),
+        (da, "linear_trend", "calibrated", slope, 20),
+        (da, "linear_trend", "calibrated", {}, 40),
+        (gappy, "linear_trend", "awb", {}, 30),
+        (gappy, "linear_trend", "calibrated", slope, 100),
+        (da, "break_test", "awb", {}, 70),
+        (da, "break_test", "calibrated", {}, 170),
     ):
-        work = "Grid" + " with own gaps in every cell" * (data is gappy)
-        call = partial(getattr(data.awb, name), method=method, **BARE)
-        yield _row(f"{work}, `{name}`, {method}", call, p, "P", most)
+        yield _grid_row(data, name, method, options, p, most, " with own gaps" * (data is gappy))
+
+
+def grid_analyses():
+    da = workloads.grid()
+    p = warm(lambda: da.polyfit("time", deg=1))
+    yield Row("P: `polyfit(deg=1)` on the grid", 1, "P", seconds=p)
+    for name, options, most in (
+        ("sen_trend", {}, 80),
+        ("sen_trend", {"n_boot": 0}, 15),
+        ("season_trends", {}, 80),
+        ("quantile_trend", {"q": (0.05, 0.5, 0.95)}, 150),
+        ("level_shift", {}, 200),
+        ("broken_trend", {}, 200),
+        ("smooth_trend", {"bandwidth": 0.1}, 300),
+    ):
+        yield _grid_row(da, name, "calibrated", options, p, most)
+
+
+def _grid_row(data, name, method, options, p, most, kind=""):
+    common = {"seed": 1} if name == "smooth_trend" else BARE  # its curve is the result
+
+    def call(part):
+        return getattr(part.awb, name)(method=method, **common, **options)
+
+    call(data[:, :1])  # a long call is timed only once, so it must have nothing left to compile
+    given = ", ".join(f"{key}={value!r}" for key, value in options.items())
+    return _row(f"Grid{kind}, `{name}({given})`, {method}", partial(call, data), p, "P", most)

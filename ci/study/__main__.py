@@ -16,6 +16,7 @@ from ci.study import (
     field,
     forced,
     growing_signals,
+    maps,
     measures,
     paper,
     paper_jobs,
@@ -75,6 +76,10 @@ def cells_of(part):
         *itertools.product(["calibrated"], pooling.designs().values(), [pooling.pooled_slope]),
         *itertools.product(["calibrated"], regions, (windows.ratios, windows.detection)),
         *itertools.product(["calibrated"], [*regions, *complete], [windows.running]),
+        *(
+            (method, design, maps.MEASURES[analysis])
+            for design, (method, analysis) in itertools.product(maps.designs().values(), maps.WORK)
+        ),
         *(("calibrated", *pair) for pair in paper_jobs.work()),
         *itertools.product(peers, complete, [peer.on_noise]),
         *itertools.product(peers, forced.designs().values(), [peer.on_forced_runs]),

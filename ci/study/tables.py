@@ -2,7 +2,7 @@
 
 import itertools
 
-from ci.study import climate, extensions, field, paper, paper_jobs, pooling, signal_tables
+from ci.study import climate, extensions, field, maps, paper, paper_jobs, pooling, signal_tables
 from ci.study.cells import percent, table, whole, with_companion
 from ci.study.designs import DESIGNS, PAPER_DESIGNS
 
@@ -241,6 +241,7 @@ def of_the_methods(results):
             pooling.summary({name: results["calibrated", name] for name in pooling.CASES}),
             signal_tables.moving_windows(results),
             signal_tables.ratios_and_detection(results),
+            maps.summary(results),
         ]
     )
 

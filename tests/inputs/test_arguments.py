@@ -32,6 +32,7 @@ WRONG = {
     "replicate_chunks": [0, "auto", 2.5],
     "components": ["no", None],
     "keep_replicates": [1],
+    "intervals": [True, 3, ("slope", 1), "everything", ("p_value",), ("coefficient",)],
     "progress": ["yes"],
     "baseline": [
         *("end", 0, -1, None, (2005,), (2005, 2003), (1900, 1910), ("spring", None), DA),

@@ -3,7 +3,7 @@ import pytest
 
 from tests.factory import assert_close
 from tests.literal.ranks import quantile_regression
-from xtrend.kernels.simplex import optimal_vertex
+from xtrend.kernels.simplex import optimal_vertices
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -13,8 +13,8 @@ def test_the_simplex_finds_the_linear_programmes_optimum_or_that_there_is_none(s
     design = np.column_stack([np.ones(n), rng.normal(size=(n, p - 1))])
     values, weights = rng.standard_cauchy(n), rng.uniform(0.2, 2, n)
     for tilt in (np.zeros(p), rng.normal(0, 0.5, p), np.full(p, 10.0 * n)):
-        basis, scores, found = optimal_vertex(
-            design.T.copy(), design.T @ design, values, weights, q, tilt
+        (basis,), (scores,), (found,) = optimal_vertices(
+            design.T.copy(), design.T @ design, values[None], weights, q, tilt[None]
         )
         expected, _ = quantile_regression(design, values, q, weights, tilt)
         assert found == (expected is not None)

@@ -19,7 +19,9 @@ KINDS = {
 def test_quantiles_equal_those_of_all_pairs(kind, n, weighted):
     rng, x = np.random.default_rng(n), np.linspace(0, 1, n)
     values, weights = KINDS[kind](x, rng), rng.uniform(0.2, 2, n) if weighted else None
-    pairs = PairSlopes(x, values, np.ones(n) if weights is None else weights, 1e-11)
+    pairs = PairSlopes(
+        x, values[None], np.ones(n) if weights is None else weights, np.array([1e-11])
+    )
     for fall in (0, -0.3137, 0.4711):
         expected = pair_slope(x, values, (1 + fall) / 2, weights)
-        assert pairs.at(fall) == pytest.approx(expected, abs=1e-9)
+        assert pairs.at(fall)[0] == pytest.approx(expected, abs=1e-9)

@@ -7,10 +7,14 @@ from xtrend.models.ties import Ties
 NORMAL = np.random.default_rng(0).normal(size=400)
 
 
+def ties_of(values):
+    return Ties(values[None], np.array([1e-9]))
+
+
 def test_the_share_counts_every_pair():
     values = NORMAL.round()
     i, j = np.triu_indices(len(values), 1)
-    assert Ties(values, 1e-9).share == pytest.approx(np.mean(values[i] == values[j]))
+    assert ties_of(values).share[0] == pytest.approx(np.mean(values[i] == values[j]))
 
 
 @pytest.mark.parametrize(
@@ -37,12 +41,12 @@ def test_the_share_counts_every_pair():
     ],
 )
 def test_rounding_is_told_from_a_heap(values, step):
-    assert Ties(values, 1e-9).rounding_step() == (step and pytest.approx(step))
+    assert ties_of(values).rounding_steps()[0] == pytest.approx(step or np.nan, nan_ok=True)
 
 
 def test_spreading_keeps_the_mann_kendall_statistic():
     values = (NORMAL + np.linspace(0, 1, 400)).round()
-    offsets = Ties(values, 1e-9).offsets()
+    offsets = ties_of(values).offsets()[0]
     i, j = np.triu_indices(len(values), 1)
     spread = values + offsets
     assert np.sign(spread[j] - spread[i]).sum() == np.sign(values[j] - values[i]).sum()

@@ -117,7 +117,7 @@ def counted(
     kind: type[Analysis], test: type[Analysis], option: str, da: xr.DataArray, call: Call
 ) -> xr.Dataset:
     """A fit with ``option`` breaks or shifts. For "auto", a first pass of ``test`` counts them."""
-    request = _parsed(da, call)
+    request = _parsed(da, call, kind)
     options, job = request.options, _job(kind, request.options)
     most, events = getattr(options, option), option.removeprefix("n_")
     if request.arguments[option] != "auto":

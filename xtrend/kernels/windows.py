@@ -8,7 +8,7 @@ from xtrend.kernels.lanes import LANES, in_all_lanes, load, store
 
 COSINE = -1
 
-_MOST_SUMS = 6  # of a local line under the quartic kernel
+_MOST_SUMS = 7  # of the second moment under the quartic kernel
 # What to do with the sums: zero them, add a row of the values, or write or add to a result's row.
 _CLEAR, _ADD, _WRITE, _ACCUMULATE = range(4)
 _STEPS_AT_ONCE = 18  # the rows that they touch stay in cache while all columns are served
@@ -24,6 +24,7 @@ def _carry_out(
         count = width - j
         s0, s1, s2 = load(sums, 0, j, LANES), load(sums, 1, j, LANES), load(sums, 2, j, LANES)
         s3, s4, s5 = load(sums, 3, j, LANES), load(sums, 4, j, LANES), load(sums, 5, j, LANES)
+        s6 = load(sums, 6, j, LANES)
         for k in range(np.uint64(n_steps)):
             action, row = steps[k, 0], steps[k, 1]
             if action == _ADD:
@@ -32,17 +33,18 @@ def _carry_out(
                 s2, s3 = s2 + factors[k, 2] * own, s3 + factors[k, 3] * own
                 if size > 4:
                     s4, s5 = s4 + factors[k, 4] * own, s5 + factors[k, 5] * own
+                    s6 += factors[k, 6] * own
             elif action != _CLEAR:
                 total = factors[k, 0] * s0 + factors[k, 1] * s1 + factors[k, 2] * s2
                 total += factors[k, 3] * s3
                 if size > 4:
-                    total += factors[k, 4] * s4 + factors[k, 5] * s5
+                    total += factors[k, 4] * s4 + factors[k, 5] * s5 + factors[k, 6] * s6
                 if action == _ACCUMULATE:
                     total += load(out, row, j, count)
                 store(out, row, j, count, total)
             else:
-                s0 = s1 = s2 = s3 = s4 = s5 = in_all_lanes(0.0)
-        for place, kept in enumerate((s0, s1, s2, s3, s4, s5)):
+                s0 = s1 = s2 = s3 = s4 = s5 = s6 = in_all_lanes(0.0)
+        for place, kept in enumerate((s0, s1, s2, s3, s4, s5, s6)):
             store(sums, place, j, LANES, kept)
 
 
@@ -74,6 +76,8 @@ def window_sums(
     stride = 2 if power == COSINE else 1
     n_base = 2 if power == COSINE else 2 * power + 1
     size = n_base + stride * (terms - 1)
+    if size > _MOST_SUMS:
+        raise ValueError("the polynomial has too many terms")
     sums = np.zeros((_MOST_SUMS, width + LANES))
     # The steps are the same for all columns, so they are listed first and then carried out.
     steps, n_steps = np.empty((_STEPS_AT_ONCE + 2, 2), np.int64), 0

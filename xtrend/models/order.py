@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from xtrend.arrays import Floats
-from xtrend.kernels.selection import order_statistics
+from xtrend.kernels.order_statistics import order_statistics
 
 
 def sorted_at(values: Floats, *places: Any) -> Floats:

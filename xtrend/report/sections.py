@@ -141,7 +141,7 @@ def _notes(view: View) -> Iterator[tuple[str, bool]]:
         is_resolved &= attrs["fdr_tests"] > attrs["fdr_alpha"] * (view.n_boot + 1) + 1e-9
         yield (
             f"q-values are Benjamini-Hochberg's among {attrs['fdr_tests']} tests"
-            f"{', from p_value_resolved' * is_resolved}; discoveries "
+            f"{', from p_value_resolved' if is_resolved else ''}; discoveries "
             f"are at a false discovery rate of {attrs['fdr_alpha']:g}.",
             True,
         )
