@@ -78,7 +78,7 @@ def _scores(analysis, signal, noise, options):
     def discoveries(values, seed):
         da = xr.DataArray(values, {"time": 1960.0 + np.arange(N_YEARS)}, ("map", "cell", "time"))
         result = getattr(da.awb, analysis)(**options | {"seed": seed})
-        counted = result.assign(p_value_resolved=result.p_value)
+        counted = result.assign(p_value_resolved=result.p_value)  # dropping it would warn
         return [each.awb.fdr(ALPHA, dim="cell").significant.values for each in (result, counted)]
 
     seed, with_signal = options["seed"], noise + np.outer(real, SIGNALS[signal])

@@ -140,3 +140,10 @@ def test_a_small_family_keeps_the_counted_p_values(lone_trend):
     adjusted = lone_trend[:50].awb.linear_trend(seed=1).awb.fdr()
     assert_close(adjusted.q_value, stats.false_discovery_control(adjusted.p_value))
     assert_close(adjusted.p_value * 1000, (adjusted.p_value * 1000).round())
+
+
+def test_a_map_by_awb_is_cautioned(lone_trend):
+    result = lone_trend.awb.linear_trend(seed=1)
+    for size, is_cautioned in ((300, True), (50, False)):
+        words = result.isel(cell=slice(size)).awb.fdr().awb.summary().split()
+        assert ("does not hold the false discovery rate" in " ".join(words)) == is_cautioned

@@ -53,7 +53,7 @@ class Common(Bootstrap, total=False):
 
 
 class Estimating(Common, total=False):
-    intervals: str | Sequence[str] | None
+    intervals: Sequence[str] | None
 
 
 class Smoothing(Bootstrap, total=False):

@@ -37,8 +37,9 @@ _FITTED_BELOW = 10
 _STANDARD_ERRORS = 4.5
 # No model of the noise is good to less, and it keeps logarithms finite.
 _LEAST_P_VALUE = 1e-12
-# For each of the sixteen models. With them the integral is usually good to a fifth.
-_NODES = 32
+# For each of the sixteen models. The first usually give the integral to 5%; the second are for the
+# few series where they do not.
+_NODE_COUNTS = (32, 512)
 # Relative. A rougher integral rests on a handful of nodes, as for a very short or spiky record.
 _MOST_INTEGRATION_ERROR = 0.25
 
@@ -47,9 +48,9 @@ Integral = Callable[[Bools], Floats]
 
 
 @functools.lru_cache(8)
-def _nodes(n_models: int, n_cosines: int) -> Floats:
+def _nodes(n_models: int, n_cosines: int, count: int) -> Floats:
     """(model, cosine, node) standard normal numbers, the same in every call."""
-    return np.random.Generator(np.random.SFC64(0)).standard_normal((n_models, n_cosines, _NODES))
+    return np.random.Generator(np.random.SFC64(0)).standard_normal((n_models, n_cosines, count))
 
 
 def studentised_tail(
@@ -64,11 +65,18 @@ def studentised_tail(
     shares
         (model,) weights of the models.
     """
-    nodes = _nodes(len(shares), hidden.shape[-1])
-    by_model, variances = studentised_tails(covariances, shown, hidden, sizes, nodes)
-    p_values = by_model @ shares
-    is_sure = variances @ shares**2 < (_MOST_INTEGRATION_ERROR * p_values) ** 2
-    return np.where(is_sure, p_values, np.nan)
+    p_values = np.full(len(sizes), np.nan)
+    for count in _NODE_COUNTS:
+        if not (rough := np.isnan(p_values)).any():
+            break
+        nodes = _nodes(len(shares), hidden.shape[-1], count)
+        by_model, variances = studentised_tails(
+            covariances[rough], shown[rough], hidden[rough], sizes[rough], nodes
+        )
+        found = by_model @ shares
+        is_sure = variances @ shares**2 <= (_MOST_INTEGRATION_ERROR * found) ** 2
+        p_values[rough] = np.where(is_sure & (found > 0), found, np.nan)
+    return p_values
 
 
 def _fitted_tail(statistic: Floats, draws: Floats) -> Floats:

@@ -29,6 +29,9 @@ _LEAST_SHARE_OF_SPAN = 2 / 3  # 35 years of 50 are still much the same period; 3
 _LEAST_COMPLETENESS = 0.7  # as in the IPCC's maps
 _RESISTANT = ("sen_trend", "quantile_trend")  # a few wild values hardly move these
 
+# Beyond it, discoveries at the usual rate turn on p-values under 0.001. On the study's maps of 400
+# cells, three in ten of awb's were false.
+_MOST_TESTS_FOR_AWB = 50
 _REMEDY = 'pass method="calibrated".'
 NARROW_GRID = (
     "Cross-validation chose an end of its range of bandwidths; look at the criterion of "
@@ -69,6 +72,12 @@ def _of_the_method(view: View) -> Cautions:
         )
     if view.option("residuals") == "alternative" and presentation_of(view).chooses_residuals:
         yield f'method="awb" is unreliable with residuals="alternative"; {_REMEDY}', None
+    if view.n_boot and view.data.attrs.get("fdr_tests", 0) > _MOST_TESTS_FOR_AWB:
+        yield (
+            'Among so many tests method="awb" does not hold the false discovery rate, since its '
+            f"smallest p-values are far too small; {_REMEDY}",
+            None,
+        )
     fault = "intervals too narrow, p-values too small"
     if not view.n_boot:
         fault = "intervals too narrow on long memory, and far too wide on cycles such as ENSO"
