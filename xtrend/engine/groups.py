@@ -84,7 +84,7 @@ class Group:
 
 def stack_size(n_time: int, options: Options, weight: float = 1) -> int:
     """How many series of this length to stack, if each takes ``weight`` times a line's room."""
-    return max(int(_STACK_ELEMENTS / max(n_time, weight * options.n_boot)), 1)
+    return max(int(_STACK_ELEMENTS / (weight * max(n_time, options.n_boot))), 1)
 
 
 def parted(places: Ints, keys: Sequence[Any]) -> list[Ints]:
