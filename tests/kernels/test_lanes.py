@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from xtrend.kernels.jit import kernel
-from xtrend.kernels.lanes import LANES, any_lane, in_all_lanes, lane, load, store, where
+from xtrend.kernels.lanes import LANES, any_lane, in_all_lanes, lane, load, prefetch, store, where
 
 
 def every_operation(values, out):
@@ -12,6 +12,7 @@ def every_operation(values, out):
     for j in range(1, values.shape[1], LANES):
         count = values.shape[1] - j
         a, b = load(values, 0, j, count), load(values, 1, j, count)
+        prefetch(values, 1, j)
         total = in_all_lanes(2)
         total += a * b - 3.0 / (1 + abs(b))
         total -= where(a < b, a, 0.5) + where(a >= 0.2, 1, b) * where(a <= b, 2.0, 3.0)

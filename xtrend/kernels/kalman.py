@@ -12,7 +12,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.jit import kernel
-from xtrend.kernels.lanes import LANES, in_all_lanes, load, store
+from xtrend.kernels.lanes import LANES, in_all_lanes, load, prefetch, store
 
 STATES = 7
 _SEEN = 6  # the oscillation's second state does not enter the observation
@@ -141,6 +141,8 @@ def rebuild(
                 s4, scale = load(states, 4, j, count), load(column_scale, 0, j, count)
                 x, y = load(states, 5, j, count), load(states, 6, j, count)
                 for i in range(np.uint64(start), np.uint64(min(start + _ROWS, n))):
+                    prefetch(factors, i, j)
+                    prefetch(out, i, j)
                     shock = shocks[k, i] * load(factors, i, j, count)
                     s0, s1 = transitions[p0, i] * s0, transitions[p1, i] * s1
                     s2, s3 = transitions[p2, i] * s2, transitions[p3, i] * s3

@@ -21,6 +21,7 @@ from xtrend.kernels.lanes import LANES
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _ALIGNMENT = 1  # byte, since a load may start at any column
+_COLUMNS_AHEAD = 4 * LANES  # about as many as a kernel works through while memory answers
 
 
 class _Vector(types.Type):
@@ -91,7 +92,7 @@ def _operation(function: Any, returns: types.Type, *takes: types.Type) -> Callab
 
 def _address(builder: Any, matrix: Any, row: Any, column: Any) -> Any:
     width = builder.extract_value(matrix.shape, 1)
-    return builder.gep(matrix.data, [builder.add(builder.mul(row, width), column)], inbounds=True)
+    return builder.gep(matrix.data, [builder.add(builder.mul(row, width), column)])
 
 
 def _whole_or_ragged(builder: Any, count: Any) -> Any:
@@ -124,6 +125,16 @@ def _store(builder: Any, matrix: Any, row: Any, column: Any, count: Any, values:
         with ragged, cgutils.for_range(builder, count) as lane:
             one = builder.extract_element(values, lane.index)
             builder.store(one, builder.gep(address, [lane.index]))
+
+
+@_operation(lanes.prefetch, types.none, _MATRIX, _INDEX, _INDEX)
+def _prefetch(builder: Any, matrix: Any, row: Any, column: Any) -> None:
+    ahead = _address(builder, matrix, row, builder.add(column, _INT64(_COLUMNS_AHEAD)))
+    address = builder.bitcast(ahead, cgutils.voidptr_t)
+    signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+    function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    for_reading, locality, of_data = _INT32(0), _INT32(3), _INT32(1)
+    builder.call(function, [address, for_reading, locality, of_data])
 
 
 @_operation(lanes.in_all_lanes, _VALUES, _VALUES)

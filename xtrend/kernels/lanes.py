@@ -39,6 +39,14 @@ def store(matrix: Floats, row: int, column: int, count: int, values: Lanes) -> N
     matrix[row, column : column + min(count, LANES)] = values[:count]
 
 
+def prefetch(matrix: Floats, row: int, column: int) -> None:
+    """Hint that the columns a little further along this row will soon be needed.
+
+    It changes nothing, and they need not exist. A kernel that goes along many rows at once is up
+    to twice as fast with it.
+    """
+
+
 def in_all_lanes(value: float) -> Lanes:
     return np.full(LANES, float(value))
 

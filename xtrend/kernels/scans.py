@@ -4,7 +4,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.jit import helper, kernel
-from xtrend.kernels.lanes import LANES, Lanes, load, store, where
+from xtrend.kernels.lanes import LANES, Lanes, load, prefetch, store, where
 
 # A symmetric record has equal gains, between which rounding must not choose. Neighbours differ by
 # more than this in records of up to a million values.
@@ -63,6 +63,7 @@ def best_hinge(
             most, its_product = load(state, 2, j, count), load(state, 3, j, count)
             its_row = load(state, 4, j, count)
             for c in range(start, max(start - _ROWS, earliest - 1), -1):
+                prefetch(values, c + 1, j)
                 i, before = np.uint64(c + 1), np.uint64(c)
                 fit = b[i, 0] * a0 + b[i, 1] * a1 + b[i, 2] * a2 + b[i, 3] * a3
                 fit += b[i, 4] * a4 + b[i, 5] * a5 + b[i, 6] * a6 + b[i, 7] * a7
@@ -105,6 +106,7 @@ def best_step(
             tail, most = load(state, 0, j, count), load(state, 1, j, count)
             its_product, its_row = load(state, 2, j, count), load(state, 3, j, count)
             for c in range(start, max(start - _ROWS, 0), -1):
+                prefetch(values, c, j)
                 i = np.uint64(c)
                 tail += weights[i] * load(values, c, j, count)
                 if inverse_norms[i] > 0.0:

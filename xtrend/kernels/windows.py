@@ -4,7 +4,7 @@ import numpy as np
 
 from xtrend.arrays import Floats, Ints
 from xtrend.kernels.jit import helper, kernel
-from xtrend.kernels.lanes import LANES, in_all_lanes, load, store
+from xtrend.kernels.lanes import LANES, in_all_lanes, load, prefetch, store
 
 COSINE = -1
 
@@ -28,6 +28,7 @@ def _carry_out(
         for k in range(np.uint64(n_steps)):
             action, row = steps[k, 0], steps[k, 1]
             if action == _ADD:
+                prefetch(values, row, j)
                 own = load(values, row, j, count)
                 s0, s1 = s0 + factors[k, 0] * own, s1 + factors[k, 1] * own
                 s2, s3 = s2 + factors[k, 2] * own, s3 + factors[k, 3] * own
@@ -35,6 +36,7 @@ def _carry_out(
                     s4, s5 = s4 + factors[k, 4] * own, s5 + factors[k, 5] * own
                     s6 += factors[k, 6] * own
             elif action != _CLEAR:
+                prefetch(out, row, j)
                 total = factors[k, 0] * s0 + factors[k, 1] * s1 + factors[k, 2] * s2
                 total += factors[k, 3] * s3
                 if size > 4:
