@@ -121,3 +121,21 @@ def test_the_paragraph_on_methods_names_the_weights_that_were_used(analysis, wor
     said = methods_paragraph([View(factory.analyse(da, analysis, sigma=factory.sigma_like(da)))])
     assert words in said
     assert said.count("weighted by") == 1
+
+
+@pytest.mark.parametrize(
+    ("analysis", "per_year", "options"),
+    [
+        ("sen_trend", 1, {}),
+        ("sen_trend", 12, {"within": "month"}),
+        ("quantile_trend", 12, {"q": 0.5}),
+    ],
+)
+def test_whole_numbers_do_not_hold_a_slope_at_one_step_a_year(analysis, per_year, options):
+    t = 1970 + (np.arange(50 if per_year == 1 else 240) + 0.5) / per_year
+    values = 0.99 * (t - t[0]) + np.random.default_rng(1).normal(size=(100, len(t)))
+    da = xr.DataArray(values.round(), {"time": t}, ("series", "time"))
+    fit = getattr(da.awb, analysis)(method="calibrated", seed=1, n_boot=199, **options)
+    assert (fit.slope_upper - fit.slope_lower > 1e-4).all()
+    assert ((fit.slope_lower < 0.99) & (fit.slope_upper > 0.99)).mean() >= 0.88
+    assert np.nanmedian(fit.rounding_step) == pytest.approx(1)

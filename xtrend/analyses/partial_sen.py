@@ -13,12 +13,11 @@ from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.centring import typical_size
 from xtrend.models.gehan import Comparisons, RankRegression, censored_median
-from xtrend.models.memo import cached_property
 from xtrend.models.noise import Noise
 from xtrend.models.partial_pairs import PartialPairSlopes
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import FEWEST_OBSERVATIONS, Sampling, Series
-from xtrend.models.ties import Ties
+from xtrend.models.ties import Ties, share_that_matters
 from xtrend.options import Options, Within
 from xtrend.status import Status, UnusableSeriesError
 
@@ -107,16 +106,14 @@ class PartialSenTrend(RobustTrend):
     def own_variables(cls, options: Options) -> list[Variable]:
         return []  # ``SenTrend`` declares them, and hands a series over
 
-    @cached_property
-    def ties(self) -> Ties:
-        """Among the detected values, since limits are not rounded readings."""
-        return Ties(self.centred.values[~self.censored].T, self.centred.rounding)
+    def ties_among(self, values: Floats, rounding: Floats) -> Ties:
+        """Of the detected values, since limits are not rounded readings."""
+        return Ties(values[:, ~self.censored], rounding)
 
-    @cached_property
-    def offsets(self) -> Floats:
+    def offsets(self, ties: Ties) -> Floats:
         """A limit stays below the values that were rounded to it."""
         offsets = np.full((1, self.sampling.n), -0.5)
-        offsets[:, ~self.censored] = self.ties.offsets()
+        offsets[:, ~self.censored] = ties.offsets()
         return offsets
 
     def fit(self) -> None:
@@ -131,9 +128,13 @@ class PartialSenTrend(RobustTrend):
         root_weights = np.sqrt(sampling.weights)
         comparisons = Comparisons(strata, self.censored, root_weights, float(series.rounding))
         self.textbook = self.line = _PartialLine.of(series, times, comparisons)
-        self.is_spread = self.sticks(self.textbook.coefficients[[1]])
-        if self.is_spread.any():
-            self.line = _PartialLine.of(self.spread(self.is_spread).members(0), times, comparisons)
+        rise = self.textbook.coefficients[[1]]
+        about_line = series.values - rise * times
+        is_held = self._tied_share(about_line, comparisons) >= share_that_matters(sampling.n)
+        is_held &= bool(self.textbook.residuals.any())  # a perfect fit needs no rounding to tie
+        spread, self.steps = self.spread(rise, np.array([is_held]), about_line[np.newaxis])
+        if not np.isnan(self.steps).all():
+            self.line = _PartialLine.of(spread.members(0), times, comparisons)
 
         # Scores are put in the data's units, in which rounding error is judged.
         residuals = self.line.residuals
@@ -144,6 +145,14 @@ class PartialSenTrend(RobustTrend):
         self.residuals = series.significant(scores)[:, None]
         self.rows = self._rows(comparisons) / to_data_units
         self.noise = self._noise(float(size))
+
+    def _tied_share(self, values: Floats, comparisons: Comparisons) -> float:
+        """Of the pairs of detected ``values`` within a season."""
+        tied, in_season = (
+            np.bincount(groups[~self.censored])
+            for groups in (comparisons.ranks(values), comparisons.strata)
+        )
+        return float(tied @ (tied - 1)) / max(float(in_season @ (in_season - 1)), 1)
 
     def _noise(self, size: float) -> Noise:
         # Beyond four typical residuals, about 2.7 standard deviations, a spike counts for no more.
@@ -169,7 +178,7 @@ class PartialSenTrend(RobustTrend):
     def estimates(self) -> Named:
         series, sampling, line = self.centred, self.sampling, self.line
         coefficients, levels = line.coefficients[:, None], line.season_levels[:, None]
-        results = self.line_estimates(coefficients.T, self.is_spread, season_levels=levels)
+        results = self.line_estimates(coefficients.T, self.steps, season_levels=levels)
         if self.options.components:
             fitted = sampling.line.design @ coefficients + levels
             results |= trend_components(series, coefficients, series.values - fitted)

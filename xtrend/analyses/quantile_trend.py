@@ -41,6 +41,9 @@ _SPIKE_SIZE = 10
 _VALUES_PER_TERM_AND_SPIKE = 4
 # The values that lie nearest the fit, which decide its slope.
 _NEAR_SHARE = 0.1
+# So many more values on the fit than it has terms hold it there. The score then jumps by four of
+# its standard errors, and so across a whole 95% interval, which would have no width.
+_HOLDING_PER_ROOT_N = 2.0
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,8 @@ class _QuantileLine:
         (member, p) coefficients of all the terms.
     tested
         The places, among those of ``fit``, of the slope and then of the covariates.
-    is_spread
-        (member,) whether rounded values were spread over their step.
+    steps
+        (member,) over which rounded values were spread, or NaN.
     """
 
     place: int
@@ -64,7 +67,7 @@ class _QuantileLine:
     fit: QuantileFit
     coefficients: Floats
     tested: Ints
-    is_spread: Bools
+    steps: Floats
 
 
 class QuantileTrend(RobustTrend):
@@ -143,10 +146,12 @@ class QuantileTrend(RobustTrend):
             if not (members := np.flatnonzero(chosen)).size:
                 continue
             line = fitted(self.centred.members(members), place, members)
-            sticks = self.sticks(line.coefficients[:, 1], members)
-            if sticks.any() and (is_spread := sticks & ~self._rests_on_a_bound(line)).any():
-                line = fitted(self.spread(is_spread, members), place, members)
-                line = replace(line, is_spread=is_spread)
+            n_beyond_terms = line.fit.on_fit.sum(axis=1) - line.fit.coefficients.shape[1]
+            is_held = n_beyond_terms > _HOLDING_PER_ROOT_N * np.sqrt(self.sampling.n)
+            rises = np.where(self._rests_on_a_bound(line), np.nan, line.coefficients[:, 1])
+            spread, steps = self.spread(rises, is_held, line.fit.residuals, members)
+            if not np.isnan(steps).all():
+                line = replace(fitted(spread, place, members), steps=steps)
             yield line
 
     def _rests_on_a_bound(self, line: _QuantileLine) -> Bools:
@@ -174,7 +179,7 @@ class QuantileTrend(RobustTrend):
 
     def _joint(self, series: Series, place: int, members: Ints) -> _QuantileLine:
         fit = QuantileFit(series, self.sampling.line, self.options.q[place])
-        none_spread = np.zeros(len(members), bool)
+        none_spread = np.full(len(members), np.nan)
         return _QuantileLine(place, members, fit, fit.coefficients, self.tested, none_spread)
 
     def _without_harmonics(self, series: Series, place: int, members: Ints) -> _QuantileLine:
@@ -187,7 +192,7 @@ class QuantileTrend(RobustTrend):
             replace(series, values=series.values - cycle), model, self.options.q[place]
         )
         coefficients[:, free] = fit.coefficients
-        none_spread = np.zeros(len(members), bool)
+        none_spread = np.full(len(members), np.nan)
         return _QuantileLine(
             place, members, fit, coefficients, np.arange(1, len(free)), none_spread
         )
@@ -201,10 +206,10 @@ class QuantileTrend(RobustTrend):
         (reach,) = sorted_at(distances, math.ceil(_NEAR_SHARE * (n - 1)))
         is_near = distances <= (reach + self.centred.rounding[line.members])[:, None]
         heap = group_sizes(self.ties.groups[line.members], 1.0 * is_near).max(axis=1) - 1
-        return np.where(line.is_spread, on_fit, np.maximum(on_fit, heap)) / n
+        return np.where(np.isnan(line.steps), np.maximum(on_fit, heap), on_fit) / n
 
     def _estimates(self, line: _QuantileLine) -> Named:
-        results = self.line_estimates(line.coefficients, line.is_spread, line.members)
+        results = self.line_estimates(line.coefficients, line.steps, line.members)
         return results | {"tied": self._tied_share(line)}
 
     def _components(self, line: _QuantileLine) -> Named:

@@ -49,7 +49,14 @@ class RobustTrend(Analysis):
     @cached_property
     def ties(self) -> Ties:
         """Those of the data, before any adjustment could part them."""
-        return Ties(self.centred.values.T, self.centred.rounding)
+        return self.ties_among(self.centred.values.T, self.centred.rounding)
+
+    def ties_among(self, values: Floats, rounding: Floats) -> Ties:
+        return Ties(values, rounding)
+
+    def offsets(self, ties: Ties) -> Floats:
+        """(series, n) shares of the rounding step, which spread the values over it."""
+        return ties.offsets()
 
     @cached_property
     def resistant(self) -> ResistantFit:
@@ -59,22 +66,36 @@ class RobustTrend(Analysis):
     def rounding_steps(self) -> Floats:
         return self.ties.rounding_steps()
 
-    def sticks(self, rises: Floats, members: Any = slice(None)) -> Bools:
-        """Whether rounding has pulled lines that rise so far over the record towards zero."""
+    def spread(
+        self, rises: Floats, is_held: Bools, residuals: Floats, members: Any = slice(None)
+    ) -> tuple[Series, Floats]:
+        """Some ``members``, with their values spread over the step where rounding holds the line.
+
+        The (member,) steps come with them, and are NaN for those that are left as they are.
+
+        Parameters
+        ----------
+        rises
+            (member,) of their lines over the record; NaN for those that must not be spread.
+        is_held
+            (member,) whether very many values, or pairs, have just that slope. On evenly spaced
+            times, a whole number of steps a year draws a line as zero does.
+        residuals
+            (member, n) about those lines, whose ties then show the step.
+        """
+        series, data_steps = self.centred.members(members), self.rounding_steps[members]
         enough = max(_FEWEST_STEPS_CROSSED, _STEPS_CROSSED_PER_ROOT_N * np.sqrt(self.sampling.n))
         # A rise of exactly so many steps is common, and floating point must not decide it.
-        return np.abs(rises) < (enough - 1e-6) * self.rounding_steps[members]
-
-    @cached_property
-    def offsets(self) -> Floats:
-        """(series, n) shares of the rounding step, which spread the values over it."""
-        return self.ties.offsets()
-
-    def spread(self, is_spread: Bools, members: Any = slice(None)) -> Series:
-        """Some ``members``, with the values of those in ``is_spread`` spread over their step."""
-        series = self.centred.members(members)
-        steps = np.where(is_spread, self.rounding_steps[members], 0.0)
-        return replace(series, values=series.values + steps * self.offsets[members].T)
+        is_flat = np.abs(rises) < (enough - 1e-6) * data_steps
+        steps = np.where(is_flat, data_steps, np.nan)
+        is_held = is_held & ~is_flat & (np.abs(rises) > series.rounding)
+        if not (is_flat | is_held).any():
+            return series, steps
+        offsets = self.offsets(self.ties)[members]
+        if is_held.any():
+            ties = self.ties_among(residuals[is_held], series.rounding[is_held])
+            steps[is_held], offsets[is_held] = ties.rounding_steps(), self.offsets(ties)
+        return replace(series, values=series.values + np.nan_to_num(steps) * offsets.T), steps
 
     def noise_of_scores(
         self, rises: Floats, influence: Floats, fitted: Regression | None = None
@@ -129,7 +150,7 @@ class RobustTrend(Analysis):
     def line_estimates(
         self,
         coefficients: Floats,
-        is_spread: Bools,
+        steps: Floats,
         members: Any = slice(None),
         season_levels: Floats | float = 0.0,
     ) -> Named:
@@ -141,7 +162,7 @@ class RobustTrend(Analysis):
             "slope": rise * (np.abs(rise) > series.rounding) / sampling.span,
             "intercept": start + series.level,
             "coefficient": coefficients[:, sampling.covariate_columns],
-            "rounding_step": np.where(is_spread, self.rounding_steps[members], np.nan),
+            "rounding_step": steps,
             **baseline_results(
                 series,
                 self.options,

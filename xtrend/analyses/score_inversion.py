@@ -50,6 +50,7 @@ class ScoreInversion:
         """The bounds and replicates of ``name``, from its (series, replicate) scores."""
         low, high = method.limits(0.0, scores)
         down, up = self._move(low), self._move(high)
+        up = np.maximum(down, up)  # where very many pairs share a slope, only rounding parts them
         results: Named = {
             f"{name}_lower": self.estimate + down,
             f"{name}_upper": self.estimate + up,

@@ -20,7 +20,7 @@ from xtrend.models.order import median
 from xtrend.models.pair_slopes import PairSlopes, rank_scores
 from xtrend.models.resistance import ResistantFit, resistant_fit
 from xtrend.models.sampling import Series
-from xtrend.models.ties import share_within, tied_groups
+from xtrend.models.ties import share_that_matters, share_within
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
@@ -104,15 +104,16 @@ class SenTrend(RobustTrend):
     def fit(self) -> None:
         series, line = self.centred, self.sampling.line
         self.textbook = self.line = _SenLine.of(series, self.resistant)
-        self.is_spread = self.sticks(self.textbook.coefficients[:, 1])
-        if self.is_spread.any():
-            spread = self.spread(self.is_spread)
-            heaped = self.ties.in_largest_group & ~self.is_spread[:, None]
+        ties = self.ties_among(self.line.residuals, series.rounding)
+        is_held = ties.share >= share_that_matters(self.sampling.n)
+        spread, self.steps = self.spread(self.line.coefficients[:, 1], is_held, self.line.residuals)
+        if (is_spread := ~np.isnan(self.steps)).any():
+            heaped = self.ties.in_largest_group & ~is_spread[:, None]
             self.line = _SenLine.of(spread, resistant_fit(spread, heaped))
+            ties = self.ties_among(self.line.residuals, series.rounding)
 
         influence, root_weights = self.line.resistant.influence, np.sqrt(self.sampling.weights)
-        groups = tied_groups(self.line.residuals, series.rounding)
-        ranks = rank_scores(groups, root_weights) / (root_weights.sum() - 1)
+        ranks = rank_scores(ties.groups, root_weights) / (root_weights.sum() - 1)
         # The ranks are put in the data's units, in which rounding error is judged.
         size = np.abs(influence).mean(axis=1)
         self.size = np.where(size > 0, size, np.abs(series.values).mean(axis=0))
@@ -142,7 +143,7 @@ class SenTrend(RobustTrend):
 
     def estimates(self) -> Named:
         series, coefficients = self.centred, self.line.coefficients
-        results = self.line_estimates(coefficients, self.is_spread)
+        results = self.line_estimates(coefficients, self.steps)
         if self.options.components:
             residuals = series.values - self.sampling.line.design @ coefficients.T
             results |= trend_components(series, coefficients.T, residuals)
@@ -180,7 +181,7 @@ class SenTrend(RobustTrend):
         slope = ScoreInversion(
             coefficients[:, 1] / span, lambda falls: pairs.at(falls) / span, LINEAR_TAU
         )
-        balance, _ = pairs.concordance() if self.is_spread.any() else self.concordance
+        balance, _ = self.concordance if self.line is self.textbook else pairs.concordance()
         size, tau = slope.size_at_zero(balance), tally["tau"]
         results = slope.tested(self.method, "slope", tau, size)
         results |= self.resolved_of_first_score(

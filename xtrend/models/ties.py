@@ -34,6 +34,11 @@ _SAME_DIFFERENCE = 1e-4
 _UNEVENNESS = 0.3
 
 
+def share_that_matters(n: int) -> float:
+    """Of the pairs of ``n`` values, the least that must tie for rounding to hold a slope."""
+    return max(_LEAST_TIED_SHARE, _TIED_TIMES_ROOT_N / n**0.5)
+
+
 class Ties:
     """The groups of equal values in each series of a stack.
 
@@ -69,7 +74,7 @@ class Ties:
     def rounding_steps(self) -> Floats:
         """The (series,) steps to which values were rounded; NaN if that makes few of the ties."""
         n_series, n = self._values.shape
-        least_share = max(_LEAST_TIED_SHARE, _TIED_TIMES_ROOT_N / np.sqrt(n))
+        least_share = share_that_matters(n)
         steps = np.full(n_series, np.nan)
         for series in np.flatnonzero((self.share >= least_share / _MOST_GRIDS) & (self.share < 1)):
             values, counts = self._values[series], self.counts[series]

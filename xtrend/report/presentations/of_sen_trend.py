@@ -18,8 +18,9 @@ from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
 from xtrend.report.view import View
 
 SPREAD = (
-    "Many values tie because they are rounded, which would pull the slope to zero. Each was spread "
-    "over its step (rounding_step), so the slope differs from that of other tools."
+    "Many values tie because they are rounded, which would pull the slope to zero or to a simple "
+    "number of steps a year. Each was spread over its step (rounding_step), so the slope differs "
+    "from that of other tools."
 )
 _MOST_TIED = 0.05  # of the pairs: a slope whose tau is smaller is then exactly zero
 _LIMITS = (
