@@ -117,3 +117,12 @@ def test_a_step_found_near_the_end_is_no_surer_than_one_that_was_given(method):
     da = xr.DataArray(noise + 5 * (T[-4] < T), {"time": T}, ("run", "time"))
     fit = analyse(da, "level_shift", trim=0.005, method=method, n_boot=199)
     assert ((fit.shift_lower < 5) & (fit.shift_upper > 5)).mean() >= 0.88
+
+
+@pytest.mark.parametrize("step", [6, 7, 8, 10])
+def test_a_plain_step_does_not_weaken_its_own_test(step):
+    t = np.arange(1960.0, 2020.0)
+    values = np.random.default_rng(3).normal(size=(60, len(t))) + step * (t >= 1990)
+    da = xr.DataArray(values, {"time": t}, ("series", "time"))
+    fit = da.awb.level_shift(method="calibrated", seed=1, n_boot=199, components=False)
+    assert (fit.p_value <= 0.01).mean() >= 0.95

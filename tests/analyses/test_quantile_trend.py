@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray as xr
 
 from tests import factory
 from tests.factory import along, analyse, assert_close, assert_same, each_method
@@ -98,3 +99,24 @@ def test_the_figure_is_slope_against_quantile():
     assert_close(ax.lines[0].get_xydata(), np.column_stack([fit["quantile"], fit.slope]))
     fit.awb.plot(ax=other, kind="series")
     assert_close(other.lines[-1].get_ydata(), fit.trend.sel(quantile=0.95))
+
+
+def white_map(n_years):
+    values = np.random.default_rng(0).normal(size=(400, n_years))
+    return xr.DataArray(values, {"time": 1960.0 + np.arange(n_years)}, ("cell", "time"))
+
+
+@each_method
+def test_under_three_values_beyond_give_a_slope_alone(method):
+    fit = analyse(white_map(40)[:2], "quantile_trend", method=method)
+    assert fit.slope.notnull().all()
+    for name in ("slope_lower", "slope_upper", "p_value"):
+        assert fit[name].notnull().values.tolist() == [[False, True, False]] * 2
+    assert "too few for an interval" in flat(fit)
+
+
+@pytest.mark.parametrize(("n_years", "q"), [(30, 0.1), (60, 0.95), (90, 0.05)])
+def test_few_values_beyond_make_no_discoveries_in_noise(n_years, q):
+    fit = white_map(n_years).awb.quantile_trend(q=q, method="calibrated", seed=1)
+    assert (fit.p_value <= 0.05).mean() <= 0.07
+    assert not fit.awb.fdr().significant.any()

@@ -119,3 +119,11 @@ def test_the_papers_bootstrap_is_cautioned_on_few_values(analysis, options, too_
     assert is_cautioned(too_short, "awb")
     assert not is_cautioned(too_short, "calibrated")
     assert not is_cautioned(600, "awb")
+
+
+@pytest.mark.parametrize(("n_values", "is_cautioned"), [(30, True), (600, False)])
+def test_a_band_wider_than_the_data(n_values, is_cautioned):
+    t = np.arange(1400.0, 1400 + n_values)
+    da = xr.DataArray(np.random.default_rng(0).normal(size=n_values), {"time": t})
+    words = da.awb.smooth_trend(bandwidth=0.2, method="calibrated", seed=1).awb.summary().split()
+    assert ("wider than the range of the data" in " ".join(words)) == is_cautioned

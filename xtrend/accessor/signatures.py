@@ -107,8 +107,9 @@ OPTIONS = {
     "method": (
         '{"awb", "calibrated", "ar1"}',
         "The paper's autoregressive wild bootstrap; the calibrated one, which keeps its error "
-        "rates on climate noise; or, for fits without a search or a smoother, the conventional "
-        "interval, which needs no replicates. The estimates of a given model are the same.",
+        "rates on climate noise; or, for least squares without a search or a smoother, the "
+        "conventional interval, which needs no replicates. The estimates of a given model are the "
+        "same.",
     ),
     "max_memory": (
         '"auto", "span", duration or float',

@@ -24,7 +24,7 @@ from xtrend.methods.searches import SearchVariance, searched_gains
 from xtrend.methods.tally import Tally
 from xtrend.models.break_search import hinge, search_beside
 from xtrend.models.memo import cached_property
-from xtrend.models.noise import Noise, Signal
+from xtrend.models.noise import Noise
 from xtrend.models.sampling import Series
 from xtrend.models.shift_search import (
     CLEAR_ADVANTAGE,
@@ -40,9 +40,9 @@ from xtrend.models.steps_or_bends import signal_of_steps
 from xtrend.options import Options
 from xtrend.status import Status, UnusableSeriesError
 
-# Its gain over the squared error that it leaves: a step of about nine standard deviations, which
-# is significant even if all bends are noise.
-_PLAIN_STEP = 5
+# Its gain over the squared error that it leaves: a step of about five standard deviations. From 1
+# to 5, false alarms on red noise and on curves hardly change; above 2, larger steps lose power.
+_PLAIN_STEP = 1.5
 
 
 class LevelShift(ShiftedTrend):
@@ -126,17 +126,17 @@ class LevelShift(ShiftedTrend):
         if not self.date:
             return None
         # The best step takes up the reddest part of the noise, so the test cannot do without it.
-        # A step that dwarfs all else is still in these residuals, and must not pass for bends.
+        # But a step that dwarfs all else is no noise, and left in would weaken its own test.
         is_plain = self.step and shared(
             self.gain > _PLAIN_STEP * self.model.squares(self.residuals)
         )
-        noise = self._noise_beside_search(self.null_residuals, None if is_plain else self.step)
+        noise = self.noise if is_plain else self._noise_beside_search(self.null_residuals)
         return ErrorSource(self.series, noise, self.null_residuals, rescaled=False)
 
-    def _noise_beside_search(self, residuals: Floats, step: Signal | None) -> Noise:
+    def _noise_beside_search(self, residuals: Floats) -> Noise:
         assert self.date
         model, max_memory = self.date.search.model, self.options.max_memory
-        return Noise.left_by(self.series, model, max_memory, residuals, signal=step)
+        return Noise.left_by(self.series, model, max_memory, residuals, signal=self.step)
 
     def slope_terms(self, coefficients: Floats) -> Named:
         return super().slope_terms(coefficients) | {"shift": coefficients[-1]}
@@ -175,9 +175,7 @@ class LevelShift(ShiftedTrend):
     def _variance(self) -> SearchVariance | None:
         if not (self.date and self.method.studentises):
             return None
-        return SearchVariance(
-            self._noise_beside_search(self.residuals, self.step), self.date.search
-        )
+        return SearchVariance(self._noise_beside_search(self.residuals), self.date.search)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
         for_intervals = self.errors_beside_date(errors, tally, self.row)

@@ -20,7 +20,7 @@ from xtrend.analyses.variables import (
     components,
     resolved,
 )
-from xtrend.arrays import Bools, Floats, Ints, Named
+from xtrend.arrays import GOLDEN_RATIO, Bools, Floats, Ints, Named
 from xtrend.methods.bootstrap_errors import Errors
 from xtrend.methods.tally import Tally
 from xtrend.models.noise import Noise
@@ -44,6 +44,14 @@ _NEAR_SHARE = 0.1
 # So many more values on the fit than it has terms hold it there. The score then jumps by four of
 # its standard errors, and so across a whole 95% interval, which would have no width.
 _HOLDING_PER_ROOT_N = 2.0
+# Values expected beyond a quantile. The fit passes through two of them, so with fewer than the
+# first none may be left to test by: white noise got intervals of no width.
+FEWEST_BEYOND_FOR_LIMITS = 3
+FEWEST_BEYOND = 6
+"""For the error rates to hold. Replicates keep each at its own time, where so few may hardly move
+the slope."""
+# Fewer say nothing of p-values beyond the replicates' reach: rounded noise then got some of 1e-8.
+_FEWEST_BEYOND_TO_RESOLVE = 10
 
 
 @dataclass(frozen=True)
@@ -233,9 +241,26 @@ class QuantileTrend(RobustTrend):
     def replicate(self, errors: Errors, tally: Tally) -> None:
         tally.keep("scores", errors.project(self.sampling.line.solver[self.tested]))
 
+    @property
+    def _n_beyond(self) -> Floats:
+        """(quantile,) how many values are expected on the far side of each."""
+        return self.sampling.n * (0.5 - np.abs(np.array(self.options.q) - 0.5)) + 1e-9
+
+    def _widened(self, line: _QuantileLine, scores: Floats) -> Floats:
+        """(tested, member, replicate) ``scores``, with at least the variance of white noise."""
+        from scipy.special import ndtri
+
+        least = np.array([line.fit.white_variance(column) for column in line.tested])
+        shortfall = np.maximum(least[:, None] - (scores**2).mean(axis=-1), 0)
+        normal = ndtri((0.5 + GOLDEN_RATIO * np.arange(scores.shape[-1])) % 1)
+        return scores + np.sqrt(shortfall)[..., None] * normal
+
     def _summary(self, line: _QuantileLine, all_scores: Floats) -> Named:
         """From the (series, quantile, 1 + covariates, replicate) scores."""
         fit, scores = line.fit, all_scores[line.members, line.place].swapaxes(0, 1)
+        n_beyond = self._n_beyond[line.place]
+        if n_beyond < FEWEST_BEYOND:
+            scores = self._widened(line, scores)
         slope, *covariates = (
             ScoreInversion(
                 fit.coefficients[:, column],
@@ -256,6 +281,8 @@ class QuantileTrend(RobustTrend):
         ]
         for name in effects[0] if effects else ():
             results[name] = np.stack([each[name] for each in effects], axis=1)
+        if n_beyond < FEWEST_BEYOND_FOR_LIMITS:
+            return {name: np.full_like(values, np.nan) for name, values in results.items()}
         return results
 
     def summarise(self, tally: Tally) -> Named:
@@ -263,9 +290,11 @@ class QuantileTrend(RobustTrend):
         results = self._gathered(partial(self._summary, all_scores=scores))
         statistic = results.pop("statistic")
         law = self.law_of(self.sampling.line.solver[1:2], (statistic * self.sizes).ravel())
-        return results | self.resolved(
-            results["p_value"],
+        p_value, is_few = results["p_value"], self._n_beyond < _FEWEST_BEYOND_TO_RESOLVE
+        finer = self.resolved(
+            np.where(is_few, 1.0, p_value),
             statistic,
             scores[:, :, 0],
             lambda wanted: self.by_score(law(wanted.ravel())),
         )
+        return results | {name: np.where(is_few, p_value, each) for name, each in finer.items()}

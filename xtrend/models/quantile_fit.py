@@ -108,6 +108,10 @@ class QuantileFit:
         """The squared length of what the other columns leave of this one."""
         return float(1 / (self._model.solver[column] ** 2 @ (1 / self._model.weights)))
 
+    def white_variance(self, column: int) -> float:
+        """Of its score, if the values are independent and alike."""
+        return self.q * (1 - self.q) / self._norm(column)
+
     def largest_score(self, column: int) -> float:
         """That of residuals which are all above the fit at one end and below it at the other."""
         row = np.sort(self._model.solver[column] / self._root)

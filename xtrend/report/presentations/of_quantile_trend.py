@@ -3,14 +3,13 @@ from typing import ClassVar
 
 import xarray as xr
 
+from xtrend.analyses.quantile_trend import FEWEST_BEYOND, FEWEST_BEYOND_FOR_LIMITS
 from xtrend.report.columns import FDR, INTERCEPT, P_VALUE, QUOTED, Layout, percentages, slopes
 from xtrend.report.presentation import Cautions, TimeChart
 from xtrend.report.presentations.of_linear_trend import LinearTrendPresentation
 from xtrend.report.presentations.of_sen_trend import SPREAD, was_spread
 from xtrend.report.view import View
 
-FEWEST_BEYOND = 6
-"""Observations on the far side of a quantile, for its error rates to hold (docs/methods.md)."""
 _FEWEST_BEYOND_FOR_AWB = 10  # with 6 it has 12 to 15% false alarms on white noise
 _MOST_TIED = 0.02  # of the values: a fifth of those nearest the fit
 
@@ -39,11 +38,20 @@ class QuantileTrendPresentation(LinearTrendPresentation):
         yield SPREAD, was_spread(view)
         for one in _each_quantile(view):
             q = one.value("quantile")
+            n_beyond = one["n_obs"] * min(q, 1 - q) + 1e-9
+            is_untested = (n_beyond < FEWEST_BEYOND_FOR_LIMITS) & one["slope"].notnull()
+            if "p_value" in one:  # files of earlier releases have one all the same
+                is_untested &= one["p_value"].isnull()
+            yield (
+                f"Under {FEWEST_BEYOND_FOR_LIMITS} values lie beyond the quantile {q:g}, too few "
+                "for an interval or a p-value; use a longer record or a less extreme quantile.",
+                is_untested,
+            )
             yield (
                 f"Under {FEWEST_BEYOND} values lie beyond the quantile {q:g}, so its interval may "
                 "be too narrow and its p-value too small; use a longer record or a less extreme "
                 "quantile.",
-                one["n_obs"] * min(q, 1 - q) < FEWEST_BEYOND - 1e-9,
+                (n_beyond < FEWEST_BEYOND) & ~is_untested,
             )
             yield (
                 f"Many values tie at the quantile {q:g}, as zeros or rounded values do. Its slope "

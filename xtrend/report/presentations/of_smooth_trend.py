@@ -27,6 +27,11 @@ class SmoothTrendPresentation(Presentation):
         if "band_lower" in view:
             outside = (curve < view["band_lower"].variable) | (curve > view["band_upper"].variable)
             found["leaves_band"] = outside.any(dim)
+            if "residual" in view and self.curve == "trend":
+                values = curve + view["residual"].variable
+                reach = values.fillna(-np.inf).max(dim) - values.fillna(np.inf).min(dim)
+                width = (view["band_upper"] - view["band_lower"]).variable
+                found["band_exceeds_data"] = (width > reach).any(dim) & (reach > 0)
         return found
 
     def notes(self, view: View) -> Iterator[str]:
@@ -39,4 +44,11 @@ class SmoothTrendPresentation(Presentation):
                 "The trend leaves its own band, which allows for the smoother's bias; pass "
                 'degree=1, seasonal="joint" or a smaller bandwidth to lessen the bias.',
                 view["leaves_band"],
+            )
+        if "band_exceeds_data" in view:
+            yield (
+                "The band is in places wider than the range of the data, since a window there "
+                "holds too few values to show the size of the noise; pass a larger bandwidth, or a "
+                "period that leaves out the ends.",
+                view["band_exceeds_data"],
             )
