@@ -283,3 +283,27 @@ def test_files_of_other_runs_are_the_members_of_the_noise(station, run, folder):
     (saved,) = xr.load_datatree("out.nc").leaves
     np.testing.assert_allclose(saved["slope_upper"], expected.slope_upper)
     assert "pass method='calibrated'" in run("--noise r0.csv", output="other.nc")[1]
+
+
+def test_fdr_adjusts_the_p_values_that_are_named(network, run):
+    options = f"{QUICK} --break-date 2005 --fdr 0.2"
+    for more in ("", " --fdr-variable p_value_later"):
+        status, printed = run(options + more, "broken_trend")
+        assert status == 2
+        assert "--fdr-variable with one of p_value_before, p_value_after" in printed
+    options += " --fdr-variable p_value_after --analysis linear_trend"
+    assert run(options, "broken_trend")[0] == 0
+    assert saved("ch4/linear_trend").fdr_variable == "p_value"
+    assert saved("ch4/broken_trend").fdr_variable == "p_value_after"
+
+
+def test_each_analysis_gets_the_intervals_that_it_has(network, run):
+    options = f"{QUICK} --analysis level_shift --intervals slope,shift"
+    status, printed = run(f"{options},slop")
+    assert status == 2
+    assert all(words in printed for words in ("'slop'", "for level_shift", "for linear_trend"))
+    assert run(options)[0] == 0
+    line, shift = saved("ch4/linear_trend"), saved("ch4/level_shift")
+    assert "slope_lower" in line
+    assert "intercept_lower" not in line
+    assert {"slope_lower", "shift_lower"} <= set(shift)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,8 @@ import xarray as xr
 
 from xtrend._version import __version__
 from xtrend.cli.checkpoints import NOTES_ATTRIBUTE, Checkpoints, save_part
-from xtrend.cli.finish import Outcome, has_p_values, write_outputs
+from xtrend.cli.finish import Outcome, check_fdr, p_values_of, write_outputs
+from xtrend.cli.interval_names import IntervalNames
 from xtrend.cli.outputs import check_outputs
 from xtrend.cli.parts import lazy_result, read_covariates, read_group, read_noise
 from xtrend.cli.settings import Settings
@@ -133,7 +135,8 @@ def _set_up(
     """The lazy result of each missing part. Files are read here, in the main thread alone."""
     from xtrend.cli.tiles import TiledPart, layout_for  # dask.array is slow to import
 
-    tested: dict[str, bool] = {}
+    p_values: dict[str, list[str]] = {}
+    intervals = IntervalNames(settings.analyses)
     for task in _progress(tasks, "analysing", "station", settings):
         missing = {name: path for name, path in task.parts.items() if not path.exists()}
         outcome.n_reused += len(task.parts) - len(missing)
@@ -156,22 +159,19 @@ def _set_up(
             with collected_warnings() as on_pooling:
                 series = settings.pool.pooled(series)
             notes += on_pooling
-        results = {
-            name: lazy_result(series, name, settings.options_for(name, seed) | arrays, settings.per)
+        options = {
+            name: intervals.narrowed(series, name, settings.options_for(name, seed) | arrays)
             for name in missing
         }
-        tested |= {name: has_p_values(result) for name, result in results.items()}
-        nothing_to_adjust = len(tested) == len(settings.analyses) and not any(tested.values())
-        if settings.fdr is not None and nothing_to_adjust:
-            raise ValueError(
-                "--fdr needs p-values; add a test such as --analysis linear_trend, "
-                "with --n-boot above 0"
-            )
+        intervals.check(settings.options.get("intervals", ()))
+        results = {name: lazy_result(series, name, options[name], settings.per) for name in missing}
+        p_values |= {name: p_values_of(result) for name, result in results.items()}
+        if settings.fdr is not None and len(p_values) == len(settings.analyses):
+            check_fdr(chain(*p_values.values()), settings.fdr_variable)
         for name, path in missing.items():
             result = results[name]
             if layout := layout_for(series, result):
-                options = settings.options_for(name, seed) | arrays
-                result = lazy_result(series.chunk(layout), name, options, settings.per)
+                result = lazy_result(series.chunk(layout), name, options[name], settings.per)
             result.attrs[NOTES_ATTRIBUTE] = json.dumps(notes)
             tiled = TiledPart(result, layout, path) if layout else None
             outcome.n_computed += len(tiled.missing) if tiled else 1

@@ -189,6 +189,12 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
     )
     add("--sigma", metavar="VAR", help="the variable of uncertainties, for weights 1 / sigma^2")
     add("--fdr", type=float, metavar="ALPHA", help="add q-values, over all stations or cells")
+    add(
+        "--fdr-variable",
+        metavar="NAME",
+        help="the p-values that --fdr adjusts where an analysis has them, such as p_value_after "
+        "of broken_trend (default: p_value)",
+    )
     add("--per", choices=list(YEARS_IN), help="the unit of time of all rates (default: year)")
     handled = ["covariates", "noise", "sigma", "censored", "progress", "dim"]
     run.set_defaults(analysis_keywords=add_keywords(analysis, ANALYSES.values(), handled))
@@ -246,7 +252,7 @@ def _run(arguments: argparse.Namespace) -> int:
     with collected_warnings() as notes:
         paths, covariates = expand_paths(arguments.files, reading), _covariates(arguments)
         noise = _noise(arguments)
-    as_parsed = ["fdr", "per", "output", "table", "report", "overwrite", "resume"]
+    as_parsed = ["fdr", "fdr_variable", "per", "output", "table", "report", "overwrite", "resume"]
     settings = Settings(
         paths=paths,
         variables=list(dict.fromkeys(arguments.var)),

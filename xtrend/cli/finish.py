@@ -5,12 +5,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 
 import xarray as xr
 
 from xtrend._version import __version__
+from xtrend.analyses.variables import RESOLVED
 from xtrend.cli.outputs import check_outputs, staged
 from xtrend.cli.settings import Settings
 from xtrend.cli.shortcomings import any_usable, shortcomings
@@ -72,7 +73,9 @@ def write_outputs(parts: Parts, settings: Settings, seed: int, outcome: Outcome)
                 outcome.notes += merge_parts(paths, file.createGroup(groups[key]))
         on_reading = list(outcome.notes)
         if settings.fdr is not None:
-            outcome.notes += _add_fdr(draft, list(groups.values()), settings.fdr)
+            outcome.notes += _add_fdr(
+                draft, list(groups.values()), settings.fdr, settings.fdr_variable
+            )
 
         with _open(draft) as tree:
             results = {f"{key[0]} / {key[1]}": _subtree(tree, groups[key]) for key in parts}
@@ -118,15 +121,16 @@ def _subtree(tree: xr.DataTree, path: str) -> xr.DataTree:
     return node.copy()
 
 
-def _add_fdr(path: Path, groups: Sequence[str], alpha: float) -> list[str]:
+def _add_fdr(path: Path, groups: Sequence[str], alpha: float, chosen: str | None) -> list[str]:
     """Only now are all the p-values of a family in one place."""
     additions = {}
     with collected_warnings() as notes, _open(path) as tree:
-        for group in groups:
+        # The chosen p-values come last, so that they prevail where an analysis has both.
+        for group, variable in product(groups, dict.fromkeys([None, chosen])):
             result = _subtree(tree, group)
-            if not has_p_values(result):
+            if (variable or "p_value") not in p_values_of(result):
                 continue
-            for inner, node in result.awb.fdr(alpha).subtree_with_keys:
+            for inner, node in result.awb.fdr(alpha, variable=variable).subtree_with_keys:
                 if "q_value" in node.data_vars:
                     added = node.to_dataset()[["q_value", "significant"]]
                     where = f"{group}/{inner}".removesuffix("/.")
@@ -136,8 +140,25 @@ def _add_fdr(path: Path, groups: Sequence[str], alpha: float) -> list[str]:
     return notes
 
 
-def has_p_values(result: xr.DataTree) -> bool:
-    return any("p_value" in node.data_vars for node in result.subtree)
+def p_values_of(result: xr.DataTree) -> list[str]:
+    """The names of those that can be adjusted."""
+    names = (str(name) for node in result.subtree for name in node.data_vars)
+    return [name for name in names if "p_value" in name and name != RESOLVED]
+
+
+def check_fdr(offered: Iterable[str], chosen: str | None) -> None:
+    """``offered`` are the names of the p-values of all the analyses."""
+    names = list(dict.fromkeys(offered))
+    if not names:
+        raise ValueError(
+            "--fdr needs p-values; add a test such as --analysis linear_trend, "
+            "with --n-boot above 0"
+        )
+    if (chosen or "p_value") not in names:
+        fault = (
+            f"no analysis gives {chosen}" if chosen else "--fdr must know which p-values to adjust"
+        )
+        raise ValueError(f"{fault}; pass --fdr-variable with one of {', '.join(names)}")
 
 
 def _report(results: Mapping[str, xr.DataTree], outcome: Outcome) -> str:

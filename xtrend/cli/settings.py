@@ -44,6 +44,7 @@ class Settings:
     noise: Covariate | None
     pool: PoolStep | None
     fdr: float | None
+    fdr_variable: str | None
     per: str | None
     output: Path
     table: Path | None
@@ -71,6 +72,8 @@ class Settings:
                     raise ValueError(f"{name} needs {flag(keyword)}")
         if self.noise and not all("noise" in each for each in accepted.values()):
             raise ValueError("--noise goes only with analyses that have intervals or tests")
+        if self.fdr_variable and self.fdr is None:
+            raise ValueError("--fdr-variable needs --fdr, as in --fdr 0.05")
         if self.pool and self.reading.uncertainty is not None:
             raise ValueError("--sigma describes single values, not pooled ones; leave it out")
         if self.workers is not None and self.workers < 1:
