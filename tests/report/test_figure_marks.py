@@ -145,3 +145,69 @@ def test_wrong_colour_keywords(grid, north, run):
             fit.awb.plot(**keywords)
     with pytest.raises(ValueError, match="Only a map takes cmap"):
         run(north, "linear_trend").awb.plot(cmap="BrBG")
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"vmin": 0},
+        {"vmax": 0},
+        {"vmin": -0.1, "vmax": 0.4},
+        {"vmin": 0.1, "vmax": 0.4},
+        {"levels": [-0.1, 0, 0.1, 0.2, 0.4]},
+        {"levels": [-9, -0.01, 0.01, 0.1, 0.2, 9]},
+        {"vmin": 0, "levels": 5},
+    ],
+)
+def test_colours_keep_their_sign_under_any_limits(grid, run, keywords):
+    fit = run(grid, "linear_trend", n_boot=0)
+    mesh = fit.awb.plot(**keywords).axes[0].collections[0]
+    low, high = mesh.get_clim()
+    slopes = np.linspace(low, high, 50)
+    slopes = slopes[abs(slopes) > 0.03 * (high - low)]
+    red, _, blue, _ = mesh.to_rgba(slopes).T
+    np.testing.assert_array_equal(red > blue, slopes > 0)
+    if "levels" not in keywords and low <= 0:
+        assert min(mesh.to_rgba(0.0)) > 0.95
+
+
+def test_the_users_own_colours_span_the_limits(grid, run):
+    fit = run(grid, "linear_trend", n_boot=0)
+    mesh = fit.awb.plot(cmap="RdBu_r", vmin=0, vmax=1).axes[0].collections[0]
+    assert min(mesh.to_rgba(0.5)) > 0.95
+
+
+@pytest.mark.parametrize("name", ["break_test", "level_shift"])
+def test_only_the_dates_of_discoveries_get_a_colour(grid, run, name):
+    fit = run(grid, name).sortby("lat").drop_vars("unsearched_shift_year", errors="ignore")
+    dated = "break_year" if name == "break_test" else "shift_year"
+    fit = fit.assign({dated: 0 * fit[dated] + 2000, "p_value": 0 * fit.p_value + 0.04})
+    fit = fit.assign(at_edge=False, q_value=fit.p_value).assign_attrs(fdr_alpha=0.05)
+    found = fit[dated].notnull() & (fit.lon < 100)
+    dates = fit.assign(significant=found).awb.plot(variable=dated).axes[0].collections[0]
+    np.testing.assert_array_equal(~dates.get_array().mask, found)
+    ax = fit.assign(significant=found & False).awb.plot(variable=dated).axes[0]
+    assert "none is significant" in " ".join(ax.texts[0].get_text().split())
+
+
+def test_a_tested_break_at_the_edge_gets_no_colour(grid, run):
+    fit = run(grid, "break_test").sortby("lat")
+    years = fit.search_end_year.where(fit.lon < 100, 2000).where(fit.status == 0)
+    fit = fit.assign(break_year=years, p_value=0 * fit.p_value)
+    dates = fit.awb.plot().axes[0].collections[0]
+    np.testing.assert_array_equal(~dates.get_array().mask, years == 2000)
+
+
+def test_a_map_of_smooth_trends_shows_their_change(grid, run):
+    fit = run(grid - 50, "smooth_trend", bandwidth=0.2, n_boot=0).sortby("lat")
+    change = fit.trend.isel(time=-1) - fit.trend.isel(time=0)
+    for result, expected in (
+        (fit, change),
+        (fit.chunk(time=7, lon=3), change),
+        (fit.isel(time=-1), fit.trend.isel(time=-1)),
+    ):
+        mesh = result.awb.plot().axes[0].collections[0]
+        np.testing.assert_allclose(mesh.get_array().filled(np.nan), expected)
+        assert mesh.norm.vmin == -mesh.norm.vmax
+    warm = fit.assign(trend=fit.trend + 280).isel(time=-1)
+    assert warm.awb.plot(variable="trend").axes[0].collections[0].cmap.name == "viridis"

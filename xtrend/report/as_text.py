@@ -65,6 +65,18 @@ def date(calendar: str, year: float, *limits: float, brief: bool = False) -> str
     return f"{months // 12:04d}-{months % 12 + 1:02d}-{day + 1:02d}"
 
 
+def counted(count: int, predicate: str) -> str:
+    """A count as the subject of a predicate, which starts with a verb in the plural.
+
+    >>> counted(2, "have a break"), counted(1, "have a break"), counted(1, "reject linearity")
+    ('2 have a break', '1 has a break', '1 rejects linearity')
+    """
+    verb, space, rest = predicate.partition(" ")
+    if count == 1:
+        verb = {"have": "has", "are": "is"}.get(verb, f"{verb}s")
+    return f"{count} {verb}{space}{rest}"
+
+
 def label(value: Any) -> str:
     """A coordinate's value, on one line."""
     if isinstance(value, bytes):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import xarray as xr
 
+from xtrend.report.curve_digest import curve_digest
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View, parts_of
 
@@ -12,7 +13,7 @@ def _needed(view: View, curves: bool) -> xr.Dataset:
     bulky = ["replicate", *([] if curves else [view.time_dim, "probability"])]
     shown = presentation_of(view)
     along_time = shown.curve in view and view.time_dim in view[shown.curve].dims
-    digests = shown.digests(view) if along_time else {}
+    digests = shown.digests(view) | curve_digest(view) if along_time else {}
     return view.data.assign(digests).drop_dims(bulky, errors="ignore")
 
 

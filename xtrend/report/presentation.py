@@ -102,7 +102,7 @@ class Presentation:
             rest = (
                 f"; {int(view['significant'].sum())} after fdr" if view.adjusted == p_value else ""
             )
-            yield f"{found} {finding} (p <= {view.alpha:g} each){rest}."
+            yield f"{as_text.counted(found, finding)} (p <= {view.alpha:g} each){rest}."
 
     def counts(self, view: View) -> Iterator[str]:
         """How many of a batch's series show what the analysis looks for."""
@@ -123,8 +123,14 @@ class Presentation:
         yield from ()
 
     def unquotable(self, view: View) -> xr.DataArray:
-        """Where the notes or cautions warn against the year ``dated``, so that plots do too."""
+        """Where the notes or cautions warn against the estimated year, so that plots do too."""
         return view["at_edge"] == 1 if "at_edge" in view else xr.DataArray(False)
+
+    def not_significant(self, view: View) -> xr.DataArray:
+        """Where the test finds nothing, by the false discovery rate if that was applied to it."""
+        if view.adjusted == self.p_value:
+            return view["significant"] != 1
+        return view[self.p_value] > view.alpha if self.p_value in view else xr.DataArray(False)
 
     def too_few_for_awb(self, view: View) -> xr.DataArray:
         """Where an estimate rests on so few values that "awb" misses its level on white noise."""

@@ -8,7 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, Colormap
+from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap
 from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator, ScalarFormatter
 
 from xtrend.arrays import Floats
@@ -23,6 +23,7 @@ NO_RESULT_COLOR = "0.82"
 UNQUOTABLE_COLOR = "white"
 UNQUOTABLE_KEY = f"{UNQUOTABLE_COLOR}: date not to be quoted"
 
+_DIVERGING = "RdBu_r"
 _CLIPPED_SHARE = 0.02  # as xarray's robust=True
 _MIN_CELLS_TO_CLIP = 100  # of fewer, that share is a cell or two, each worth seeing
 
@@ -65,10 +66,30 @@ def _is_probability(name: str) -> bool:
     return "p_value" in name or "q_value" in name
 
 
-def _default_cmap(name: str) -> str:
-    if _is_probability(name):
-        return "YlGnBu_r"
-    return "RdBu_r" if is_signed(name) else "viridis"
+def _centres_on_zero(values: Floats, name: str) -> bool:
+    """Rates always do and, as in xarray, so does whatever has both signs, such as anomalies."""
+    has_both_signs = bool((values < 0).any() and (values > 0).any())
+    return is_signed(name) or (has_both_signs and "_year" not in name)
+
+
+def _diverging_between(vmin: float, vmax: float) -> str | Colormap:
+    """The part of the diverging colours that leaves zero neutral, whatever the limits."""
+    if vmin == -vmax:
+        return _DIVERGING
+    whole = matplotlib.colormaps[_DIVERGING]
+    shares = np.linspace(vmin, vmax, whole.N) / max(abs(vmin), abs(vmax))
+    return ListedColormap(whole((1 + shares) / 2), _DIVERGING)
+
+
+def _diverging_steps(boundaries: tuple[float, ...], extend: str) -> Colormap:
+    """A colour for each step and any arrows, the deeper the more steps it is from zero."""
+    edges = np.array(boundaries if extend == "neither" else (-np.inf, *boundaries, np.inf))
+    above, below = edges[:-1] >= 0, edges[1:] <= 0
+    ranks: np.ndarray = np.cumsum(above) - np.cumsum(below[::-1])[::-1]
+    if (above | below).all():  # zero is a boundary, so its neighbours are half a step from it
+        ranks = ranks - np.sign(ranks) / 2
+    shares = ranks / max(np.abs(ranks).max(), 1)
+    return ListedColormap(matplotlib.colormaps[_DIVERGING]((1 + shares) / 2), _DIVERGING)
 
 
 def data_limits(values: Floats, name: str, robust: bool | None) -> tuple[float, float]:
@@ -79,7 +100,7 @@ def data_limits(values: Floats, name: str, robust: bool | None) -> tuple[float, 
     values : array of any shape
         At least one is finite.
     name : str
-        The variable's name, which tells whether the colours centre on zero.
+        The variable's name, which helps to tell whether the colours centre on zero.
     robust : bool or None
         Whether a few wild cells are left out; by default, if there are many cells.
     """
@@ -89,7 +110,7 @@ def data_limits(values: Floats, name: str, robust: bool | None) -> tuple[float, 
     if robust is None:
         robust = finite.size >= _MIN_CELLS_TO_CLIP
     share = _CLIPPED_SHARE if robust else 0
-    if is_signed(name):
+    if _centres_on_zero(values, name):
         sizes = np.abs(finite)
         limit = float(np.quantile(sizes, 1 - share) or sizes.max() or 1)
         return -limit, limit
@@ -98,19 +119,19 @@ def data_limits(values: Floats, name: str, robust: bool | None) -> tuple[float, 
 
 
 def _with_given_limits(
-    limits: tuple[float, float], name: str, options: ColorOptions
+    limits: tuple[float, float], centred: bool, options: ColorOptions
 ) -> tuple[float, float]:
     """As in xarray, one limit of colours that centre on zero gives the other."""
     vmin, vmax = options.vmin, options.vmax
     if vmin is not None and vmax is not None:
         return vmin, vmax
     if vmin is not None:
-        vmax = -vmin if is_signed(name) and vmin < 0 else limits[1]
+        vmax = -vmin if centred and vmin < 0 else limits[1]
         if vmin >= vmax:
             refuse("vmin", vmin, f"vmax too, or a number below {vmax:g}, where the colours end")
         return vmin, vmax
     if vmax is not None:
-        vmin = -vmax if is_signed(name) and vmax > 0 else limits[0]
+        vmin = -vmax if centred and vmax > 0 else limits[0]
         if vmin >= vmax:
             refuse("vmax", vmax, f"vmin too, or a number above {vmin:g}, where the colours start")
         return vmin, vmax
@@ -158,11 +179,18 @@ def color_scale(
         By default the ``data_limits`` of ``values``.
     """
     limits = limits or data_limits(values, name, options.robust)
-    vmin, vmax = _with_given_limits(limits, name, options)
+    centred = _centres_on_zero(values, name)
+    vmin, vmax = _with_given_limits(limits, centred, options)
     if boundaries := _boundaries(vmin, vmax, options):
         vmin, vmax = boundaries[0], boundaries[-1]
-    cmap = options.cmap or _default_cmap(name)
-    return ColorScale(cmap, vmin, vmax, boundaries, _extend(values, vmin, vmax))
+    extend = _extend(values, vmin, vmax)
+    if options.cmap or not centred:  # the user's own colours span the limits, as in xarray
+        cmap = options.cmap or ("YlGnBu_r" if _is_probability(name) else "viridis")
+    else:
+        cmap = (
+            _diverging_steps(boundaries, extend) if boundaries else _diverging_between(vmin, vmax)
+        )
+    return ColorScale(cmap, vmin, vmax, boundaries, extend)
 
 
 def add_colorbar(ax: Axes, mappable: ScalarMappable, scale: ColorScale, label: str) -> None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
+from xtrend.report.curve_digest import STAND_INS
 from xtrend.report.plots.kinds import choose_kind, choose_variables
 from xtrend.report.plots.quantities import is_uniform
 from xtrend.report.plots.significance import is_signed
@@ -69,9 +70,12 @@ def illustrations(view: View) -> Iterator[bytes | str]:
     name = choose_variables(view)[0]
     try:
         if kind != "map":
-            if is_signed(name) and n_located(view) > 1:
+            if is_signed(name) and view.analysis not in STAND_INS and n_located(view) > 1:
                 yield from _maps(view, name)
             yield _png(view, kind)
+        elif view.analysis in STAND_INS:
+            yield from _maps(view, name)
+            yield from _maps_of_table_columns(view)
         elif is_signed(name) or "p_value" in view or not is_uniform(view, name):
             yield from _maps(view, name)
         else:

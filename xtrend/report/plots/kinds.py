@@ -3,6 +3,7 @@
 import math
 
 from xtrend.inputs.checks import refuse
+from xtrend.report.curve_digest import STAND_INS
 from xtrend.report.plots.estimates import MAX_NAMED_ROWS
 from xtrend.report.plots.subplots import MAX_PANELS, CannotDraw
 from xtrend.report.positions import mapped_dims, n_located, plane_of
@@ -124,6 +125,9 @@ def choose_variables(view: View, variable: str | None = None) -> tuple[str, ...]
     """
     if variable is None:
         estimates = tuple(name for name in presentation_of(view).estimates if name in view)
+        if stand_ins := [name for name in STAND_INS.get(view.analysis, ()) if name in view]:
+            was_chosen = view.option("bandwidth") == "mcv"  # a given one says nothing of the data
+            return (stand_ins[0], *(estimates if was_chosen else ()))
         return estimates or ("statistic",)
     choices = [
         str(name)

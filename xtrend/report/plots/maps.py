@@ -135,7 +135,12 @@ class MapPanel:
         if not np.isfinite(self._values).any():
             lacking = f"a value of {self._name}"
             if self._unquotable.any():
-                lacking += " that can be quoted; the summary says why"
+                lacking += " that can be quoted"
+                verdict = significance(self._view, self._name)
+                if verdict and not verdict.mask.any():
+                    lacking += f": none is significant ({verdict.rule})"
+                else:
+                    lacking += "; the summary says why"
             draw_message(ax, self._title, f"No series has {lacking}.")
             return None
         scale = self._shared_scale or color_scale(self._values.values, self._name, self._colors)

@@ -3,11 +3,20 @@
 import numpy as np
 import xarray as xr
 
+from xtrend.report.curve_digest import TREND_CHANGE
 from xtrend.report.plots.styling import with_units
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
-_IN_DATA_UNITS = ("intercept", "value", "baseline", "coefficient", "fourier_cos", "fourier_sin")
+_IN_DATA_UNITS = (
+    TREND_CHANGE,
+    "intercept",
+    "value",
+    "baseline",
+    "coefficient",
+    "fourier_cos",
+    "fourier_sin",
+)
 
 
 def units_of(view: View, name: str) -> str:
@@ -21,7 +30,7 @@ def units_of(view: View, name: str) -> str:
     """
     if "percent" in name:
         return view.units("percent")
-    if "slope" in name:
+    if "slope" in name or "growth_rate" in name:
         return view.units("slope")
     if name in _IN_DATA_UNITS:
         return view.units("value")
@@ -67,7 +76,7 @@ def unquotable_dates(view: View, name: str) -> xr.DataArray:
     """
     values = usable_values(view, name)
     presentation = presentation_of(view)
-    if name != presentation.dated:
+    if not (name.endswith("_year") and name in presentation.estimates):
         return xr.zeros_like(values, dtype=bool)
     return values.notnull() & presentation.unquotable(view)
 

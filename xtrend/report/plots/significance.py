@@ -20,6 +20,8 @@ _SIGNED = (
     "shift",
     "tau",
     "step_advantage",
+    "growth_rate",
+    "mean_growth_rate",
 )
 
 

@@ -60,8 +60,8 @@ class LevelShiftPresentation(Presentation):
         unquotable = super().unquotable(view)
         if "unsearched_shift_year" in view:
             unquotable = unquotable | view["unsearched_shift_year"].notnull()
-        if "p_value" in view and not view.option("shift_date"):
-            unquotable = unquotable | (view["p_value"] > view.alpha)
+        if not view.option("shift_date"):
+            unquotable = unquotable | self.not_significant(view)
         return unquotable
 
     def headline(self, series: View) -> str:

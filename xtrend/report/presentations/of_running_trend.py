@@ -25,7 +25,7 @@ class RunningTrendPresentation(Presentation):
         "whole record, and the largest departure from the record's slope was tested, allowing for "
         "the search."
     )
-    finding = "have a window that departs from their line"
+    finding = "have a window that departs from the line"
     estimates = ("overall_slope", "departure_year")
     p_value, tested = "p_value_constant", ("departure_year", "departure_slope", "p_value_constant")
     unreliable_under_awb = True
@@ -48,7 +48,7 @@ class RunningTrendPresentation(Presentation):
                 yield f"No window of {unheld.min():g} years fits the record, so it has no slopes."
 
     def unquotable(self, view: View) -> xr.DataArray:
-        return view[self.p_value] > view.alpha if self.p_value in view else xr.DataArray(False)
+        return self.not_significant(view)
 
     def headline(self, series: View) -> str:
         return self.verdict(series, self.p_value, "the slope changes", "no clear change of slope")
