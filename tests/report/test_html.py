@@ -78,9 +78,9 @@ def test_a_grid_opens_with_its_finding_and_its_map(grid, run):
 
 
 @pytest.mark.usefixtures("without_cartopy")
-def test_a_grid_of_curves_maps_their_extremes(grid, run):
+def test_a_grid_of_curves_maps_their_mean_and_extremes(grid, run):
     assert (
-        render_report({"": run(grid, "growth_rate", bandwidth=0.25, n_boot=0)}).count("<img") == 2
+        render_report({"": run(grid, "growth_rate", bandwidth=0.25, n_boot=0)}).count("<img") == 3
     )
 
 
@@ -113,3 +113,17 @@ def test_results_need_headings(north, run):
         render_report(run(north, "linear_trend"))
     with pytest.raises(TypeError, match="not a DataArray"):
         render_report({"Data": north})
+
+
+@pytest.mark.usefixtures("without_cartopy")
+def test_several_analyses_keep_their_cautions_and_notes_apart(grid, run):
+    line = run(grid, "linear_trend", method="calibrated")
+    shift = run(grid, "level_shift", method="calibrated")
+    line["span_widening"] = 0 * line.slope + 2
+    shift["span_widening"] = line.span_widening.where(line.lat > 50) / 2
+    html = render_report({"Line": line, "Shift": shift})
+    assert html.index("<aside") < html.index("<h2")
+    text = Page(html).text
+    assert "depends on counting slow bends as trend" in text
+    assert text.count("ariation about the fit") == 2
+    assert "counted as trend (linear_trend). All variation" in text

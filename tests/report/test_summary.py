@@ -308,3 +308,26 @@ def test_real_gases_keep_their_units(shared):
     text = flat(da.awb.linear_trend(n_boot=19, seed=1))
     assert interval_after("co2 MLO ppm", text)[0] == pytest.approx(1.8, abs=0.05)
     assert "unreliable" in text
+
+
+def test_the_note_on_bends_leads_with_what_most_series_had(grid, run):
+    fit = run(grid, "linear_trend", method="calibrated")
+    one, widening = (fit.lat == 60) & (fit.lon == 0), 0 * fit.slope + 1
+    few = flat(fit.assign(span_widening=widening.where(one)))
+    assert "noise, except that slow bends were counted as trend for lat=60, lon=0." in few
+    most = flat(fit.assign(span_widening=widening.where(~one)))
+    assert "as trend. Slow bends too were counted as noise for lat=60, lon=0." in most
+
+
+def test_one_series_is_counted_in_the_singular(grid, run):
+    fit = run(grid, "linear_trend")
+    text = flat(fit.assign(p_value=(0 * fit.p_value).where((fit.lat == 60) & (fit.lon == 0), 1)))
+    assert "1 has a significant slope" in text
+    assert "1 is positive" in text
+
+
+@pytest.mark.parametrize("intervals", [("slope_after",), ("break_year",), ()])
+def test_chosen_intervals_keep_the_finding_and_the_key(stations, run, intervals):
+    text = flat(run(stations, "broken_trend", intervals=intervals))
+    assert ("Square brackets" in text) == bool(intervals)
+    assert "above zero in 2, below in 0" in text

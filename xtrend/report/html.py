@@ -60,13 +60,18 @@ def _options(view: View) -> str:
     return f'<details><summary>Options</summary><table class="list">{rows}</table></details>'
 
 
+def _unsaid(notes: Sequence[str], methods: str) -> list[str]:
+    """Those that the paragraphs on methods, which name the analyses their own way, do not hold."""
+    return [n for n in notes if n.partition(" Applies to ")[0].removesuffix(".") not in methods]
+
+
 def _analysis(view: View, section: Section, warnings: str, methods: str) -> list[str]:
     """Many series lead with their figure, and a few with their numbers."""
     finding, large = " ".join(section.finding), is_field(view) or view.n_series > _MOST_FIRST
     figures = [*_figures(view, section.heading), warnings]
     tables = [
         *map(markup.table, section.tables),
-        markup.note(note for note in section.notes if note not in methods),
+        markup.note(_unsaid(section.notes, methods)),
     ]
     return [
         _EXPONENT.sub(r"<span>\g<0></span>", element("p", finding, ' class="finding"')),
@@ -107,10 +112,10 @@ def _body(results: Mapping[str, xr.Dataset | xr.DataTree], notes: Sequence[str])
     paragraphs = _methods({name: [views[key] for key in own] for name, own in named.items()})
     account, methods = account_of(views, _MOST_ROWS), " ".join(paragraphs)
 
-    # They come first, unless the page opens with a map; then they follow it.
+    # They follow the map of a lone analysis. Of several they come first, under no one's heading.
     warnings = bullets("Cautions", [*notes, *account.cautions], "aside")
     warnings += bullets("No result", account.unusable)
-    if not (views and is_field(next(iter(views.values())))):
+    if not (len(views) == 1 and is_field(next(iter(views.values())))):
         yield warnings
         warnings = ""
     for place, (name, own) in enumerate(named.items()):
@@ -128,7 +133,7 @@ def _body(results: Mapping[str, xr.Dataset | xr.DataTree], notes: Sequence[str])
     if views:
         yield element("h2", "Methods")
         yield from (element("p", paragraph) for paragraph in paragraphs)
-        yield bullets("Notes", [note for note in account.notes if note not in methods])
+        yield bullets("Notes", _unsaid(account.notes, methods))
     yield markup.note([CITATION])
 
 

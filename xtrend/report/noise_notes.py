@@ -21,13 +21,30 @@ def _duration(years: float) -> str:
     )
 
 
-def noise_sentence(view: View) -> str:
+def _of_the_bends(view: View, fit: str, set_aside: xr.DataArray) -> Iterator[str]:
+    """The rule is that of most series, and the others are its exceptions."""
+    others = view.usable & ~set_aside
+    if others.sum() > set_aside.sum():
+        yield (
+            f"All variation about {fit} was counted as noise, except that slow bends were counted "
+            f"as trend for {view.names(set_aside)}."
+        )
+        return
+    yield (
+        f"Variation about {fit} was counted as noise, apart from slow bends too large for the "
+        "faster variation to explain, which were counted as trend."
+    )
+    if others.any():
+        yield f"Slow bends too were counted as noise for {view.names(others)}."
+
+
+def noise_sentences(view: View) -> list[str]:
     """What a method that models the noise's memory counted as noise."""
     if view.option("noise"):
-        return (
+        return [
             "The noise was that of a reference run or ensemble, so the record's own slow variation "
             "was not counted as noise."
-        )
+        ]
     limit = view.option("max_memory")
     if limit.replace(".", "").isdecimal():
         limit += " years"
@@ -40,17 +57,13 @@ def noise_sentence(view: View) -> str:
     # Bends are not set aside, for one, beside a step that they could have made.
     set_aside = view.usable & (view["span_widening"].notnull() if "span_widening" in view else True)
     if limit == "auto" and presentation_of(view).sets_bends_aside and set_aside.any():
-        others = view.usable & ~set_aside
-        return (
-            f"Variation about {fit} was counted as noise, apart from slow bends too large for the "
-            "faster variation to explain, which were counted as trend."
-        ) + (f" For {view.names(others)}, those too were noise." if others.any() else "")
+        return list(_of_the_bends(view, fit, set_aside))
     if limit in ("", "auto", "span"):
-        return f"All variation about {fit} was counted as noise, however long its memory."
-    return (
+        return [f"All variation about {fit} was counted as noise, however long its memory."]
+    return [
         f"Noise was allowed a memory of at most {limit}; slower variation, natural or not, was "
         "counted as trend."
-    )
+    ]
 
 
 def _lost_under_span(view: View) -> xr.DataArray | None:
@@ -82,8 +95,8 @@ def under_span(view: View) -> Iterator[str]:
     factor = f"about {most:g}" if least == most else f"{least:g} to {most:g}"
     which = f" for {view.names(depends)}" if view.n_series > 1 and not depends.all() else ""
     sentence = (
-        f'The answer depends on that{which}: max_memory="span", which counts the bends as noise, '
-        f"would make the uncertainty {factor} times as large"
+        f'The answer depends on counting slow bends as trend{which}: max_memory="span", which '
+        f"counts them as noise, would make the uncertainty {factor} times as large"
     )
     name, lost = presentation_of(view).estimates[0], _lost_under_span(view)
     if f"{name}_lower" in view and not view[name].ndim and not name.endswith("_year"):

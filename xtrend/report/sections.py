@@ -10,7 +10,7 @@ from xtrend.methods import METHODS
 from xtrend.report import as_text
 from xtrend.report.cautions import cautions
 from xtrend.report.columns import COVARIATES, RECORD, SMOOTHER, Column, Layout
-from xtrend.report.noise_notes import noise_sentence, under_span
+from xtrend.report.noise_notes import noise_sentences, under_span
 from xtrend.report.plots.significance import is_signed, significance
 from xtrend.report.positions import has_mask, is_field
 from xtrend.report.presentation import presentation_of
@@ -25,14 +25,6 @@ _BASELINES = {
     "mean": "the mean of the trend at the observed times",
     "start": "the trend at the first observation",
 }
-_WITH_INTERVALS = (
-    "intercept",
-    "slope",
-    "amplitude_slope",
-    "extremum_year",
-    "coefficient",
-    "overall_slope",
-)
 
 
 @dataclass(frozen=True)
@@ -102,7 +94,7 @@ def _signs(view: View) -> Iterator[str]:
     verdict = significance(view, name)
     if verdict and shown.finding and name in shown.tested and verdict[0].any():
         rising, falling = (int((verdict[0] & (sign * values > 0)).sum()) for sign in (1, -1))
-        yield f"Of these, {rising} are positive and {falling} negative."
+        yield f"Of these, {as_text.counted(rising, 'are positive')} and {falling} negative."
     columns = (column for layout in shown.layouts for column in layout.columns)
     quantity = next((each.quantity for each in columns if each.variable == name), None)
     if quantity and not view.mixes_units:
@@ -118,13 +110,20 @@ def _finding(view: View) -> Iterator[str]:
             yield from _signs(view)
 
 
+def _shows_intervals(view: View) -> bool:
+    layouts = (*presentation_of(view).layouts, COVARIATES)
+    names = {column.variable for layout in layouts for column in layout.columns}
+    names -= {f"{event}_year" for event in ("break", "shift") if view.option(f"{event}_date")}
+    return any(f"{name}_lower" in view for name in names)
+
+
 def _notes(view: View) -> Iterator[tuple[str, bool]]:
     """How to read the tables, and whether a note must say which analyses it is about."""
-    if any(f"{name}_lower" in view for name in _WITH_INTERVALS) and not _is_condensed(view):
+    if _shows_intervals(view) and not _is_condensed(view):
         yield f"Square brackets hold {view.level} intervals.", False
     yield from ((note, True) for note in presentation_of(view).notes(view))
     if view.n_boot and METHODS[view.option("method")].models_memory:
-        yield noise_sentence(view), True
+        yield from ((note, True) for note in noise_sentences(view))
         yield from ((note, True) for note in under_span(view))
     if view.is_logarithmic:
         yield (

@@ -1,10 +1,10 @@
 """A paragraph on how the results were made, fit to adapt for a paper."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from xtrend.methods import METHODS
 from xtrend.models.completeness import LEAST_AT_THE_ENDS
-from xtrend.report.noise_notes import noise_sentence
+from xtrend.report.noise_notes import noise_sentences
 from xtrend.report.presentation import presentation_of
 from xtrend.report.view import View
 
@@ -36,11 +36,25 @@ def _treatment(view: View) -> Iterator[str]:
         method = METHODS[view.option("method")]
         drawn = f" ({view.n_boot} replicates, seed {view.option('seed')})" * method.draws
         yield f"Uncertainty is at the {view.level} level, from {method.description}{drawn}."
-        if method.models_memory:
-            yield noise_sentence(view)
-    if "q_value" in view:
-        rate = view.data.attrs["fdr_alpha"]
-        yield f"The false discovery rate was held at {rate:g} by the Benjamini-Hochberg procedure."
+
+
+def _noise(views: Sequence[View]) -> Iterator[str]:
+    """Each sentence once, with the analyses that it is true of unless those are all."""
+    modelled = [v for v in views if v.has_uncertainty and METHODS[v.option("method")].models_memory]
+    one_subject = len({view.title for view in modelled}) == 1
+    said: dict[str, list[str]] = {}
+    for view in modelled:
+        for sentence in noise_sentences(view):
+            name = view.analysis if one_subject else f"{view.analysis} of {view.title}"
+            said.setdefault(sentence, []).append(name)
+    for sentence, names in said.items():
+        scope = f" ({', '.join(dict.fromkeys(names))})" * (len(names) < len(modelled))
+        yield f"{sentence.removesuffix('.')}{scope}."
+
+
+def _discoveries(view: View) -> str:
+    rate = view.data.attrs["fdr_alpha"]
+    return f"The false discovery rate was held at {rate:g} by the Benjamini-Hochberg procedure."
 
 
 def methods_paragraph(views: Iterable[View]) -> str:
@@ -51,5 +65,7 @@ def methods_paragraph(views: Iterable[View]) -> str:
         *(presentation_of(view).described(view) for view in views),
         "Gaps were not filled.",
         *(sentence for view in views for sentence in _treatment(view)),
+        *_noise(views),
+        *(_discoveries(view) for view in views if "q_value" in view),
     ]
     return " ".join(dict.fromkeys(sentences))

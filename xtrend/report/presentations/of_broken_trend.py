@@ -37,6 +37,12 @@ class BrokenTrendPresentation(SegmentedTrendPresentation):
             rises = int((view["slope_change_lower"] > 0).sum())
             falls = int((view["slope_change_upper"] < 0).sum())
             yield f"The slope change's interval is above zero in {rises}, below in {falls}."
+        elif "p_value_change" in view:
+            change = view["slope_change"].where(view["p_value_change"] <= view.alpha)
+            yield (
+                f"The slope change is above zero in {int((change > 0).sum())}, below in "
+                f"{int((change < 0).sum())} (p <= {view.alpha:g} each)."
+            )
         if view.adjusted:
             slope = view.adjusted.replace("p_value_", "slope ")
             yield from self.count(view, view.adjusted, f"have a significant {slope}")
