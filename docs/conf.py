@@ -4,6 +4,8 @@ import re
 import warnings
 from pathlib import Path
 
+from sphinx_gallery.sorting import ExplicitOrder
+
 import xtrend
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -28,11 +30,19 @@ html_static_path = ["static"]
 html_css_files = ["site.css"]
 html_copy_source = False
 
+# Much as in the table of choosing.md: rates, shifts, breaks, curves, and then many series.
+GALLERY = """
+linear_trend sen_trend quantile_trend season_trends quadratic_trend amplitude_trend
+level_shift stepped_trend break_test broken_trend segmented_trend running_trend detection_time
+smooth_trend select_bandwidth growth_rate extremum linearity_test shape_test monotonicity_test
+compare_trends pool fdr deseasonalize analyze
+"""
+
 sphinx_gallery_conf = {
     "examples_dirs": "gallery",
     "gallery_dirs": "auto_gallery",
     "ignore_pattern": r"records\.py",
-    "within_subsection_order": "FileNameSortKey",
+    "within_subsection_order": ExplicitOrder([f"plot_{name}.py" for name in GALLERY.split()]),
     "capture_repr": ("_repr_html_",),
     "image_srcset": ["2x"],
     "notebook_extensions": set(),
