@@ -8,6 +8,8 @@ def table(title, header, rows, note=""):
 
 
 def percent(cell):
+    if not cell[2]:  # no series gave a result
+        return ""
     return f"{100 * cell[0]:.1f} ±{100 * cell[1]:.1f}"
 
 

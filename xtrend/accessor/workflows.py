@@ -13,7 +13,7 @@ from xtrend.analyses.base import Analysis
 from xtrend.analyses.break_count import breaks_supported
 from xtrend.analyses.break_test import BreakTest
 from xtrend.analyses.broken_trend import BrokenTrend
-from xtrend.analyses.chosen_intervals import unknown_names
+from xtrend.analyses.chosen_intervals import check_names
 from xtrend.analyses.compare_trends import CompareTrends
 from xtrend.analyses.deseasonalize import Deseasonalize
 from xtrend.analyses.extremum import Extremum
@@ -55,10 +55,7 @@ def _parsed(da: xr.DataArray, call: Call, kind: type[Analysis] = Analysis) -> Re
             "broken_trend or level_shift with a given date",
         )
     if request.options.intervals:
-        with_limits = kind.variables(replace(request.options, n_boot=1))
-        unknown, known = unknown_names(request.options, with_limits)
-        if unknown:
-            refuse("intervals", unknown[0], f"some of {known}, which have limits in this call")
+        check_names(request.options, kind.variables(replace(request.options, n_boot=1)))
     return request
 
 

@@ -36,7 +36,23 @@ def chosen(options: Options, variables: Iterable[Variable]) -> list[Variable]:
     ]
 
 
-def unknown_names(options: Options, variables: Iterable[Variable]) -> tuple[list[str], list[str]]:
-    """Those of ``intervals`` that have no limits among ``variables``, and the names that do."""
+class UnknownEstimateError(ValueError):
+    """``intervals`` names an estimate that has no limits. Those that have are ``known``."""
+
+    def __init__(self, name: str, known: list[str]) -> None:
+        super().__init__(name, known)
+        self.name, self.known = name, known
+
+    def __str__(self) -> str:
+        return (
+            f"intervals cannot be {self.name!r}; pass some of {self.known}, which have limits in "
+            "this call."
+        )
+
+
+def check_names(options: Options, variables: Iterable[Variable]) -> None:
+    """Refuse any name of ``intervals`` that has no limits among ``variables``."""
     known = list(dict.fromkeys(filter(None, map(_estimate_of, variables))))
-    return [name for name in options.intervals or () if _source(name) not in known], known
+    for name in options.intervals or ():
+        if _source(name) not in known:
+            raise UnknownEstimateError(name, known)

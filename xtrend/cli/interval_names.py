@@ -5,10 +5,9 @@ from typing import Any
 
 import xarray as xr
 
+from xtrend.analyses.chosen_intervals import UnknownEstimateError
 from xtrend.cli.parts import lazy_result
 from xtrend.cli.settings import ANALYSES, keywords
-
-_REFUSAL = "intervals cannot be "
 
 
 class IntervalNames:
@@ -31,10 +30,8 @@ class IntervalNames:
             for name in names:
                 try:
                     lazy_result(series, analysis, options | {"intervals": [name]}, None)
-                except ValueError as error:
-                    if not str(error).startswith(_REFUSAL):
-                        raise
-                    refusals[name] = str(error).rpartition("; pass ")[2].partition(", which")[0]
+                except UnknownEstimateError as error:
+                    refusals[name] = f"some of {error.known}"
         return options | {"intervals": [n for n in names if n not in self._refusals[analysis]]}
 
     def check(self, names: Sequence[str]) -> None:
