@@ -259,7 +259,7 @@ class QuantileTrend(RobustTrend):
         """From the (series, quantile, 1 + covariates, replicate) scores."""
         fit, scores = line.fit, all_scores[line.members, line.place].swapaxes(0, 1)
         n_beyond = self._n_beyond[line.place]
-        if n_beyond < FEWEST_BEYOND:
+        if n_beyond < FEWEST_BEYOND and not self.options.reference:  # which sets their size
             scores = self._widened(line, scores)
         slope, *covariates = (
             ScoreInversion(
