@@ -4,30 +4,34 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: test test-lowest test-newest install-newest docs demo study benchmark
+.PHONY: test lint test-lowest test-newest install-newest docs demo study benchmark
 
 # pytest goes last, so that its closing line ends the output.
-test: $(VENV)/.installed-dev
+test: lint
+	$(BIN)/python -m pytest -n 2
+
+lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy xtrend
-	$(BIN)/python -m pytest -n 2
 
 # The tests that lean most on other libraries, with each at the lower bound that xtrend declares.
+# Each environment has its own compiled code, which another numba would overwrite.
 LOWEST := $(VENV)/lowest
-LOWEST_TESTS ?= tests/io tests/cli/test_results.py tests/inputs tests/results tests/report/test_html.py \
+LOWEST_TESTS ?= tests/io/assembly tests/io/formats tests/io/tables/test_layout.py tests/inputs \
+	tests/kernels/test_lanes.py tests/results/test_labelling.py tests/report/test_html.py \
 	tests/analyses/test_known_answers.py tests/test_reference.py tests/test_released_formats.py
 test-lowest: $(LOWEST)/.installed
-	$(LOWEST)/bin/python -m pytest -n 2 -q $(LOWEST_TESTS)
+	NUMBA_CACHE_DIR=$(LOWEST)/numba $(LOWEST)/bin/python -m pytest -n 2 -q $(LOWEST_TESTS)
 
 # A quick subset with the newest release of each library, so the environment is made afresh.
 # Some releases need a newer Python than the oldest that xtrend supports: name it in NEWEST_PYTHON.
 NEWEST := $(VENV)/newest
 NEWEST_PYTHON ?= $(PYTHON)
 NEWEST_TESTS ?= tests/io/assembly tests/io/formats tests/io/tables/test_layout.py \
-	tests/test_reference.py tests/test_released_formats.py
+	tests/kernels/test_lanes.py tests/test_reference.py tests/test_released_formats.py
 test-newest: install-newest
-	$(NEWEST)/bin/python -m pytest -n 2 -q $(NEWEST_TESTS)
+	NUMBA_CACHE_DIR=$(NEWEST)/numba $(NEWEST)/bin/python -m pytest -n 2 -q $(NEWEST_TESTS)
 
 install-newest:
 	$(NEWEST_PYTHON) -m venv --clear $(NEWEST)
