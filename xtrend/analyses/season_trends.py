@@ -1,7 +1,7 @@
 """A straight line for each season, and a test of one common slope."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from xtrend.arrays import Bools, Floats, Named
 from xtrend.methods.bootstrap_errors import Errors, PairedErrors
 from xtrend.methods.method import ErrorSource, Studentiser
 from xtrend.methods.tally import Tally
-from xtrend.models.memo import memoised
+from xtrend.models.memo import cached_property, memoised
 from xtrend.models.noise import Noise, line_signal
 from xtrend.models.regression import Regression
 from xtrend.models.sampling import Sampling
@@ -60,6 +60,22 @@ def _long_run_projections(
         blind_to(model, waves, season_means).reshape(len(_COSINES), -1, sampling.n),
         blind_to(contrasts.model, waves[:, :count], season_means @ contrasts.mix.T),
     )
+
+
+class _StudentisedRows(NamedTuple):
+    """Some rows and their long-run projection, together so that errors are read only once.
+
+    Attributes
+    ----------
+    n_rows, with_projection
+        The number of rows, and they followed by the projection's, (n_rows + k, n).
+    observed
+        (cosine, ...) the projection's products with the residuals.
+    """
+
+    n_rows: int
+    with_projection: Floats
+    observed: Floats
 
 
 class SeasonTrends(Analysis):
@@ -177,15 +193,26 @@ class SeasonTrends(Analysis):
         }
 
     def _studentised(
-        self, errors: Errors, rows: Floats, projection: Floats, shares: NoiseShares | None
+        self, errors: Errors, rows: _StudentisedRows, shares: NoiseShares | None
     ) -> Floats:
-        """The (row, ..., replicate) products, scaled by a (k, n) or (k, row, n) projection's V."""
-        if not self.method.studentises:
-            return errors.project(rows)
-        products = errors.project(np.vstack([rows, projection.reshape(-1, self.sampling.n)]))
-        replicated = products[len(rows) :].reshape(*projection.shape[:-1], *products.shape[1:])
-        ratio = variance_ratio(projection @ self.residuals, replicated, shares)
-        return products[: len(rows)] * np.sqrt(ratio)
+        """The (row, ..., replicate) products, each scaled by its own long-run variance."""
+        products = errors.project(rows.with_projection)
+        replicated = products[rows.n_rows :].reshape(*rows.observed.shape, -1)
+        return products[: rows.n_rows] * np.sqrt(variance_ratio(rows.observed, replicated, shares))
+
+    @cached_property
+    def _rows(self) -> list[_StudentisedRows]:
+        """Of the slopes, and of the differences."""
+        return [
+            _StudentisedRows(
+                len(rows),
+                np.vstack([rows, projection.reshape(-1, self.sampling.n)]),
+                projection @ self.residuals,
+            )
+            for rows, projection in zip(
+                (self.lines.slope_rows, self.contrasts.rows), self._projections, strict=True
+            )
+        ]
 
     @property
     def _projections(self) -> tuple[Floats, Floats]:
@@ -193,15 +220,19 @@ class SeasonTrends(Analysis):
         return _long_run_projections(self.noise.model, self.sampling, self.options.by, memory_share)
 
     def replicate(self, errors: Errors, tally: Tally) -> None:
-        of_seasons, of_differences = self._projections
+        for_test = errors.for_test if isinstance(errors, PairedErrors) else errors
+        has_contrasts = len(self.lines.reported) > 1
+        if not self.method.studentises:
+            tally.keep("slope", errors.project(self.lines.slope_rows))
+            if has_contrasts:
+                tally.keep("contrast", for_test.project(self.contrasts.rows))
+            return
         shares = errors.noise_shares(_COSINES)
         shares = shares and shares._replace(by_block=shares.by_block[:, None])
-        tally.keep("slope", self._studentised(errors, self.lines.slope_rows, of_seasons, shares))
-        if len(self.lines.reported) > 1:
-            errors = errors.for_test if isinstance(errors, PairedErrors) else errors
+        tally.keep("slope", self._studentised(errors, self._rows[0], shares))
+        if has_contrasts:
             # The record's own differences, even with a reference: no bend is left in them.
-            contrasts = self._studentised(errors, self.contrasts.rows, of_differences, None)
-            tally.keep("contrast", contrasts)
+            tally.keep("contrast", self._studentised(for_test, self._rows[1], None))
 
     def _tail_probabilities(self, wanted: Bools) -> Floats:
         """Of the (..., reported season) slopes that are ``wanted``; see ``methods/tails.py``."""

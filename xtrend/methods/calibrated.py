@@ -131,6 +131,8 @@ class CalibratedGenerator:
         self, row: Floats, sizes: Floats, wanted: Bools, studentiser: Studentiser | None
     ) -> Floats:
         """That of ``Method``, for the series in the (series,) mask ``wanted`` alone."""
+        if not self.filter.holds_all_blocks:  # filtering them again would double the work
+            return np.full(np.count_nonzero(wanted), np.nan)
         projection = self.projection
         shown, hidden = self._shown_and_hidden(self.observed, np.arange(len(projection)), wanted)
         if studentiser:

@@ -158,7 +158,8 @@ class InnovationFilter:
             spectrum = spectrum_of(fit)
             self._directions, self._freedom = spectrum.directions, spectrum.freedom.sum()
         self._student = _student_factors(times, variance_window) if variance_window else None
-        n_blocks = models.indices.shape[1] if self.n <= _LONGEST_FILTERED_AT_ONCE else 1
+        self.holds_all_blocks = self.n <= _LONGEST_FILTERED_AT_ONCE
+        n_blocks = models.indices.shape[1] if self.holds_all_blocks else 1
         self._latest = self._filtered(range(n_blocks))
 
     def _filtered(self, blocks: range) -> _Innovations:
@@ -198,18 +199,14 @@ class InnovationFilter:
         inflation = np.sqrt(self._freedom / (self._freedom - bend_shares.sum(axis=1) + 1e-9))
         return bend_shares * slow, inflation
 
-    def _holding(self, first: int, last: int) -> _Innovations:
-        """Those of at least the blocks from ``first`` to ``last``."""
+    def _innovations_for(self, batch: Batch) -> tuple[_Innovations, Ints]:
+        """Those of its blocks, and the (pair, 2) range of the batch's columns that each serves."""
+        replicates, width = batch.replicates, self.block_width
+        first, last = replicates[0] // width, replicates[-1] // width
         found = self._latest
         if first not in found.blocks or last not in found.blocks:
             # A long series holds only the blocks that it was last asked for.
             found = self._latest = self._filtered(range(first, last + 1))
-        return found
-
-    def _innovations_for(self, batch: Batch) -> tuple[_Innovations, Ints]:
-        """Those of its blocks, and the (pair, 2) range of the batch's columns that each serves."""
-        replicates, width = batch.replicates, self.block_width
-        found = self._holding(replicates[0] // width, replicates[-1] // width)
         starts = found.block * width - replicates.start
         return found, np.add.outer(starts, (0, width)).clip(0, len(replicates))
 
@@ -239,16 +236,13 @@ class InnovationFilter:
     def covariances(self, rows: Floats, wanted: Bools) -> Floats:
         """Those of ``products`` over all signs, for the series in the (series,) mask ``wanted``.
 
-        They are (wanted, block, p, p), and only their lower triangles are to be read.
+        They are (wanted, block, p, p), and only their lower triangles are to be read. It needs
+        ``holds_all_blocks``.
         """
-        n_blocks, rows = self._models.indices.shape[1], np.multiply(rows, self._sigma, order="C")
-        out = np.empty((np.count_nonzero(wanted), n_blocks, len(rows), len(rows)))
-        places, block = np.cumsum(wanted) - 1, 0
-        while block < n_blocks:
-            found = self._holding(block, block)
-            pairs = np.flatnonzero(wanted[found.series])
-            out[places[found.series[pairs]], found.block[pairs]] = rebuilt_covariances(
-                self._transitions, found.states, found.gains, found.model, found.values, pairs, rows
-            )
-            block = found.blocks.stop
+        found, rows = self._latest, np.multiply(rows, self._sigma, order="C")
+        out = np.empty((np.count_nonzero(wanted), len(found.blocks), len(rows), len(rows)))
+        places, pairs = np.cumsum(wanted) - 1, np.flatnonzero(wanted[found.series])
+        out[places[found.series[pairs]], found.block[pairs]] = rebuilt_covariances(
+            self._transitions, found.states, found.gains, found.model, found.values, pairs, rows
+        )
         return out
