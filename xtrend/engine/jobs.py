@@ -100,6 +100,7 @@ class Job(ABC):
                 for tally in tallies.values():
                     tally.replicates = batch.replicates
                 unit.add_batch(batch, tallies)
+                del batch  # and what it has cached, before the next is drawn
             yield unit, tallies
 
     @single_threaded_blas()
