@@ -20,7 +20,7 @@ from xtrend.models.break_search import (
 from xtrend.models.noise import Signal, line_signal
 from xtrend.options import Options
 
-# Across a date's interval, for the trend's limits. With more they change by under a tenth.
+# Across a date's interval, for the trend's limits. More would only smooth their outline.
 _DATES_TRIED = 9
 
 
