@@ -183,15 +183,12 @@ def slopes_at_weights(
     for s in range(len(values)):
         if np.isnan(targets[s]):
             continue
-        first, last, total = targets[s] - margin, targets[s] + margin, 0.0
-        # Both at once or, failing that, each alone.
-        for attempt, (one, other) in enumerate(((first, last), (first, first), (last, last))):
-            found = _slope_at(
-                x, values[s], weights, edges, one, other, guesses[s], rates[s], pair_weight, ties[s]
-            )
-            if attempt == 0 and not np.isnan(found):
-                total = 2 * found
-                break
-            total += found if attempt else 0.0
-        out[s] = total / 2 if abs(total / 2) > ties[s] else 0.0
+        own, guess, rate, tie = values[s], guesses[s], rates[s], ties[s]
+        low, high = targets[s] - margin, targets[s] + margin
+        slope = _slope_at(x, own, weights, edges, low, high, guess, rate, pair_weight, tie)
+        if np.isnan(slope):  # a count fell between the two, so each is sought alone
+            lower = _slope_at(x, own, weights, edges, low, low, guess, rate, pair_weight, tie)
+            upper = _slope_at(x, own, weights, edges, high, high, guess, rate, pair_weight, tie)
+            slope = (lower + upper) / 2
+        out[s] = slope if abs(slope) > tie else 0.0
     return out
