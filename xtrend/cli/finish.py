@@ -11,12 +11,12 @@ from pathlib import Path
 import xarray as xr
 
 from xtrend._version import __version__
-from xtrend.analyses.variables import RESOLVED
 from xtrend.cli.outputs import check_outputs, staged
 from xtrend.cli.settings import Settings
 from xtrend.cli.shortcomings import any_usable, shortcomings
 from xtrend.cli.spreadsheet import write_table
 from xtrend.io.errors import collected_warnings
+from xtrend.results.fdr import adjustable
 from xtrend.results.labelling import FORMAT_VERSION
 
 _MOST_NAME_BYTES = 200
@@ -142,8 +142,7 @@ def _add_fdr(path: Path, groups: Sequence[str], alpha: float, chosen: str | None
 
 def p_values_of(result: xr.DataTree) -> list[str]:
     """The names of those that can be adjusted."""
-    names = (str(name) for node in result.subtree for name in node.data_vars)
-    return [name for name in names if "p_value" in name and name != RESOLVED]
+    return [name for node in result.subtree for name in adjustable(node.dataset)]
 
 
 def check_fdr(offered: Iterable[str], chosen: str | None) -> None:

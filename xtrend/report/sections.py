@@ -17,6 +17,7 @@ from xtrend.report.presentation import presentation_of
 from xtrend.report.spread import ENDS, spread
 from xtrend.report.tabulation import Table, filled
 from xtrend.report.view import View
+from xtrend.results.fdr import has_resolved, outnumber_replicates
 from xtrend.status import EXPLANATIONS, Status
 
 _MOST_CELLS_LISTED = 24
@@ -136,8 +137,8 @@ def _notes(view: View) -> Iterator[tuple[str, bool]]:
     yield from ((note, False) for note in _notes_on_the_data(view))
     if "q_value" in view:
         attrs = view.data.attrs
-        is_resolved = "p_value_resolved" in view and view.adjusted == "p_value"
-        is_resolved &= attrs["fdr_tests"] > attrs["fdr_alpha"] * (view.n_boot + 1) + 1e-9
+        is_resolved = has_resolved(view.data, view.adjusted)
+        is_resolved &= outnumber_replicates(attrs["fdr_tests"], attrs["fdr_alpha"], view.n_boot)
         yield (
             f"q-values are Benjamini-Hochberg's among {attrs['fdr_tests']} tests"
             f"{', from p_value_resolved' if is_resolved else ''}; discoveries "

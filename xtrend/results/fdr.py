@@ -15,12 +15,27 @@ from xtrend.results.naming import alias, making_room
 _OWN_FAMILIES = ("quantile", "season", "window", "centre_year")
 
 
+def adjustable(result: xr.Dataset) -> list[str]:
+    """The names of the p-values that can be adjusted."""
+    return [name for name in map(str, result.data_vars) if "p_value" in name and name != RESOLVED]
+
+
+def has_resolved(result: xr.Dataset, variable: str) -> bool:
+    """Whether the result holds finer p-values for ``variable``."""
+    return variable == "p_value" and RESOLVED in result.data_vars
+
+
+def outnumber_replicates(n_tests: int, alpha: float, n_boot: int) -> bool:
+    """Whether a lone discovery would need a p-value below the least one, 1 / (B + 1)."""
+    return n_tests > alpha * (n_boot + 1) + 1e-9
+
+
 def _q_values(
-    p_values: Floats, resolved: Floats, *, n_axes: int, pairs: bool, most_tests: float
+    p_values: Floats, resolved: Floats, *, n_axes: int, pairs: bool, alpha: float, n_boot: int
 ) -> Floats:
     """Benjamini-Hochberg over the last ``n_axes`` axes, skipping NaN; each pair counts once.
 
-    A family of more than ``most_tests`` takes the ``resolved`` p-values.
+    A family whose tests ``outnumber_replicates`` takes the ``resolved`` p-values.
     """
     from scipy.stats import false_discovery_control
 
@@ -31,8 +46,8 @@ def _q_values(
     resolved = np.where(np.isnan(resolved), p_values, resolved)
     for index in np.ndindex(p_values.shape[: p_values.ndim - n_axes]):
         family = (*index, ...)
-        if size := np.count_nonzero(counted[family]):
-            chosen = resolved if size > most_tests + 1e-9 else p_values
+        if size := int(np.count_nonzero(counted[family])):
+            chosen = resolved if outnumber_replicates(size, alpha, n_boot) else p_values
             q_values[family][counted[family]] = false_discovery_control(
                 chosen[family][counted[family]]
             )
@@ -45,8 +60,7 @@ def has_p_values(result: xr.Dataset, variable: str | None) -> bool:
 
 def _adjusted(result: xr.Dataset, variable: str | None) -> str:
     """The name of the p-values to adjust."""
-    choices = [name for name in map(str, result.data_vars) if "p_value" in name]
-    choices = [name for name in choices if name != RESOLVED]
+    choices = adjustable(result)
     if "difference_p_value" in choices:
         choices = ["difference_p_value"]
     if not choices:
@@ -101,12 +115,10 @@ def with_q_values(
         family = [*(each for each in family if each != over), over, f"{over}_other"]
         size = math.prod(result.sizes[each] for each in family[:-1]) * (result.sizes[over] - 1) // 2
 
-    # No p-value is below 1 / (B + 1), so a lone discovery among more tests is out of its reach.
     n_boot = result.attrs["n_boot"]  # 0 for a method without replicates
-    most_tests = alpha * (n_boot + 1)
-    is_resolved = variable == "p_value" and RESOLVED in result.data_vars
+    is_resolved = has_resolved(result, variable)
     q_values = xr.apply_ufunc(
-        partial(_q_values, n_axes=len(family), pairs=pairs, most_tests=most_tests),
+        partial(_q_values, n_axes=len(family), pairs=pairs, alpha=alpha, n_boot=n_boot),
         p_values,
         result[RESOLVED] if is_resolved else p_values,
         input_core_dims=[family, family],
@@ -118,7 +130,7 @@ def with_q_values(
     ).transpose(*p_values.dims)
     if q_values.chunks is None:
         size = int(q_values.notnull().sum(family).values.max(initial=0)) // (2 if pairs else 1)
-    fewest = math.ceil(size / most_tests - 1e-9) if n_boot and not is_resolved else 1
+    fewest = math.ceil(size / (alpha * (n_boot + 1)) - 1e-9) if n_boot and not is_resolved else 1
     significant = q_values <= alpha * (1 + 1e-12)
     return result.assign(
         q_value=q_values.assign_attrs(long_name="Benjamini-Hochberg adjusted p-value").variable,
